@@ -1,8 +1,8 @@
 //! The seam between the distance engines and everything that reads a map.
 
 use crate::{
-    BLOCK_VOXELS, BlockIndex, BlockStates, Lattice, Point3, State, UnknownSpace, Vector3, VoxelBox,
-    VoxelIndex,
+    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, Lattice, Point3, State, Track, UnknownSpace,
+    Vector3, VoxelBox, VoxelIndex,
 };
 
 /// What a field holds for one voxel.
@@ -198,6 +198,17 @@ pub trait DistanceField: Send + Sync {
     fn sample_batch(&self, points: &[Point3<f64>], samples: &mut Vec<Option<Sample>>) {
         samples.clear();
         samples.extend(points.iter().map(|point| self.sample(point)));
+    }
+
+    /// Those of a block's occupied voxels that are only *sightings*: something is there now, but it
+    /// is not part of the lasting map. They are obstacles like any other.
+    fn sightings(&self, _block: BlockIndex) -> BlockMask {
+        BlockMask::EMPTY
+    }
+
+    /// The objects that are moving, in ascending order of their ids.
+    fn tracks(&self) -> &[Track] {
+        &[]
     }
 
     /// The smallest box round the observed voxels, if there are any.

@@ -20,6 +20,7 @@ mod pose;
 mod prefetch;
 mod state;
 mod store;
+mod track;
 
 pub use changes::{BlockChange, ChangeSet};
 pub use cloud::{CloudLayout, Coordinate, PointCloud};
@@ -39,3 +40,4 @@ pub use pose::{pose_from_matrix, pose_from_quaternion};
 pub use prefetch::prefetch;
 pub use state::{BlockStates, State, UnknownSpace};
 pub use store::{BlockSize, BlockStore, Handle, SpatialIndex};
+pub use track::Track;

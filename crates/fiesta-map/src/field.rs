@@ -1,8 +1,8 @@
 //! A snapshot of either engine.
 
 use fiesta_core::{
-    BLOCK_VOXELS, BlockIndex, BlockStates, ClosestObstacle, DistanceField, Lattice, Point3, Sample,
-    State, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
+    Point3, Sample, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
 };
 use std::sync::Arc;
 
@@ -64,6 +64,8 @@ impl DistanceField for Field {
         block_distances(block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS];
         sample(point: &Point3<f64>) -> Option<Sample>;
         sample_batch(points: &[Point3<f64>], samples: &mut Vec<Option<Sample>>);
+        sightings(block: BlockIndex) -> BlockMask;
+        tracks() -> &[Track];
         observed_bounds() -> Option<VoxelBox>;
     }
 }

@@ -27,10 +27,10 @@ mod error;
 mod field;
 mod mapper;
 mod retention;
+mod sensor_path;
 mod settings;
 mod shape;
 mod statistics;
-mod track;
 mod verify;
 mod warning;
 
@@ -40,12 +40,13 @@ pub use field::Field;
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Lattice,
-    Point3, PointCloud, RangeData, Sample, SettingError, State, UnknownSpace, Vector3, Voxel,
-    VoxelBox, VoxelIndex, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
+    Point3, PointCloud, RangeData, Sample, SettingError, State, Track, UnknownSpace, Vector3,
+    Voxel, VoxelBox, VoxelIndex, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
 };
 #[cfg(feature = "io")]
 pub use fiesta_io::{self as io, Recording, RecordingOptions};
 pub use fiesta_raycast::{CastError, CastReport};
+pub use fiesta_track::ahead;
 pub use mapper::Mapper;
 pub use settings::{EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Settings, Simd};
 pub use shape::{Declaration, Shape};

@@ -68,7 +68,7 @@ impl Mapper {
         if state != State::Unknown {
             self.occupancy.budget.check("the set of voxels", voxels.len() as u64)?;
         }
-        let robot = self.track.latest().and_then(|position| self.lattice.voxel_at(&position));
+        let robot = self.path.latest().and_then(|position| self.lattice.voxel_at(&position));
         self.occupancy.set_all(voxels, state, robot.unwrap_or_default())
     }
 
@@ -97,7 +97,7 @@ impl Mapper {
         &self,
         sensor: &Point3<f64>,
     ) -> Result<Vec<(BlockIndex, BlockMask)>, Error> {
-        match self.settings.start_free.filter(|_| self.track.latest().is_none()) {
+        match self.settings.start_free.filter(|_| self.path.latest().is_none()) {
             Some(radius) => self.voxels_of(&Shape::sphere(*sensor, radius), State::Free),
             None => Ok(Vec::new()),
         }

@@ -6,7 +6,7 @@ use fiesta_grid::Viewpoint;
 use fiesta_io::{ErrorKind, MapItem, MapReader, MapWriter, write_map};
 use std::path::Path;
 
-const TRACK: [u8; 4] = *b"path";
+const PATH: [u8; 4] = *b"path";
 const VIEWPOINT: [u8; 4] = *b"view";
 const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
@@ -116,7 +116,7 @@ impl Mapper {
     }
 
     fn write_sections(&self, file: &mut MapWriter<'_>) -> std::io::Result<()> {
-        write(file, TRACK, &self.track)?;
+        write(file, PATH, &self.path)?;
         for (sensor, view) in self.surface.iter().flat_map(|surface| surface.viewpoints()) {
             let [hits, scenery] = [&view.hits, &view.scenery]
                 .map(|masks| stored_masks(masks.iter().map(|(block, mask)| (block, mask))));
@@ -141,7 +141,7 @@ impl Mapper {
     /// A section that these settings have no use for, or that a later release added, is skipped.
     fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
         match (tag, &mut self.surface, &mut self.casting.filter, &mut self.occupancy.decay) {
-            (TRACK, ..) => self.track = postcard::from_bytes(bytes)?,
+            (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
             (CLOCK, ..) => self.clock = postcard::from_bytes(bytes)?,
             (VIEWPOINT, Some(surface), ..) => {
                 let (sensor, position, rotation, hits, scenery) = postcard::from_bytes(bytes)?;

@@ -9,8 +9,8 @@ use crate::casting::Casting;
 use crate::clock::{Cadence, Clock};
 use crate::engine::{self, AnyEngine};
 use crate::retention::{Budget, Occupancy};
+use crate::sensor_path::SensorPath;
 use crate::statistics::Tally;
-use crate::track::Track;
 use crate::{CastError, CastReport, Error, Field, Fusion, MapperBuilder, Settings};
 use fiesta_core::{Execution, Frame, Lattice, Marks};
 use fiesta_grid::{Grid, SensorModel, SurfaceFusion};
@@ -34,7 +34,7 @@ pub struct Mapper {
     engine: Box<dyn AnyEngine>,
     clock: Clock,
     cadence: Cadence,
-    track: Track,
+    path: SensorPath,
     tally: Tally,
 }
 
@@ -67,7 +67,7 @@ impl Mapper {
             engine,
             clock: Clock::default(),
             cadence: Cadence::new(settings.update_every, settings.update_period),
-            track: Track::default(),
+            path: SensorPath::default(),
             tally: Tally::default(),
             settings,
             lattice,
@@ -106,7 +106,7 @@ impl Mapper {
 
         self.clock = clock;
         self.cadence.note_frame(now);
-        self.track.add(frame, self.lattice.voxel_size());
+        self.path.add(frame, self.lattice.voxel_size());
         self.count(frame, &cast, sensor);
         Ok(self.casting.accept(frame.sensor(), cast))
     }

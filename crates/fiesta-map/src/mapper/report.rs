@@ -39,13 +39,13 @@ impl Mapper {
 
     /// Where the sensor has been, from first to last, thinned to about 4,000 positions at most.
     pub fn sensor_path(&self) -> Vec<Point3<f64>> {
-        self.track.path()
+        self.path.points()
     }
 
     /// Which way the sensor's top has pointed, on average, as a unit vector; +z if there was no
     /// frame. The top is −y for a depth camera and +z for a lidar.
     pub fn up(&self) -> Vector3<f64> {
-        self.track.up()
+        self.path.up()
     }
 
     /// Counts frames that never reached the mapper, for the statistics and the warnings.

@@ -5,7 +5,7 @@ use crate::{Frame, Point3, RangeData, Vector3};
 const MAX_POINTS: usize = 4096;
 
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Track {
+pub(crate) struct SensorPath {
     points: Vec<[f64; 3]>,
     /// The least distance between points. It doubles whenever there are too many.
     spacing: f64,
@@ -14,7 +14,7 @@ pub(crate) struct Track {
     up: [f64; 3],
 }
 
-impl Track {
+impl SensorPath {
     pub fn add(&mut self, frame: &Frame<'_>, voxel_size: f64) {
         let pose = frame.world_from_sensor();
         let up =
@@ -40,7 +40,7 @@ impl Track {
         self.latest.map(Point3::from)
     }
 
-    pub fn path(&self) -> Vec<Point3<f64>> {
+    pub fn points(&self) -> Vec<Point3<f64>> {
         let end = self.latest.filter(|latest| Some(latest) != self.points.last());
         self.points.iter().copied().chain(end).map(Point3::from).collect()
     }
