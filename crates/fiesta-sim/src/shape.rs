@@ -15,11 +15,12 @@ pub struct Shape {
     present: Range<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 enum Motion {
     Still,
     Straight { velocity: Vector3<f64> },
     Shuttle { offset: Vector3<f64>, period: f64 },
+    Following { waypoints: Vec<(f64, Vector3<f64>)> },
 }
 
 impl Shape {
@@ -61,6 +62,27 @@ impl Shape {
         Self { motion: Motion::Shuttle { offset, period }, ..self }
     }
 
+    /// Lets it pass through waypoints, each a time and an offset from its given place, in straight
+    /// lines at steady speeds. It stands at the first until that one's time, and at the last from
+    /// then on. They may come in any order, and those whose time is not finite are left out.
+    ///
+    /// ```
+    /// use fiesta_core::{Point3, Vector3};
+    /// use fiesta_sim::Shape;
+    ///
+    /// // Walks 3 m in 2 s, stands for 10 s, and walks on.
+    /// let stops = [(0.0, 0.0), (2.0, 3.0), (12.0, 3.0), (14.0, 6.0)];
+    /// let person = Shape::cylinder(Point3::origin(), 0.25, 1.8)
+    ///     .following(stops.map(|(time, x)| (time, Vector3::x() * x)));
+    /// assert_eq!(person.distance(&Point3::new(4.0, 0.0, 1.0), 7.0), 0.75);
+    /// ```
+    pub fn following(self, waypoints: impl IntoIterator<Item = (f64, Vector3<f64>)>) -> Self {
+        let mut waypoints: Vec<_> =
+            waypoints.into_iter().filter(|(time, _)| time.is_finite()).collect();
+        waypoints.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self { motion: Motion::Following { waypoints }, ..self }
+    }
+
     /// Lets it exist only for this span of time.
     pub fn during(self, seconds: Range<f64>) -> Self {
         Self { present: seconds, ..self }
@@ -81,6 +103,19 @@ impl Shape {
                 let laps = time / period;
                 self.centre + offset * (2.0 * (laps - laps.round()).abs())
             }
+            Motion::Following { ref waypoints } => self.centre + offset_at(waypoints, time),
         })
+    }
+}
+
+/// `waypoints` are in the order of their times.
+fn offset_at(waypoints: &[(f64, Vector3<f64>)], time: f64) -> Vector3<f64> {
+    let (passed, ahead) = waypoints.split_at(waypoints.partition_point(|(at, _)| *at <= time));
+    match (passed.last(), ahead.first()) {
+        (Some((left, from)), Some((due, to))) => {
+            from + (to - from) * ((time - left) / (due - left))
+        }
+        (Some((_, end)), None) | (None, Some((_, end))) => *end,
+        (None, None) => Vector3::zeros(),
     }
 }

@@ -49,6 +49,17 @@ impl Tour {
         Self { world, sensor: Sensor::depth_camera(320, 240, 87.0).with_noise(0.002) }
     }
 
+    /// The same tour with someone who comes in at 3.6 s and walks across the room, along y at
+    /// 1.1 m/s. They are in view, and still walking, in the last frame.
+    #[must_use]
+    pub fn with_walker(mut self) -> Self {
+        let (comes, leaves) = (3.6, 9.6);
+        let walker = Shape::cylinder(Point3::new(-0.6, -3.3, -0.02), 0.25, 1.74)
+            .following([(comes, Vector3::zeros()), (leaves, Vector3::y() * 6.6)]);
+        self.world.push(walker.during(comes..leaves));
+        self
+    }
+
     /// The same tour with another sensor.
     #[must_use]
     pub fn with_sensor(self, sensor: Sensor) -> Self {

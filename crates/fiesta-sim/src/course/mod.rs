@@ -1,6 +1,7 @@
 //! Seeded worlds to fly through.
 
 mod clutter;
+mod crowd;
 mod maze;
 mod passage;
 
@@ -40,6 +41,14 @@ impl Course {
     /// 0.3 to 1 m/s. They give way to nothing, but keep clear of the start and the goal.
     pub fn moving(seed: u64) -> Self {
         clutter::grow(&mut Pcg64Mcg::seed_from_u64(seed), [40, 10, 20])
+    }
+
+    /// 40 × 20 m with 20 pillars and 50 people, and only 2 m high, so that there is no way over
+    /// them. For three minutes they walk at 0.5 to 1.5 m/s, and turn or stop every few seconds.
+    /// They go round the pillars, and give way to nothing else. They keep 2 m from the start for
+    /// the first 3 s, and after that cross it and the goal like any other place.
+    pub fn crowd(seed: u64) -> Self {
+        crowd::gather(&mut Pcg64Mcg::seed_from_u64(seed))
     }
 }
 

@@ -70,3 +70,16 @@ fn the_tour_sees_its_visitor_only_during_the_visit() {
         assert!(seen || time != 2.0);
     }
 }
+
+#[test]
+fn the_tours_walker_keeps_clear_of_the_sensor_and_is_in_view_at_the_end() {
+    let tour = Tour::room().with_walker().with_sensor(Sensor::depth_camera(40, 30, 87.0));
+    let walker = tour.world().shapes().last().unwrap();
+    for frame in tour.frames() {
+        let (pose, time) = (frame.world_from_sensor(), frame.time().unwrap());
+        assert!(walker.distance(&pose.translation.vector.into(), time) > 0.5, "at {time} s");
+        let on_walker =
+            |point: &&[f64; 3]| walker.distance(&(pose * Point3::from(**point)), time) < 0.01;
+        assert!(time < 7.0 || points(&frame).iter().filter(on_walker).count() > 20, "at {time} s");
+    }
+}

@@ -49,6 +49,10 @@ fn shapes_move_appear_and_leave() {
         |shape: Shape| [0.0, 1.0, 2.0, 3.0].map(|t| shape.distance(&Point3::origin(), t));
     assert_eq!(over_time(ball().moving(Vector3::x())), [1.0, 2.0, 3.0, 4.0]);
     assert_eq!(over_time(ball().shuttling(Vector3::x() * 4.0, 4.0)), [1.0, 3.0, 5.0, 3.0]);
+    let stops = [(2.5, 1.0), (0.5, 2.0), (f64::NAN, 9.0), (1.5, 4.0)];
+    let walking = ball().following(stops.map(|(time, x)| (time, Vector3::x() * x)));
+    assert_eq!(over_time(walking), [3.0, 4.0, 3.5, 2.0]);
+    assert_eq!(over_time(ball().following([])), [1.0; 4]);
     assert_eq!(over_time(ball().during(1.0..3.0)), [f64::INFINITY, 1.0, 1.0, f64::INFINITY]);
 }
 
@@ -67,4 +71,32 @@ fn courses_follow_their_seed_and_leave_their_ends_clear() {
             }
         }
     }
+}
+
+#[test]
+fn the_crowd_walks_turns_and_stops_among_its_pillars() {
+    let course = Course::crowd(1);
+    assert!(course == Course::crowd(1) && course != Course::crowd(2));
+    assert!(
+        (0..=30).all(|step| course.world.distance(&course.start, f64::from(step) / 10.0) > 0.99)
+    );
+    let (fixed, walkers) = course.world.shapes().split_at(21);
+    let pillars = World::new(fixed[..20].iter().cloned());
+    assert_eq!(walkers.len(), 50);
+    // From far along an axis, the distance gives a coordinate of the walker's nearest side.
+    let place = |walker: &Shape, time: f64| {
+        let side = |far: Vector3<f64>| 1e9 - walker.distance(&(far * 1e9).into(), time);
+        let middle = |axis: Vector3<f64>| (side(axis) - side(-axis)) / 2.0;
+        Point3::new(middle(Vector3::x()), middle(Vector3::y()), 1.0)
+    };
+    let (mut fastest, mut standing, mut turning) = (0.0f64, 0, 0);
+    for (walker, second) in walkers.iter().flat_map(|one| (0..120).map(move |at| (one, at))) {
+        let [a, b, c] = [0, 1, 2].map(|later| place(walker, f64::from(second + later)));
+        assert!(a.x.abs() <= 20.01 && a.y.abs() <= 10.01 && pillars.distance(&a, 0.0) > 0.3);
+        fastest = fastest.max((b - a).norm());
+        standing += usize::from((b - a).norm() < 0.01);
+        turning += usize::from((b - a).dot(&(c - b)) < -0.01);
+    }
+    assert!((1.45..1.501).contains(&fastest), "{fastest} m/s");
+    assert!((200..1500).contains(&standing) && turning > 200, "{standing}, {turning} of 6,000 s");
 }
