@@ -31,6 +31,9 @@ pub enum FrameError {
     /// The sizes and strides do not fit the buffer.
     #[error("{0}")]
     Shape(String),
+    /// The times or the poses of a [`Sweep`](crate::Sweep) cannot be used.
+    #[error("the sweep cannot be used: {0}")]
+    Sweep(String),
     /// The intrinsics or the depth scale cannot be used.
     #[error(transparent)]
     Setting(#[from] SettingError),

@@ -1,6 +1,6 @@
 //! One measurement with its pose.
 
-use crate::{DepthImage, FrameError, Isometry3, PointCloud, pose_from_quaternion};
+use crate::{DepthImage, FrameError, Isometry3, PointCloud, Sweep, pose_from_quaternion};
 
 /// What a sensor measured.
 #[derive(Clone, Debug)]
@@ -32,6 +32,7 @@ pub struct Frame<'a> {
     time: Option<f64>,
     sensor: usize,
     name: Option<String>,
+    sweep: Option<Sweep>,
 }
 
 impl<'a> Frame<'a> {
@@ -43,7 +44,8 @@ impl<'a> Frame<'a> {
         let Isometry3 { translation, rotation } = world_from_sensor;
         let world_from_sensor =
             pose_from_quaternion(translation.vector.into(), rotation.coords.into())?;
-        Ok(Self { world_from_sensor, data: data.into(), time: None, sensor: 0, name: None })
+        let data = data.into();
+        Ok(Self { world_from_sensor, data, time: None, sensor: 0, name: None, sweep: None })
     }
 
     /// Sets when it was taken, in seconds on any clock. A time that is not finite counts as none.
@@ -65,6 +67,19 @@ impl<'a> Frame<'a> {
     pub fn with_name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());
         self
+    }
+
+    /// Sets when each point of its cloud was measured, and the sensor's poses meanwhile. The
+    /// frame's own pose is still the one for a cloud that is not to be de-skewed.
+    ///
+    /// Fails for a depth image, and unless each return has a finite time that the poses cover. They
+    /// may fall short at each end by the sweep's length, or by their own if that is less.
+    pub fn with_sweep(mut self, sweep: Sweep) -> Result<Self, FrameError> {
+        let RangeData::Cloud(cloud) = &self.data else {
+            return Err(FrameError::Sweep("only a cloud can have one".into()));
+        };
+        self.sweep = Some(sweep.fitted_to(cloud)?);
+        Ok(self)
     }
 
     /// Takes points from the sensor's frame to the world's.
@@ -90,5 +105,10 @@ impl<'a> Frame<'a> {
     /// What messages call it.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// The times of its points, and the sensor's poses through them.
+    pub fn sweep(&self) -> Option<&Sweep> {
+        self.sweep.as_ref()
     }
 }

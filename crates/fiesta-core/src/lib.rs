@@ -20,6 +20,7 @@ mod pose;
 mod prefetch;
 mod state;
 mod store;
+mod sweep;
 mod track;
 
 pub use changes::{BlockChange, ChangeSet};
@@ -40,4 +41,5 @@ pub use pose::{pose_from_matrix, pose_from_quaternion};
 pub use prefetch::prefetch;
 pub use state::{BlockStates, State, UnknownSpace};
 pub use store::{BlockSize, BlockStore, Handle, SpatialIndex};
+pub use sweep::Sweep;
 pub use track::Track;
