@@ -20,6 +20,7 @@
 mod beams;
 mod course;
 mod pose;
+mod pose_noise;
 mod quadrotor;
 mod sensor;
 mod shape;
@@ -29,6 +30,7 @@ mod world;
 
 pub use course::Course;
 pub use pose::pose_looking;
+pub use pose_noise::PoseNoise;
 pub use quadrotor::{Quadrotor, Setpoint};
 pub use sensor::Sensor;
 pub use shape::Shape;

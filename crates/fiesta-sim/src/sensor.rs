@@ -1,10 +1,11 @@
 //! Range sensors.
 
 use crate::beams::Beams;
-use crate::{World, pose_looking};
+use crate::{PoseNoise, World, pose_looking};
 use fiesta_core::nalgebra::{Quaternion, UnitQuaternion};
 use fiesta_core::{
-    DepthImage, Frame, FrameError, Intrinsics, Isometry3, Point3, PointCloud, SettingError, Vector3,
+    DepthImage, Frame, FrameError, Intrinsics, Isometry3, Point3, PointCloud, SettingError, Sweep,
+    Vector3,
 };
 use rand::{Rng, RngCore, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -14,8 +15,8 @@ use std::sync::Arc;
 /// The beams of the sphere of perception, which are then about 2° apart.
 const SPHERE_BEAMS: usize = 10_000;
 
-/// A depth camera, a lidar or a sphere of perception, at the origin of a body. It measures a whole
-/// frame in an instant, and has no noise until it is given some. Clones share the beams.
+/// A depth camera, a lidar or a sphere of perception, at the origin of a body. It has no noise
+/// until it is given some. Clones share the beams.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Sensor {
@@ -23,6 +24,8 @@ pub struct Sensor {
     beams: Arc<Beams>,
     range: f64,
     noise: f64,
+    dust: f64,
+    pose_noise: PoseNoise,
     seed: u64,
 }
 
@@ -35,7 +38,15 @@ enum Kind {
 
 impl Sensor {
     fn new(kind: Kind, directions: impl Iterator<Item = Vector3<f64>>, range: f64) -> Self {
-        Self { kind, beams: Beams::new(directions.collect()).into(), range, noise: 0.0, seed: 0 }
+        Self {
+            kind,
+            beams: Beams::new(directions.collect()).into(),
+            range,
+            noise: 0.0,
+            dust: 0.0,
+            pose_noise: PoseNoise::default(),
+            seed: 0,
+        }
     }
 
     /// A pinhole camera that looks along the body's x, with square pixels, a horizontal field of
@@ -87,12 +98,24 @@ impl Sensor {
         Self { noise: metres, ..self }
     }
 
+    /// Sets the share of returns that fall short, as off dust or rain. Each of those ends anywhere
+    /// between the sensor and its surface.
+    pub fn with_dust(self, share: f64) -> Self {
+        Self { dust: share, ..self }
+    }
+
+    /// Lets its frames carry estimated poses in place of the true ones.
+    pub fn with_pose_noise(self, pose_noise: PoseNoise) -> Self {
+        Self { pose_noise, ..self }
+    }
+
     /// Sets the seed of the noise. The default is 0.
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
-    /// What it sees from a body's pose at a time. The noise follows from the seed and the time.
+    /// What it sees from a body's pose at a time, all in an instant. The noise follows from the
+    /// seed and the time.
     ///
     /// A cloud holds the returns, and lists the other beams as its missing directions. Fails if
     /// the pose is no rigid transform, or the sensor's settings cannot be used.
@@ -102,18 +125,14 @@ impl Sensor {
         world_from_body: &Isometry3<f64>,
         time: f64,
     ) -> Result<Frame<'static>, FrameError> {
-        if self.range.is_nan() || self.range <= 0.0 {
-            return Err(SettingError::new("sensor range", self.range, "more than 0 m").into());
-        }
-        if !(self.noise >= 0.0 && self.noise.is_finite()) {
-            return Err(SettingError::new("sensor noise", self.noise, "0 or more metres").into());
-        }
-        let mut random = Pcg64Mcg::seed_from_u64(self.seed ^ time.to_bits().rotate_left(32));
+        let mut random = self.random(time)?;
         let mut pose = *world_from_body;
         if let Kind::Sphere = self.kind {
             pose *= pose_looking(Point3::origin(), random.random_range(0.0..TAU), 0.0);
         }
-        let ranges = self.beams.cast(world, &pose, self.range, time);
+        let mut ranges = self.beams.cast(world, &pose, self.range, time);
+        self.raise_dust(&mut ranges, &mut random);
+        let pose = self.pose_noise.estimate(&pose, time);
         let beams = self.beams.directions().iter().zip(ranges);
         let frame = match self.kind {
             Kind::Camera { width, height, focal_length } => {
@@ -127,6 +146,66 @@ impl Sensor {
             Kind::Lidar | Kind::Sphere => Frame::new(pose, self.cloud(beams, &mut random)),
         };
         Ok(frame?.with_time(time))
+    }
+
+    /// What it sees while a body moves along a `path` of two or more poses, each after its time.
+    ///
+    /// A lidar makes one turn from the first time to the last, anticlockwise from straight behind.
+    /// Each column sees the world at its own time, from the pose at that time, so the cloud is
+    /// skewed. The frame has the [`Sweep`] that undoes that, and the time and pose of its middle.
+    /// The other sensors [`observe`](Self::observe) at the last pose.
+    ///
+    /// Fails as `observe` does, or if the times do not rise. It is made for a turn of about 0.1 s:
+    /// shapes can be missed if they near by over 5 m in half a turn.
+    pub fn sweep(
+        &self,
+        world: &World,
+        path: &[(f64, Isometry3<f64>)],
+    ) -> Result<Frame<'static>, FrameError> {
+        let truth = Sweep::new(Vec::new(), path.to_vec())?;
+        let ((first, _), (last, end)) = (path[0], path[path.len() - 1]);
+        if !matches!(self.kind, Kind::Lidar) {
+            return self.observe(world, &end, last);
+        }
+        let middle = (first + last) / 2.0;
+        let mut random = self.random(middle)?;
+        let time_of = |phase: &f64| (first + phase * (last - first)).min(last);
+        let times: Vec<f64> = self.beams.phases().iter().map(time_of).collect();
+        let mut ranges = self.beams.sweep(world, |time| truth.pose_at(time), self.range, &times);
+        self.raise_dust(&mut ranges, &mut random);
+
+        let [returned, missing] = [true, false].map(|wanted| {
+            let beams = times.iter().zip(&ranges);
+            beams.filter(|(_, range)| range.is_finite() == wanted).map(|(time, _)| *time).collect()
+        });
+        let estimates = path.iter().map(|(at, pose)| (*at, self.pose_noise.estimate(pose, *at)));
+        let sweep = Sweep::new(returned, estimates.collect())?.with_missing_times(missing);
+        let cloud = self.cloud(self.beams.directions().iter().zip(ranges), &mut random);
+        Frame::new(sweep.pose_at(middle), cloud)?.with_time(middle).with_sweep(sweep)
+    }
+
+    /// The source of a frame's noise, if the settings can be used.
+    fn random(&self, time: f64) -> Result<Pcg64Mcg, SettingError> {
+        if self.range.is_nan() || self.range <= 0.0 {
+            return Err(SettingError::new("sensor range", self.range, "more than 0 m"));
+        }
+        if !(self.noise >= 0.0 && self.noise.is_finite()) {
+            return Err(SettingError::new("sensor noise", self.noise, "0 or more metres"));
+        }
+        if !(0.0..=1.0).contains(&self.dust) {
+            return Err(SettingError::new("share of dust", self.dust, "from 0 to 1"));
+        }
+        Ok(Pcg64Mcg::seed_from_u64(self.seed ^ time.to_bits().rotate_left(32)))
+    }
+
+    fn raise_dust(&self, ranges: &mut [f64], random: &mut Pcg64Mcg) {
+        if self.dust > 0.0 {
+            for range in ranges.iter_mut().filter(|range| range.is_finite()) {
+                if random.random_bool(self.dust) {
+                    *range *= random.random::<f64>();
+                }
+            }
+        }
     }
 
     fn pixel(&self, depth: f64, random: &mut Pcg64Mcg) -> u16 {
@@ -164,7 +243,7 @@ fn direction(azimuth: f64, z: f64) -> Vector3<f64> {
 }
 
 /// Nearly a standard normal, out to ±3.46: the sum of four uniform numbers, from one draw.
-fn normal(random: &mut Pcg64Mcg) -> f64 {
+pub(crate) fn normal(random: &mut Pcg64Mcg) -> f64 {
     let bits = random.next_u64();
     let sum: u32 = [0, 16, 32, 48].into_iter().map(|shift| u32::from((bits >> shift) as u16)).sum();
     (f64::from(sum) - 2.0 * 65_535.0) * (3f64.sqrt() / 65_536.0)
