@@ -23,10 +23,13 @@ pub struct Arguments {
 
 pub fn run(Arguments { output, settings, drawing }: Arguments) -> anyhow::Result<Report> {
     let outputs = Outputs::new(&output, drawing, None)?;
-    let tour = Tour::room();
+    let tour = Tour::room().with_walker();
     let first = tour.frame(0);
     let mut mapper = MapperBuilder::from(settings.0).defaults_for(&first).build()?;
-    console::say("a simulated depth camera circles a room, in which a visitor appears and leaves");
+    console::say(
+        "a simulated depth camera circles a room: a visitor appears and leaves, and then someone \
+         walks through",
+    );
     mapping::announce(&mapper, &first);
 
     let started = Instant::now();
