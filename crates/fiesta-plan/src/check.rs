@@ -11,7 +11,7 @@ pub(crate) const ROUNDING: f64 = 1e-9;
 /// A stretch that is not shown to be clear after being halved this often counts as blocked.
 const HALVINGS: u32 = 12;
 
-/// Whether it is clear, holds the limits, and comes to rest on the goal.
+/// Whether it is clear of obstacles, holds the limits, and comes to rest on the goal.
 pub(crate) fn passes(
     field: &dyn DistanceField,
     trajectory: &Trajectory,

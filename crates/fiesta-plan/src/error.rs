@@ -24,4 +24,7 @@ pub enum Error {
     /// There is a way, but none was found onto it from the start's motion. Never from rest.
     #[error("the start moves too fast to turn onto the way to the goal; brake, and plan again")]
     TooFast,
+    /// There is a way, but none was found that keeps clear of where the field's tracks will be.
+    #[error("something that moves will be in the way; plan again when it has passed")]
+    Traffic,
 }

@@ -28,6 +28,8 @@ struct State {
     input: Vector,
     parent: usize,
     cost: f64,
+    /// Seconds from the start.
+    time: f64,
     station: usize,
 }
 
@@ -52,7 +54,8 @@ pub(crate) fn search(guide: &Guide, room: &mut Room<'_>, problem: &Problem) -> O
         time_cost: TIME_COST * problem.max_acceleration.powi(2),
     };
     let Motion { position, velocity, acceleration: input } = problem.start;
-    let mut states = vec![State { position, velocity, input, parent: 0, cost: 0.0, station: 0 }];
+    let mut states =
+        vec![State { position, velocity, input, parent: 0, cost: 0.0, time: 0.0, station: 0 }];
     // Estimates are positive, so their bits sort as they do.
     let mut open = BinaryHeap::from([Reverse((0, 0))]);
     let mut closed = HashSet::new();
@@ -62,7 +65,8 @@ pub(crate) fn search(guide: &Guide, room: &mut Room<'_>, problem: &Problem) -> O
         // Most states are never taken from the queue, so the way to one is checked only now.
         let cell = search.cell(&state);
         if closed.contains(&cell)
-            || number > 0 && !search.fits(room, &search.piece(&states, &state))
+            || number > 0
+                && !search.fits(room, &search.piece(&states, &state), state.time - search.hold)
         {
             continue;
         }
@@ -86,12 +90,14 @@ pub(crate) fn search(guide: &Guide, room: &mut Room<'_>, problem: &Problem) -> O
 }
 
 impl Search<'_> {
-    /// Only one state is expanded in each cell of position and velocity.
-    fn cell(&self, state: &State) -> [[i32; 3]; 2] {
+    /// Only one state is expanded in each cell of position and velocity. While tracks matter, to
+    /// be there later is another state.
+    fn cell(&self, state: &State) -> ([[i32; 3]; 2], Option<u64>) {
         let speed_step = (self.max_acceleration * self.hold).min(self.max_speed);
         let position = (state.position - self.problem.start.position) / (speed_step * self.hold);
         let cells = [position * 1.9, state.velocity / (1.9 * speed_step)];
-        cells.map(|scaled| [0, 1, 2].map(|axis| scaled[axis].round() as i32))
+        let when = self.problem.traffic.matters_at(state.time).then(|| state.time.to_bits());
+        (cells.map(|scaled| [0, 1, 2].map(|axis| scaled[axis].round() as i32)), when)
     }
 
     /// The way to a state from its parent.
@@ -114,18 +120,25 @@ impl Search<'_> {
             let position = state.position + (state.velocity + velocity) * (self.hold / 2.0);
             let cost = state.cost + (input.norm_squared() + self.time_cost) * self.hold;
             let station = self.guide.advance(state.station, &position);
-            State { position, velocity, input, parent, cost, station }
+            State { position, velocity, input, parent, cost, time: state.time + self.hold, station }
         })
     }
 
-    fn fits(&self, room: &mut Room<'_>, piece: &Piece) -> bool {
+    /// Whether a piece that `begins` so many seconds from the start is roughly clear.
+    fn fits(&self, room: &mut Room<'_>, piece: &Piece, begins: f64) -> bool {
         let speed =
             piece.start.velocity.norm() + piece.start.acceleration.norm() * piece.duration / 2.0;
         let steps = (2.0 * speed * piece.duration / self.problem.scale()).ceil().max(2.0) as u32;
         let least = self.problem.radius.max(self.problem.voxel_size / 2.0);
+        let traffic = &self.problem.traffic;
+        // A track can cross a piece that is slow itself.
+        let steps = if traffic.matters_at(begins) { steps.max(4) } else { steps };
         (1..=steps).rev().all(|step| {
-            let point = piece.at(piece.duration * f64::from(step) / f64::from(steps)).position;
-            self.problem.within_bounds(&point) && room.at(&point).0 > least
+            let time = piece.duration * f64::from(step) / f64::from(steps);
+            let point = piece.at(time).position;
+            self.problem.within_bounds(&point)
+                && traffic.distance(point, begins + time) > least
+                && room.at(&point).0 > least
         })
     }
 
@@ -157,7 +170,8 @@ impl Search<'_> {
         stretches.map(|by| cost(shortest * by)).into_iter().fold(f64::INFINITY, f64::min)
     }
 
-    /// The analytic expansion: a cubic that ends at rest on the goal, if that is near and it fits.
+    /// The analytic expansion: a cubic that ends at rest on the goal, if that is near, it fits,
+    /// and no track comes by afterwards.
     fn shoot(&self, room: &mut Room<'_>, state: &State) -> Option<Piece> {
         let stopping = state.velocity.amax() / self.max_acceleration;
         let remaining = self.guide.stations[state.station].remaining;
@@ -175,6 +189,12 @@ impl Search<'_> {
         let durations = std::iter::successors(Some(shortest), |duration| Some(duration * 1.08));
         let mut cubics = durations.take(24).map(cubic);
         let piece = cubics.find(|piece| piece.holds(max_speed, self.max_acceleration))?;
-        self.fits(room, &piece).then_some(piece)
+        let traffic = &self.problem.traffic;
+        let later =
+            (0..).map(|step| state.time + piece.duration + f64::from(step) * self.hold / 4.0);
+        let mut resting = later.take_while(|time| traffic.matters_at(*time));
+        (self.fits(room, &piece, state.time)
+            && resting.all(|time| traffic.distance(self.problem.goal, time) > self.problem.radius))
+        .then_some(piece)
     }
 }

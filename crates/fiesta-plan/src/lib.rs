@@ -4,6 +4,9 @@
 //! Generation for Fast Autonomous Flight" (RA-L 2019): kinodynamic A*, then a B-spline optimised on
 //! the field, then time adjustment. Every trajectory is checked before it is returned.
 //!
+//! A [`Planner`] makes one trajectory, round obstacles and round where moving things will be. A
+//! [`Pilot`] uses one to fly a vehicle while the map changes.
+//!
 //! ```
 //! use fiesta_map::{Mapper, Point3, State, VoxelIndex};
 //! use fiesta_plan::Planner;
@@ -26,15 +29,19 @@ mod error;
 mod guide;
 mod kinodynamic;
 mod optimise;
+mod pilot;
+mod pipeline;
 mod planner;
 mod problem;
 mod room;
 mod route;
 mod spline;
+mod traffic;
 mod trajectory;
 mod wary;
 
 pub use error::Error;
+pub use pilot::{Pilot, Review};
 pub use planner::Planner;
 pub use trajectory::{Motion, Trajectory};
 

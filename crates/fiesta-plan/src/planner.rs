@@ -1,29 +1,33 @@
-//! The settings, and the pipeline.
+//! The settings, and what can be asked of them.
 
-use crate::guide::Guide;
 use crate::problem::Problem;
-use crate::room::Room;
-use crate::spline::Spline;
+use crate::traffic::Traffic;
 use crate::wary::Wary;
-use crate::{Error, Motion, Trajectory, check, kinodynamic, optimise, route};
-use fiesta_core::{DistanceField, Point3, SettingError, UnknownSpace, clearance};
+use crate::{Error, Motion, Trajectory, Vector, check, pipeline};
+use fiesta_core::{DistanceField, Point3, SettingError, UnknownSpace};
 
 /// The work near obstacles grows with the cube of the radius in voxels.
 const MAX_RADIUS_VOXELS: f64 = 32.0;
 /// The memory that a trajectory needs grows with its length in voxels.
 const MAX_DISTANCE_VOXELS: f64 = 100_000.0;
+/// Seconds. No prediction is good for longer.
+const MAX_HORIZON: f64 = 60.0;
 
 /// A vehicle's size and limits. It holds nothing else, so one planner serves any number of fields
 /// and threads. The settings are checked when it plans.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Planner {
-    radius: f64,
-    max_speed: f64,
-    max_acceleration: f64,
+    pub(crate) radius: f64,
+    pub(crate) max_speed: f64,
+    pub(crate) max_acceleration: f64,
     unknown: UnknownSpace,
-    bounds: [Point3<f64>; 2],
+    pub(crate) bounds: [Point3<f64>; 2],
     budget: usize,
+    horizon: f64,
+    latency: f64,
+    /// Metres added to each side of a track's box.
+    pub(crate) leeway: Vector,
 }
 
 impl Default for Planner {
@@ -35,6 +39,9 @@ impl Default for Planner {
             unknown: UnknownSpace::Free,
             bounds: [f64::NEG_INFINITY, f64::INFINITY].map(|end| [end; 3].into()),
             budget: 1_000_000,
+            horizon: 2.0,
+            latency: 0.0,
+            leeway: Vector::zeros(),
         }
     }
 }
@@ -79,8 +86,30 @@ impl Planner {
         Self { budget: nodes, ..self }
     }
 
+    /// For how many seconds a trajectory keeps clear of where the field's tracks will be. The
+    /// default is 2, and the most is 60. Their margins grow with time, so a long horizon soon
+    /// leaves no way.
+    pub fn track_horizon(self, seconds: f64) -> Self {
+        Self { horizon: seconds, ..self }
+    }
+
+    /// The seconds from the snapshot to the moment that is planned or checked from. Tracks are
+    /// moved on by that long, and their margins grown. The default is 0.
+    pub fn latency(self, seconds: f64) -> Self {
+        Self { latency: seconds, ..self }
+    }
+
+    pub(crate) fn leeway(self, metres: Vector) -> Self {
+        Self { leeway: metres, ..self }
+    }
+
+    pub(crate) fn unbounded(self) -> Self {
+        Self { bounds: Self::default().bounds, ..self }
+    }
+
     /// A trajectory that keeps the radius at every moment, holds the limits, and ends at rest on
-    /// the goal.
+    /// the goal. Up to the [horizon](Self::track_horizon) it also keeps the radius from each
+    /// track's predicted box and [margin](fiesta_track::ahead::margin), even once it is at rest.
     ///
     /// `start` is a point, to start from rest, or a [`Motion`] within the limits. The trajectory
     /// begins with that motion, except that an acceleration is eased if it would at once take the
@@ -92,18 +121,38 @@ impl Planner {
         goal: Point3<f64>,
     ) -> Result<Trajectory, Error> {
         let problem = self.problem(field, start.into(), goal)?;
-        self.seeing(field, |field| solve(field, &problem, self.budget))
+        self.seeing(field, |field| pipeline::solve(field, &problem, self.budget))
     }
 
     /// Whether the rest of a trajectory, from `time` on, still keeps the radius and the bounds.
     /// Ask after each update of the map, and plan again when it does not.
+    ///
+    /// Tracks count from `time` up to the [horizon](Self::track_horizon), also where the vehicle
+    /// is then hovering at an end. With a horizon or latency that cannot be used, nothing is clear.
     pub fn is_clear(&self, field: &dyn DistanceField, trajectory: &Trajectory, time: f64) -> bool {
-        self.seeing(field, |field| {
-            check::is_clear(field, trajectory, time, self.radius, &self.bounds)
-        })
+        self.check_times().is_ok()
+            && self.traffic(field).lets_pass(trajectory, time, self.radius)
+            && self.seeing(field, |field| {
+                check::is_clear(field, trajectory, time, self.radius, &self.bounds)
+            })
     }
 
-    fn seeing<T>(
+    pub(crate) fn traffic(&self, field: &dyn DistanceField) -> Traffic {
+        Traffic::new(field.tracks(), self.latency, self.horizon, self.leeway)
+    }
+
+    fn check_times(&self) -> Result<(), SettingError> {
+        if !(0.0..=MAX_HORIZON).contains(&self.horizon) {
+            let expected = format!("from 0 to {MAX_HORIZON} s");
+            return Err(SettingError::new("track horizon", self.horizon, expected));
+        }
+        if !(0.0..f64::INFINITY).contains(&self.latency) {
+            return Err(SettingError::new("latency", self.latency, "0 or more seconds"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn seeing<T>(
         &self,
         field: &dyn DistanceField,
         work: impl FnOnce(&dyn DistanceField) -> T,
@@ -114,7 +163,7 @@ impl Planner {
         }
     }
 
-    fn problem(
+    pub(crate) fn problem(
         &self,
         field: &dyn DistanceField,
         start: Motion,
@@ -122,8 +171,18 @@ impl Planner {
     ) -> Result<Problem, SettingError> {
         let Self { radius, max_speed, max_acceleration, bounds, .. } = *self;
         let voxel_size = field.lattice().voxel_size();
-        let problem =
-            Problem { start, goal, radius, max_speed, max_acceleration, voxel_size, bounds };
+        self.check_times()?;
+        let traffic = self.traffic(field);
+        let problem = Problem {
+            start,
+            goal,
+            radius,
+            max_speed,
+            max_acceleration,
+            voxel_size,
+            bounds,
+            traffic,
+        };
         let text = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
         let refuse = |name, found: &[f64], expected: &str| {
             Err(SettingError::new(name, text(found), expected))
@@ -186,51 +245,4 @@ impl Planner {
         }
         Ok(problem)
     }
-}
-
-fn solve(field: &dyn DistanceField, problem: &Problem, budget: usize) -> Result<Trajectory, Error> {
-    let Problem { start, goal, radius, .. } = *problem;
-    for (end, error) in [(start.position, Error::StartBlocked), (goal, Error::GoalBlocked)] {
-        if !clearance::sphere_is_free(field, &end, radius) {
-            return Err(error);
-        }
-    }
-    if start == goal.into() {
-        return Ok(Trajectory::new(Vec::new(), goal));
-    }
-    let mut room = Room::new(field, problem);
-    let is_free =
-        |from: &Point3<f64>, to: &Point3<f64>| clearance::segment_is_free(field, from, to, radius);
-    let route = match is_free(&start.position, &goal) {
-        true => vec![start.position, goal],
-        false => route::find(field, &mut room, problem, budget)?,
-    };
-    let guide = Guide::new(&route, &mut room, problem);
-
-    // Each way on is slower to fly than the one before, and fits through a finer gap.
-    let span = problem.manoeuvre_time() / 2.0;
-    let first = kinodynamic::search(&guide, &mut room, problem);
-    let followed = [0.9, 0.5].into_iter().map(|share| guide.follow(problem, share));
-    for path in first.into_iter().chain(followed) {
-        let mut spline = Spline::fit(&path, span, problem);
-        for stiffness in [1.0, 5.0] {
-            optimise::improve(&mut spline, field, &mut room, problem, stiffness);
-            if let Some(trajectory) = finish(spline.clone(), field, problem) {
-                return Ok(trajectory);
-            }
-        }
-    }
-    if !start.is_at_rest() {
-        return Err(Error::TooFast);
-    }
-    let spare = radius + 5e-4 * problem.voxel_size;
-    let can_skip =
-        |from: usize, to: usize| clearance::segment_is_free(field, &route[from], &route[to], spare);
-    let corners = route::shorten(&route, can_skip);
-    finish(Spline::stopping_at(&corners, problem), field, problem).ok_or(Error::NoWay)
-}
-
-fn finish(mut spline: Spline, field: &dyn DistanceField, problem: &Problem) -> Option<Trajectory> {
-    spline.adjust_time(problem);
-    Some(spline.trajectory(problem)).filter(|trajectory| check::passes(field, trajectory, problem))
 }

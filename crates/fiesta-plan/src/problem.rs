@@ -1,11 +1,12 @@
 //! One request, with the sizes that the stages derive from it.
 
+use crate::traffic::Traffic;
 use crate::{Motion, Point};
 
 /// The share of the limits that a first path uses. The rest is the optimiser's to spend.
 pub(crate) const FIRST_SHARE: f64 = 0.9;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub start: Motion,
     pub goal: Point,
@@ -15,6 +16,7 @@ pub(crate) struct Problem {
     pub voxel_size: f64,
     /// The lowest and the highest corner; infinite where there is no bound.
     pub bounds: [Point; 2],
+    pub traffic: Traffic,
 }
 
 impl Problem {

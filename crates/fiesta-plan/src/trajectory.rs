@@ -105,6 +105,17 @@ impl Trajectory {
         (0..=last).map(move |number| (number as f64 * step, self.at(number as f64 * step)))
     }
 
+    /// A speed that it never exceeds.
+    pub(crate) fn speed_bound(&self) -> f64 {
+        // The velocity is a quadratic, which lies within its three Bézier points.
+        let bound = |piece: &Piece| {
+            let Motion { velocity, acceleration, .. } = piece.start;
+            let middle = velocity + acceleration * (piece.duration / 2.0);
+            velocity.norm().max(middle.norm()).max(piece.at(piece.duration).velocity.norm())
+        };
+        self.pieces.iter().map(bound).fold(0.0, f64::max)
+    }
+
     /// Each piece, after the time at which it begins.
     pub(crate) fn pieces(&self) -> impl Iterator<Item = (f64, &Piece)> {
         self.times.iter().copied().zip(&self.pieces)

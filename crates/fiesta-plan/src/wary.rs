@@ -2,8 +2,8 @@
 
 use crate::Point;
 use fiesta_core::{
-    BlockIndex, BlockStates, ClosestObstacle, DistanceField, Lattice, Sample, UnknownSpace, Voxel,
-    VoxelIndex,
+    BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice, Sample, Track,
+    UnknownSpace, Voxel, VoxelIndex,
 };
 
 /// Changes what is an obstacle for all that reads occupancy. The distances stay those of the field
@@ -37,6 +37,14 @@ impl DistanceField for Wary<'_> {
 
     fn closest_obstacle(&self, point: &Point) -> Option<ClosestObstacle> {
         self.0.closest_obstacle(point)
+    }
+
+    fn sightings(&self, block: BlockIndex) -> BlockMask {
+        self.0.sightings(block)
+    }
+
+    fn tracks(&self) -> &[Track] {
+        self.0.tracks()
     }
 
     fn sample_batch(&self, points: &[Point], samples: &mut Vec<Option<Sample>>) {

@@ -24,7 +24,7 @@ pub struct Arguments {
 #[derive(clap::Subcommand)]
 enum Suite {
     /// Flies simulated courses, and plans between random points of real maps.
-    Flights(flights::Arguments),
+    Flights(Box<flights::Arguments>),
     /// Scores and times the two fusion rules.
     Fusion(fusion::Arguments),
     /// Reruns the experiments of the FIESTA paper.
@@ -41,7 +41,7 @@ enum Suite {
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     match arguments.suite {
         None => speed::run_all(arguments.speed),
-        Some(Suite::Flights(arguments)) => flights::run(arguments),
+        Some(Suite::Flights(arguments)) => flights::run(*arguments),
         Some(Suite::Fusion(arguments)) => fusion::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
         Some(Suite::Python(arguments)) => python::run(arguments),

@@ -162,6 +162,7 @@ fn explain(error: Error, arguments: &Arguments, field: &dyn DistanceField) -> an
         Error::StartBlocked => blocked("--from", &arguments.from),
         Error::GoalBlocked => blocked("--to", &arguments.to),
         Error::OutOfBudget => "raise --budget, or narrow the search with --within".into(),
+        Error::Traffic => "the map was saved while it moved: move --from, or lower --radius".into(),
         _ if arguments.within.is_some() => format!("lower --radius, or widen --within{unknown}"),
         _ => format!("lower --radius{unknown}"),
     };

@@ -77,6 +77,20 @@ fn a_flight_depends_on_its_seed_alone_and_leaves_its_map() {
 }
 
 #[test]
+fn real_conditions_and_dust_change_a_flight_and_it_still_arrives() {
+    let sandbox = Sandbox::empty();
+    for sensor in ["depth", "lidar"] {
+        let [clean, dusty] = ["0", "0.001"].map(|dust| {
+            sandbox.json(&format!("fly --world maze --real --sensor {sensor} --dust {dust}"))
+        });
+        assert_eq!([&clean["reached"], &dusty["reached"]], [1, 1], "{sensor}");
+        assert_ne!(clean["flights"][0]["metres"], dusty["flights"][0]["metres"]);
+        // In ideal conditions it is about 0.03 m.
+        assert!(clean["flights"][0]["max_tracking_error"].as_f64() > Some(0.06));
+    }
+}
+
+#[test]
 fn a_flight_ends_when_its_time_is_up() {
     let report = Sandbox::empty().json("fly --sensor depth --time-limit 2");
     assert_eq!([&report["reached"], &report["collisions"], &report["timeouts"]], [0, 0, 1]);
@@ -87,6 +101,7 @@ fn unusable_flights_are_refused() {
     let sandbox = Sandbox::empty();
     sandbox.fails("fly --radius -1", 2, &["--radius is -1"]);
     sandbox.fails("fly --time-limit nan", 2, &["--time-limit"]);
+    sandbox.fails("fly --dust 2", 2, &["--dust is 2"]);
     sandbox.fails("fly --trials 0", 2, &["--trials"]);
     sandbox.fails("fly --seed 18446744073709551615 --trials 2", 2, &["--seed"]);
     sandbox.fails("fly -o nowhere/flight.html", 1, &["nowhere"]);

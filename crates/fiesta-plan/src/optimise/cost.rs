@@ -33,6 +33,8 @@ pub(super) struct Cost<'a> {
 struct Probe {
     first: usize,
     basis: [f64; 4],
+    /// Seconds from the start.
+    time: f64,
     /// Makes each span count the same, however many probes it has.
     weight: f64,
 }
@@ -50,6 +52,7 @@ impl<'a> Cost<'a> {
             probes.extend((0..count as u32).map(|step| Probe {
                 first,
                 basis: basis((f64::from(step) + 0.5) / count),
+                time: (first as f64 + (f64::from(step) + 0.5) / count) * spline.spans[0],
                 weight: count.sqrt().recip(),
             }));
         }
@@ -60,6 +63,7 @@ impl<'a> Cost<'a> {
         let mut equations = Equations::new(points.len());
         self.add_smoothness(points, &mut equations);
         self.add_clearance(points, room, &mut equations);
+        self.add_traffic(points, &mut equations);
         self.add_feasibility(points, &mut equations);
         self.add_bounds(points, &mut equations);
         equations
@@ -104,6 +108,26 @@ impl<'a> Cost<'a> {
                 let weight = CLEARANCE_WEIGHT * probe.weight / scale;
                 let residual = weight * (sample.distance - preferred);
                 equations.add(residual, probe.first, &probe.basis, &(sample.gradient * weight));
+            }
+        }
+    }
+
+    /// The same two pushes, from where each track will be when the vehicle passes.
+    pub fn add_traffic(&self, points: &[Vector], equations: &mut Equations) {
+        let Problem { radius, start, ref traffic, .. } = *self.problem;
+        let scale = self.problem.scale();
+        let pushes = [
+            (radius + 0.2 * scale, INTRUSION_WEIGHT * self.stiffness),
+            (self.problem.preferred_distance(), CLEARANCE_WEIGHT),
+        ];
+        for probe in self.probes.iter().take_while(|probe| traffic.matters_at(probe.time)) {
+            let place = start.position + combine(&points[probe.first..], &probe.basis);
+            for (distance, gradient) in traffic.distances(place, probe.time) {
+                for (wanted, weight) in pushes.into_iter().filter(|push| distance < push.0) {
+                    let weight = weight * probe.weight / scale;
+                    let residual = weight * (distance - wanted);
+                    equations.add(residual, probe.first, &probe.basis, &(gradient * weight));
+                }
             }
         }
     }

@@ -1,7 +1,8 @@
 use super::*;
+use crate::traffic::Traffic;
 use crate::{Point, Vector};
 use fiesta_core::nalgebra::{DMatrix, DVector};
-use fiesta_core::{State, VoxelIndex};
+use fiesta_core::{State, Track, VoxelIndex};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
@@ -18,7 +19,10 @@ fn each_terms_gradient_agrees_with_finite_differences() {
         mapper.set_voxel(VoxelIndex::new(2 * x, y, z), State::Occupied);
     }
     let field = mapper.update();
+    let mut track = Track::new(1, Point::new(4.0, -1.5, 0.1), Vector::repeat(0.5), Vector::y());
+    track.velocity_sigma = 0.2;
     let problem = Problem {
+        traffic: Traffic::new(&[track], 0.1, 2.0, Vector::zeros()),
         start: Point::origin().into(),
         goal: Point::new(10.0, 0.0, 0.0),
         radius: 0.3,
@@ -31,7 +35,8 @@ fn each_terms_gradient_agrees_with_finite_differences() {
     let spline = Spline { points: points.collect(), spans: vec![0.25; 19] };
     let mut room = Room::new(&*field, &problem);
     // With no stiffness, the clearance term is the field's part alone.
-    for (term, stiffness) in [(0, 1.0), (1, 0.0), (1, 1.0), (2, 1.0), (3, 1.0), (4, 1.0)] {
+    for (term, stiffness) in [(0, 1.0), (1, 0.0), (1, 1.0), (2, 1.0), (3, 1.0), (4, 1.0), (5, 1.0)]
+    {
         let cost = Cost::new(&spline, &*field, &problem, stiffness);
         let mut evaluate = |points: &[Vector]| {
             let mut equations = Equations::new(points.len());
@@ -40,6 +45,7 @@ fn each_terms_gradient_agrees_with_finite_differences() {
                 1 => cost.add_clearance(points, &mut room, &mut equations),
                 2 => cost.add_feasibility(points, &mut equations),
                 3 => cost.add_bounds(points, &mut equations),
+                4 => cost.add_traffic(points, &mut equations),
                 _ => equations = cost.linearise(points, &mut room),
             }
             equations

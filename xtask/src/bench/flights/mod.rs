@@ -10,19 +10,15 @@ use anyhow::{Result, ensure};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Flights for each world, sensor and engine; 0 for none.
-    #[arg(long, default_value_t = 100)]
+    /// Flights for each row; 0 for none.
+    #[arg(long, default_value_t = 300)]
     trials: u32,
-    /// The kinds of flight to make.
-    #[arg(long, value_delimiter = ',', default_value = "forest,wavefront,maze,moving")]
-    kinds: Vec<trials::Kind>,
-    /// The first flight's seed. The planner was tuned on seeds below 1000.
-    #[arg(long, default_value_t = 1000)]
-    seed: u64,
+    #[command(flatten)]
+    rows: trials::Rows,
     /// Pairs of points to plan between on each map; 0 for none.
     #[arg(long, default_value_t = 200)]
     pairs: usize,
-    /// One flight of each kind, and ten pairs.
+    /// One flight for each row, and ten pairs.
     #[arg(long, conflicts_with_all = ["trials", "pairs"])]
     quick: bool,
     #[command(flatten)]
@@ -35,8 +31,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         if arguments.quick { (1, 10) } else { (arguments.trials, arguments.pairs) };
     let sources = arguments.sets.resolve(&["hall", "street"])?;
     println!("{}", machine::processor());
-    let collisions =
-        if trials > 0 { trials::report(&arguments.kinds, arguments.seed, trials)? } else { 0 };
+    let collisions = if trials > 0 { trials::report(&arguments.rows, trials)? } else { 0 };
     let refuted = if pairs > 0 { pairs::report(&sources, pairs)? } else { 0 };
     ensure!(collisions == 0, "{collisions} flights collided in worlds where nothing moves");
     ensure!(refuted == 0, "{refuted} trajectories come nearer to an obstacle than the radius");

@@ -1,7 +1,6 @@
 //! `fiesta fly`: the closed loop, in simulation.
 
 mod flight;
-mod pilot;
 mod setup;
 mod summary;
 
@@ -16,8 +15,8 @@ use setup::Setup;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// A page's timeline shows the map after every so many frames.
-const FRAMES_PER_PICTURE: usize = 2;
+/// A page's timeline shows the map every so many seconds.
+const PICTURE_PERIOD: f64 = 0.1;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -92,6 +91,7 @@ pub fn run(Arguments { seed, trials, output, threads, setup }: Arguments) -> Res
 fn fly_for_pages(setup: &Setup, seed: u64, pages: &[PathBuf]) -> Result<(Outcome, Mapper)> {
     let mut flight = setup.flight(seed)?;
     let (mut record, mut frames) = (fiesta_view::Flight::new(), 0);
+    let frames_per_picture = (PICTURE_PERIOD / flight.timing.period).round() as usize;
     let outcome = flight.fly(|Moment { time, position, field, new_plan, is_last }| {
         record.record_position(time, position);
         if let Some(plan) = new_plan {
@@ -101,7 +101,7 @@ fn fly_for_pages(setup: &Setup, seed: u64, pages: &[PathBuf]) -> Result<(Outcome
                     .unwrap_or_default(),
             );
         }
-        if is_last || frames % FRAMES_PER_PICTURE == 0 {
+        if is_last || frames % frames_per_picture == 0 {
             record.record_map(time, field);
         }
         frames += 1;

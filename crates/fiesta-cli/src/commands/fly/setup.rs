@@ -1,18 +1,23 @@
 //! The world, the sensor and the map that flights are made with.
 
-use super::flight::Flight;
+use super::flight::{Flight, Timing};
 use crate::commands::plan::Limits;
 use crate::usage;
 use anyhow::Result;
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fiesta_map::{EngineKind, Mapper};
-use fiesta_sim::{Course, Sensor};
+use fiesta_sim::{Course, PoseNoise, Sensor};
 
 /// Returns are kept from nearer than the vehicle's hull, so that it can back away from them.
 const MIN_RANGE: f64 = 0.1;
 /// As far as the planner is pushed by an obstacle, with the default radius.
 const MAX_DISTANCE: f64 = 1.05;
+const IDEAL: Timing = Timing { period: 0.05, sweeps: false, latency: 0.0 };
+const REAL: Timing = Timing { latency: 0.05, ..IDEAL };
+const REAL_LIDAR: Timing = Timing { period: 0.1, sweeps: true, ..REAL };
+/// The deviation of the pose in real conditions, on each axis: metres, and degrees.
+const POSE_NOISE: (f64, f64) = (0.025, 0.2);
 
 #[derive(Clone, Copy, Debug, ValueEnum, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -23,6 +28,8 @@ pub enum WorldKind {
     Maze,
     /// A thinner forest in which pillars go to and fro
     Moving,
+    /// A hall of 50 people who walk, turn and stop, 40 × 20 × 2 m
+    Crowd,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum, serde::Serialize)]
@@ -45,6 +52,14 @@ pub struct Setup {
     /// What it flies through
     #[arg(long, value_enum, default_value_t = WorldKind::Forest)]
     pub world: WorldKind,
+
+    /// Real conditions: 50 ms from sensing to command, pose noise, and skewed lidar sweeps at 10 Hz
+    #[arg(long)]
+    pub real: bool,
+
+    /// The share of returns that fall short at random, such as 0.001
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, allow_negative_numbers = true)]
+    pub dust: f64,
 
     /// The exact engine, or the paper's
     #[arg(long, default_value = "exact")]
@@ -76,6 +91,7 @@ impl Setup {
             ("--max-speed", self.limits.max_speed, [0.1, 20.0], "m/s"),
             ("--max-acceleration", self.limits.max_acceleration, [0.1, 20.0], "m/s²"),
             ("--time-limit", self.time_limit, [0.0, 3600.0], "s"),
+            ("--dust", self.dust, [0.0, 1.0], "of the returns"),
         ] {
             if !(least..=most).contains(&value) {
                 return Err(usage(format!(
@@ -91,6 +107,7 @@ impl Setup {
             WorldKind::Forest => Course::forest(seed),
             WorldKind::Maze => Course::maze(seed),
             WorldKind::Moving => Course::moving(seed),
+            WorldKind::Crowd => Course::crowd(seed),
         };
         let (sensor, range, band) = match self.sensor {
             SensorKind::Sphere => (Sensor::sphere(5.0).with_noise(0.02), 5.0, f64::INFINITY),
@@ -105,11 +122,20 @@ impl Setup {
             .max_distance(MAX_DISTANCE)
             .engine(self.engine)
             .build()?;
-        let sensor = (!self.no_mapping).then(|| sensor.with_seed(seed));
+        let noisy = PoseNoise::new(POSE_NOISE.0, POSE_NOISE.1, seed);
+        let (timing, pose_noise) = match (self.real, self.sensor) {
+            (false, _) => (IDEAL, PoseNoise::default()),
+            (true, SensorKind::Lidar) => (REAL_LIDAR, noisy),
+            (true, _) => (REAL, noisy),
+        };
+        let sensor = sensor.with_seed(seed).with_dust(self.dust).with_pose_noise(pose_noise);
+        let sensor = (!self.no_mapping).then_some(sensor);
         Ok(Flight {
             course,
             sensor,
             band,
+            timing,
+            pose_noise,
             mapper,
             limits: self.limits,
             time_limit: self.time_limit,
@@ -125,6 +151,13 @@ impl std::fmt::Display for Setup {
             SensorKind::Depth => "depth camera",
             SensorKind::Lidar => "VLP-16",
         };
-        write!(formatter, "{:?} world, {sensor}, {} engine", self.world, self.engine)
+        write!(formatter, "{:?} world, {sensor}, {} engine", self.world, self.engine)?;
+        if self.real {
+            write!(formatter, ", real conditions")?;
+        }
+        if self.dust > 0.0 {
+            write!(formatter, ", dust")?;
+        }
+        Ok(())
     }
 }

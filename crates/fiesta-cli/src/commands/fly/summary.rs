@@ -64,6 +64,8 @@ pub fn summarise(setup: &Setup, outcomes: &[(u64, Outcome)]) -> (Value, Lines) {
         "world": setup.world,
         "sensor": setup.sensor,
         "engine": setup.engine.to_string(),
+        "real": setup.real,
+        "dust": setup.dust,
         "trials": outcomes.len(),
         "reached": reached,
         "collisions": ended(Ending::Collided).count(),
