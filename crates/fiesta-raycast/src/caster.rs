@@ -3,6 +3,7 @@
 use crate::RayRules;
 use crate::addressing::Addressing;
 use crate::ends::Ends;
+use crate::fan::Fan;
 use crate::jobs::{Job, Work};
 use crate::project::{Counts, Projection};
 use crate::ray::Ray;
@@ -74,6 +75,7 @@ pub struct Raycaster {
     execution: Execution,
     block_limit: u64,
     ends: Ends,
+    fan: Fan,
     scratch: Vec<Scratch>,
 }
 
@@ -85,6 +87,7 @@ impl Raycaster {
             execution: Execution::default(),
             block_limit: 1 << 22,
             ends: Ends::default(),
+            fan: Fan::default(),
             scratch: Vec::new(),
         }
     }
@@ -126,6 +129,7 @@ impl Raycaster {
             return Err(CastError::TooManyBlocks { blocks, limit: self.block_limit });
         }
         match work.addressing() {
+            _ if rules.fan => self.fan.cast(&self.execution, (&sensor, range), &self.ends, marks),
             Some(addressing) => {
                 let threads = self.walk_into_scratch((&sensor, range), &addressing, &work);
                 self.merge(&sensor, &addressing, threads, marks);

@@ -2,8 +2,9 @@
 //!
 //! A frame casts one ray for each distinct end voxel, from the sensor to that voxel's centre. The
 //! ray passes the sensor's own voxel and every voxel whose inside the segment crosses, but not its
-//! end voxel. One beyond the maximum range stops at that range. The walk is in integers, with the sensor placed to 1/16384 of a voxel, so the marks
-//! are the same for every point order, thread count and instruction set.
+//! end voxel. One beyond the maximum range stops at that range. [The fan](RayRules::with_fan) is a
+//! faster way that passes fewer voxels. Both work in integers, with the sensor placed to 1/16384 of
+//! a voxel, so the marks are the same for every point order, thread count and instruction set.
 //!
 //! ```
 //! use fiesta_core::{Frame, Isometry3, Lattice, Marks, PointCloud};
@@ -19,6 +20,7 @@
 mod addressing;
 mod caster;
 mod ends;
+mod fan;
 mod jobs;
 mod keys;
 mod project;

@@ -70,7 +70,8 @@ impl Projection {
         let (pose, size) = (frame.world_from_sensor(), lattice.voxel_size());
         let matrix = pose.rotation.to_rotation_matrix();
         let above_sensor = |z: f64| ((z - pose.translation.z) / size) as f32;
-        let farthest = rules.max_range.max((2.0 * rules.max_range).min(FARTHEST_VOXELS * size));
+        let whole = rules.clearing_range(size);
+        let farthest = whole.max((2.0 * rules.max_range).min(FARTHEST_VOXELS * size));
         let bias = (farthest / size) as i32 / 8 * 8 + 16;
         Self {
             rotation: [0, 1, 2].map(|row| [0, 1, 2].map(|at| (matrix[(row, at)] / size) as f32)),
@@ -79,7 +80,8 @@ impl Projection {
             min_range: rules.min_range as f32,
             max_range: rules.max_range as f32,
             farthest: farthest as f32,
-            missing_range: rules.missing_range.map(|range| range as f32),
+            missing_range: (rules.missing_range)
+.map(|range| if range < rules.max_range { range } else { whole } as f32),
             height_band: rules.height_band.map(|band| band.map(above_sensor)),
             body: rules.body.map(|corners| corners.map(|corner| corner.cast().into())),
         }

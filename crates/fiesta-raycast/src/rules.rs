@@ -2,6 +2,9 @@
 
 use fiesta_core::{Point3, SettingError};
 
+/// In voxels: past the last slice of the fan, also along a diagonal.
+const FAN_AIM_BEYOND: f64 = 4.0;
+
 /// Which of a frame's returns mark a surface, which only clear space, and which are dropped.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RayRules {
@@ -10,6 +13,7 @@ pub struct RayRules {
     pub(crate) missing_range: Option<f64>,
     pub(crate) height_band: Option<[f64; 2]>,
     pub(crate) body: Option<[Point3<f64>; 2]>,
+    pub(crate) fan: bool,
 }
 
 impl RayRules {
@@ -23,7 +27,17 @@ impl RayRules {
             let expected = format!("finite, and more than the minimum range of {min_range} m");
             return Err(SettingError::new("maximum range", max_range, expected));
         }
-        Ok(Self { min_range, max_range, missing_range: None, height_band: None, body: None })
+        Ok(Self { min_range, max_range, missing_range: None, height_band: None, body: None, fan: false })
+    }
+
+    /// Lets a ray pass one voxel in each slice along its longest axis, at most half a voxel off its
+    /// line, in place of every voxel that it crosses. That is several times as fast.
+    ///
+    /// A ray that only clears then goes far enough to pass every voxel that a return in range can
+    /// lie in, and no ray passes the voxel in which such a ray ends.
+    #[must_use]
+    pub fn with_fan(self) -> Self {
+        Self { fan: true, ..self }
     }
 
     /// Lets a missing return clear up to `range` metres, or the maximum range if that is less.
@@ -51,5 +65,10 @@ impl RayRules {
         }
         self.body = Some([a.inf(&b), a.sup(&b)]);
         Ok(self)
+    }
+
+    /// The least range, in metres, that a ray may aim at if it is to clear all that is in range.
+    pub(crate) fn clearing_range(&self, voxel_size: f64) -> f64 {
+        self.max_range + if self.fan { FAN_AIM_BEYOND * voxel_size } else { 0.0 }
     }
 }
