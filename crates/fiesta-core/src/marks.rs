@@ -1,6 +1,8 @@
 //! What one frame saw.
 
-use crate::{BlockIndex, BlockMask};
+use crate::{BlockIndex, BlockMask, VoxelBox};
+use hashbrown::HashMap;
+use std::sync::OnceLock;
 
 /// The voxels of one block that a frame's rays touched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +20,8 @@ pub struct BlockMarks {
 #[derive(Clone, Debug, Default)]
 pub struct Marks {
     blocks: Vec<BlockMarks>,
+    /// Made at the first look-up.
+    positions: OnceLock<HashMap<BlockIndex, u32>>,
 }
 
 impl Marks {
@@ -30,6 +34,7 @@ impl Marks {
     #[inline]
     pub fn push(&mut self, block: BlockIndex, hit: BlockMask, passed: BlockMask) {
         self.blocks.push(BlockMarks { block, hit, passed });
+        self.positions.take();
     }
 
     /// The marked blocks.
@@ -37,8 +42,29 @@ impl Marks {
         &self.blocks
     }
 
+    /// A block's marks, if it has any.
+    #[inline]
+    pub fn get(&self, block: BlockIndex) -> Option<&BlockMarks> {
+        let index = || self.blocks.iter().map(|marks| marks.block).zip(0..).collect();
+        self.positions.get_or_init(index).get(&block).map(|&at| &self.blocks[at as usize])
+    }
+
+    /// How many of a box's voxels were hit.
+    pub fn hits_in(&self, area: &VoxelBox) -> usize {
+        let marked = area.blocks().filter_map(|block| self.get(block));
+        let hit = marked.filter(|marks| !marks.hit.is_empty());
+        hit.map(|marks| (marks.hit & area.mask_in(marks.block)).count()).sum()
+    }
+
+    /// Whether a ray passed any of a box's voxels.
+    pub fn any_passed_in(&self, area: &VoxelBox) -> bool {
+        let mut marked = area.blocks().filter_map(|block| self.get(block));
+        marked.any(|marks| !(marks.passed & area.mask_in(marks.block)).is_empty())
+    }
+
     /// Removes all marks, and keeps the memory.
     pub fn clear(&mut self) {
         self.blocks.clear();
+        self.positions.take();
     }
 }

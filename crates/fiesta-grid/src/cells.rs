@@ -93,11 +93,22 @@ impl<I: SpatialIndex> Cells<I> {
         }
     }
 
-    /// Stores a whole block that is new and has an observed voxel, if the index's blocks are 8³.
+    /// For a block that is new, or that the index does not store as 8³: lets `change` work on a
+    /// copy, and stores the values of `voxels`, which must be within the index's bounds.
     #[inline]
-    pub fn insert(&mut self, block: BlockIndex, values: &LogOdds) -> bool {
-        self.size() == BlockSize::default()
-            && self.store.allocate(block, || values[..].into()).is_some()
+    pub fn change_copy(
+        &mut self,
+        block: BlockIndex,
+        voxels: &BlockMask,
+        change: impl FnOnce(&mut LogOdds),
+    ) {
+        let mut values = self.read(block);
+        change(&mut values);
+        if self.size() != BlockSize::default() {
+            self.write(block, voxels, &values);
+        } else if values != [UNKNOWN; BLOCK_VOXELS] {
+            self.store.allocate(block, || values[..].into());
+        }
     }
 
     /// The 8³ blocks with an observed voxel, ascending.

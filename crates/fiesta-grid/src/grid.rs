@@ -52,11 +52,26 @@ impl<I: SpatialIndex> Grid<I> {
         marks: &Marks,
         mut report: impl FnMut(BlockIndex, &mut Fused),
     ) {
+        let (level, model, mut fused) = (self.level, self.model, Fused::default());
+        self.change_marked(marks, |block, values, masks| {
+            if fuse_values(level, &model, values, masks, &mut fused) {
+                report(block, &mut fused);
+            }
+        });
+    }
+
+    /// Lets `change` work on the values of each marked block, with the marks that are within the
+    /// bounds. It must not make a voxel unknown.
+    #[inline(always)]
+    pub(crate) fn change_marked(
+        &mut self,
+        marks: &Marks,
+        mut change: impl FnMut(BlockIndex, &mut LogOdds, [&BlockMask; 2]),
+    ) {
         // Looking all the blocks up first lets the processor wait for many cache misses at once.
         let mut handles = std::mem::take(&mut self.handles);
         handles.clear();
         handles.extend(marks.blocks().iter().map(|marks| self.cells.handle(marks.block)));
-        let mut fused = Fused::default();
         let mut ahead = handles.iter().skip(4);
         for (marks, handle) in marks.blocks().iter().zip(&handles) {
             if let Some(values) = ahead.next().and_then(|handle| self.cells.resolve((*handle)?)) {
@@ -64,25 +79,32 @@ impl<I: SpatialIndex> Grid<I> {
             }
             let (block, marked) = (marks.block, self.clip(marks.block, marks.hit | marks.passed));
             let masks = [&marks.hit, &marked];
-            let changed = match handle.and_then(|handle| self.cells.resolve(handle)) {
-                Some(values) => fuse_values(self.level, &self.model, values, masks, &mut fused),
-                None => self.fuse_copy(block, masks, &mut fused),
-            };
-            if changed {
-                report(block, &mut fused);
+            match handle.and_then(|handle| self.cells.resolve(handle)) {
+                Some(values) => change(block, values, masks),
+                None => self.cells.change_copy(block, &marked, |it| change(block, it, masks)),
             }
         }
         self.handles = handles;
     }
 
-    /// For a block that is new, or that the index does not store as 8³.
-    fn fuse_copy(&mut self, block: BlockIndex, masks: [&BlockMask; 2], fused: &mut Fused) -> bool {
-        let mut values = self.cells.read(block);
-        let changed = fuse_values(self.level, &self.model, &mut values, masks, fused);
-        if !masks[1].is_empty() && !self.cells.insert(block, &values) {
-            self.cells.write(block, masks[1], &values);
+    /// Lets `change` work on the values of some voxels within the bounds. It must not make one
+    /// unknown. The caller records the change.
+    #[inline(always)]
+    pub(crate) fn change(
+        &mut self,
+        block: BlockIndex,
+        voxels: &BlockMask,
+        change: impl FnOnce(&mut LogOdds),
+    ) {
+        match self.cells.handle(block).and_then(|handle| self.cells.resolve(handle)) {
+            Some(values) => change(values),
+            None => self.cells.change_copy(block, voxels, change),
         }
-        changed
+    }
+
+    #[inline]
+    pub(crate) fn level(&self) -> Level {
+        self.level
     }
 
     /// Puts observed voxels one hit above the threshold, so that a few misses pass before they are
@@ -92,11 +114,10 @@ impl<I: SpatialIndex> Grid<I> {
         if voxels.is_empty() {
             return;
         }
-        let belief = self.model.threshold.saturating_add(self.model.hit).min(self.model.max);
-        match self.cells.handle(block).and_then(|handle| self.cells.resolve(handle)) {
-            Some(values) => voxels.places().for_each(|place| values[place] = belief),
-            None => self.cells.write(block, voxels, &[belief; BLOCK_VOXELS]),
-        }
+        let belief = self.model.one_hit_over();
+        self.change(block, voxels, |values| {
+            voxels.places().for_each(|place| values[place] = belief)
+        });
     }
 
     #[inline]
@@ -180,7 +201,10 @@ impl<I: SpatialIndex> Grid<I> {
 
     /// The states of a block's voxels.
     pub fn block_states(&self, block: BlockIndex) -> BlockStates {
-        self.states_of(&self.cells.read(block))
+        match self.cells.view(block) {
+            Some(values) => self.states_of(values),
+            None => self.states_of(&self.cells.read(block)),
+        }
     }
 
     /// A block's log-odds, in [steps](crate::LOG_ODDS_STEP), or [`UNKNOWN`].

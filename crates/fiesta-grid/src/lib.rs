@@ -14,11 +14,14 @@
 //! ```
 
 mod cells;
+mod dynamic;
 mod fuse;
 mod grid;
 mod model;
+mod shield;
 mod surface;
 
+pub use dynamic::DynamicFusion;
 pub use grid::Grid;
 pub use model::{LOG_ODDS_STEP, SensorModel, UNKNOWN};
 pub use surface::{SurfaceFusion, Viewpoint};

@@ -71,6 +71,12 @@ impl SensorModel {
         }
     }
 
+    /// The belief of an obstacle that has had one hit more than it needs.
+    #[inline]
+    pub(crate) fn one_hit_over(&self) -> i8 {
+        self.threshold.saturating_add(self.hit).min(self.max)
+    }
+
     /// The value of a voxel that is set directly: as sure as the clamps allow.
     pub(crate) fn value(&self, state: State) -> i8 {
         match state {

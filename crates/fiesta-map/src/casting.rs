@@ -77,6 +77,9 @@ impl Casting {
 
 fn rules(settings: &Settings, [min, max]: [f64; 2]) -> Result<RayRules, SettingError> {
     let mut rules = RayRules::new(min, max)?;
+    if settings.fusion == Some(crate::Fusion::Dynamic) {
+        rules = rules.with_fan();
+    }
     if let Some(range) = settings.clear_missing {
         rules = rules.with_missing_returns_clearing(range)?;
     }

@@ -1,5 +1,6 @@
 //! The engine and the index that the settings choose.
 
+use crate::field::Movers;
 use crate::{EngineKind, Field, Lattice, Queue, SettingError, Settings, Shape};
 use fiesta_core::{BlockSize, ChangeSet, Execution};
 use fiesta_esdf::{
@@ -10,7 +11,7 @@ use fiesta_index::{AnyIndex, ArrayIndex, HashIndex};
 /// An [`Engine`] with the type of its snapshots erased.
 pub(crate) trait AnyEngine: std::fmt::Debug + Send + Sync {
     fn take_in(&mut self, changes: &ChangeSet);
-    fn field(&self) -> Field;
+    fn field(&self, movers: Movers) -> Field;
     fn bytes(&self) -> usize;
 }
 
@@ -19,8 +20,8 @@ impl<E: Engine + std::fmt::Debug + Send + Sync> AnyEngine for E {
         self.update(changes);
     }
 
-    fn field(&self) -> Field {
-        Field::new(self.snapshot())
+    fn field(&self, movers: Movers) -> Field {
+        Field::new(self.snapshot(), movers)
     }
 
     fn bytes(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use fiesta_core::{
     BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
-    Point3, Sample, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    Point3, Sample, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex, VoxelSet,
 };
 use std::sync::Arc;
 
@@ -14,9 +14,18 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Field(Arc<dyn DistanceField>);
 
+/// What a snapshot holds beside its engine's field.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Movers {
+    pub sightings: Arc<VoxelSet>,
+    pub tracks: Arc<[Track]>,
+}
+
+struct WithMovers<F>(F, Movers);
+
 impl Field {
-    pub(crate) fn new(field: impl DistanceField + 'static) -> Self {
-        Self(Arc::new(field))
+    pub(crate) fn new(field: impl DistanceField + 'static, movers: Movers) -> Self {
+        Self(Arc::new(WithMovers(field, movers)))
     }
 
     /// The state of the voxel at a point, also where there is no sample. Unknown if no voxel holds it.
@@ -51,22 +60,42 @@ macro_rules! forward {
     )+};
 }
 
+macro_rules! forward_to_engine {
+    () => {
+        forward! {
+            lattice() -> Lattice;
+            max_distance() -> f64;
+            unknown_space() -> UnknownSpace;
+            blocks() -> Vec<BlockIndex>;
+            block_states(block: BlockIndex) -> BlockStates;
+            voxel(voxel: VoxelIndex) -> Voxel;
+            closest_obstacle(point: &Point3<f64>) -> Option<ClosestObstacle>;
+            state(voxel: VoxelIndex) -> State;
+            block_distances(block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS];
+            sample(point: &Point3<f64>) -> Option<Sample>;
+            sample_batch(points: &[Point3<f64>], samples: &mut Vec<Option<Sample>>);
+            observed_bounds() -> Option<VoxelBox>;
+        }
+    };
+}
+
 impl DistanceField for Field {
+    forward_to_engine!();
     forward! {
-        lattice() -> Lattice;
-        max_distance() -> f64;
-        unknown_space() -> UnknownSpace;
-        blocks() -> Vec<BlockIndex>;
-        block_states(block: BlockIndex) -> BlockStates;
-        voxel(voxel: VoxelIndex) -> Voxel;
-        closest_obstacle(point: &Point3<f64>) -> Option<ClosestObstacle>;
-        state(voxel: VoxelIndex) -> State;
-        block_distances(block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS];
-        sample(point: &Point3<f64>) -> Option<Sample>;
-        sample_batch(points: &[Point3<f64>], samples: &mut Vec<Option<Sample>>);
         sightings(block: BlockIndex) -> BlockMask;
         tracks() -> &[Track];
-        observed_bounds() -> Option<VoxelBox>;
+    }
+}
+
+impl<F: DistanceField> DistanceField for WithMovers<F> {
+    forward_to_engine!();
+
+    fn sightings(&self, block: BlockIndex) -> BlockMask {
+        self.1.sightings.mask(block)
+    }
+
+    fn tracks(&self) -> &[Track] {
+        &self.1.tracks
     }
 }
 

@@ -22,6 +22,7 @@ mod builder;
 mod casting;
 mod clock;
 mod depth_filter;
+mod dynamic;
 mod engine;
 mod error;
 mod field;

@@ -81,7 +81,7 @@ impl Projection {
             max_range: rules.max_range as f32,
             farthest: farthest as f32,
             missing_range: (rules.missing_range)
-.map(|range| if range < rules.max_range { range } else { whole } as f32),
+                .map(|range| if range < rules.max_range { range } else { whole } as f32),
             height_band: rules.height_band.map(|band| band.map(above_sensor)),
             body: rules.body.map(|corners| corners.map(|corner| corner.cast().into())),
         }

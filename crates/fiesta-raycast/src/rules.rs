@@ -27,7 +27,14 @@ impl RayRules {
             let expected = format!("finite, and more than the minimum range of {min_range} m");
             return Err(SettingError::new("maximum range", max_range, expected));
         }
-        Ok(Self { min_range, max_range, missing_range: None, height_band: None, body: None, fan: false })
+        Ok(Self {
+            min_range,
+            max_range,
+            missing_range: None,
+            height_band: None,
+            body: None,
+            fan: false,
+        })
     }
 
     /// Lets a ray pass one voxel in each slice along its longest axis, at most half a voxel off its

@@ -1,3 +1,19 @@
 //! Moving objects: finding them among voxels, and keeping clear of where they will be.
+//!
+//! A [`Tracker`] groups the hits that a frame has in space that was free, follows the groups from
+//! frame to frame, and reports those that move as [`Track`](fiesta_core::Track)s. [`ahead`] checks
+//! a path against them. Most programs need only `fiesta-map`, which does the first and re-exports
+//! the second.
 
 pub mod ahead;
+mod blob;
+mod claims;
+mod clusters;
+mod matching;
+mod motion;
+mod object;
+mod scan;
+mod tracker;
+
+pub use scan::Scan;
+pub use tracker::{Tracker, Verdict};

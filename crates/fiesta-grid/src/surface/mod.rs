@@ -1,15 +1,14 @@
 //! Fusion that keeps surfaces and leaves no ghosts.
 
-mod shield;
 mod still;
 
 pub use still::Viewpoint;
 
 use crate::Grid;
+use crate::shield::Shield;
 use fiesta_core::{
     BlockChange, BlockIndex, BlockMask, ChangeSet, Isometry3, Lattice, Marks, SpatialIndex,
 };
-use shield::Shield;
 use std::collections::BTreeMap;
 
 /// Plain fusion with two corrections.

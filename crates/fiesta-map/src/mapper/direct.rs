@@ -64,6 +64,16 @@ impl Mapper {
         self.set_masks(&masks(BlockStates::occupied), State::Occupied)
     }
 
+    /// Leaves only the lasting map: drops the sightings and the tracks, until frames bring them back.
+    /// A map to fly by needs them.
+    pub fn drop_sightings(&mut self) {
+        if let Some(rule) = self.occupancy.dynamic() {
+            let mut tracker = rule.tracker.clone();
+            tracker.clear();
+            self.occupancy.set_tracker(tracker);
+        }
+    }
+
     fn set_masks(&mut self, voxels: &[(BlockIndex, BlockMask)], state: State) -> Result<(), Error> {
         if state != State::Unknown {
             self.occupancy.budget.check("the set of voxels", voxels.len() as u64)?;
@@ -82,7 +92,7 @@ impl Mapper {
         let blocks =
             area.shape().into_iter().fold(1u64, |all, side| all.saturating_mul(side.div_ceil(8)));
         let blocks = if state == State::Unknown && blocks > grid.allocated_voxels() as u64 / 512 {
-            grid.blocks()
+            self.occupancy.blocks()
         } else {
             self.occupancy.budget.check("the shape", blocks)?;
             area.blocks().collect()

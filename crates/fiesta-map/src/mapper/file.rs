@@ -1,7 +1,7 @@
 //! Saving, loading and going on. `docs/map.md` lists the sections.
 
-use crate::retention::Period;
-use crate::{BlockIndex, BlockMask, EngineKind, Error, Mapper, MapperBuilder, Settings};
+use crate::retention::{Period, Rule};
+use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
 use fiesta_grid::Viewpoint;
 use fiesta_io::{ErrorKind, MapItem, MapReader, MapWriter, write_map};
 use std::path::Path;
@@ -10,6 +10,8 @@ const PATH: [u8; 4] = *b"path";
 const VIEWPOINT: [u8; 4] = *b"view";
 const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
+const LASTING: [u8; 4] = *b"last";
+const OBJECTS: [u8; 4] = *b"objs";
 const AGES: [u8; 4] = *b"ages";
 
 /// Keeps a section of ages under a few megabytes.
@@ -70,6 +72,8 @@ impl MapperBuilder {
         if settings.bounds != stored.bounds {
             stored.index = None;
         }
+        // A file that names no rule is from before there was `dynamic`.
+        stored.fusion.get_or_insert(Fusion::Surface);
         let settings = self.over(&stored)?;
         let mut mapper = Mapper::new(&settings).map_err(|error| match Mapper::new(&stored) {
             Ok(_) => error,
@@ -85,7 +89,7 @@ impl MapperBuilder {
             }
         }
         if stored.decay.is_none() {
-            mapper.occupancy.start_ageing();
+            mapper.occupancy.start_ageing(mapper.clock.now());
         }
         for new in settings.declare.iter().filter(|one| !stored.declare.contains(one)) {
             mapper.set_shape(&new.shape, new.state)?;
@@ -117,16 +121,27 @@ impl Mapper {
 
     fn write_sections(&self, file: &mut MapWriter<'_>) -> std::io::Result<()> {
         write(file, PATH, &self.path)?;
-        for (sensor, view) in self.surface.iter().flat_map(|surface| surface.viewpoints()) {
-            let [hits, scenery] = [&view.hits, &view.scenery]
-                .map(|masks| stored_masks(masks.iter().map(|(block, mask)| (block, mask))));
-            write(file, VIEWPOINT, &(sensor, view.position, view.rotation, hits, scenery))?;
+        match &self.occupancy.rule {
+            Rule::Plain => {}
+            Rule::Surface(rule) => {
+                for (sensor, view) in rule.viewpoints() {
+                    let [hits, scenery] = [&view.hits, &view.scenery]
+                        .map(|masks| stored_masks(masks.iter().map(|(block, mask)| (block, mask))));
+                    write(file, VIEWPOINT, &(sensor, view.position, view.rotation, hits, scenery))?;
+                }
+            }
+            Rule::Dynamic(rule) => {
+                write(file, LASTING, &rule.lasting)?;
+                write(file, OBJECTS, &rule.tracker)?;
+            }
         }
         for sensor_and_image in self.casting.filter.iter().flat_map(|filter| &filter.previous) {
             write(file, PREVIOUS_IMAGE, &sensor_and_image)?;
         }
-        if let Some(decay) = &self.occupancy.decay {
+        if self.occupancy.decay.is_some() || self.occupancy.dynamic().is_some() {
             write(file, CLOCK, &self.clock)?;
+        }
+        if let Some(decay) = &self.occupancy.decay {
             for period in &decay.periods {
                 // An empty period is kept too, because the next frame may belong to it.
                 write(file, AGES, &(period.span, &[] as &[StoredMask]))?;
@@ -140,10 +155,12 @@ impl Mapper {
 
     /// A section that these settings have no use for, or that a later release added, is skipped.
     fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
-        match (tag, &mut self.surface, &mut self.casting.filter, &mut self.occupancy.decay) {
+        match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
             (CLOCK, ..) => self.clock = postcard::from_bytes(bytes)?,
-            (VIEWPOINT, Some(surface), ..) => {
+            (LASTING, Rule::Dynamic(rule), ..) => rule.lasting = postcard::from_bytes(bytes)?,
+            (OBJECTS, ..) => self.occupancy.set_tracker(postcard::from_bytes(bytes)?),
+            (VIEWPOINT, Rule::Surface(surface), ..) => {
                 let (sensor, position, rotation, hits, scenery) = postcard::from_bytes(bytes)?;
                 let (hits, scenery) = (masks(hits).collect(), masks(scenery).collect());
                 surface.restore(sensor, Viewpoint { position, rotation, hits, scenery });

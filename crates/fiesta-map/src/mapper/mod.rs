@@ -8,12 +8,13 @@ mod report;
 use crate::casting::Casting;
 use crate::clock::{Cadence, Clock};
 use crate::engine::{self, AnyEngine};
+use crate::field::Movers;
 use crate::retention::{Budget, Occupancy};
 use crate::sensor_path::SensorPath;
 use crate::statistics::Tally;
-use crate::{CastError, CastReport, Error, Field, Fusion, MapperBuilder, Settings};
+use crate::{CastError, CastReport, Error, Field, MapperBuilder, Settings};
 use fiesta_core::{Execution, Frame, Lattice, Marks};
-use fiesta_grid::{Grid, SensorModel, SurfaceFusion};
+use fiesta_grid::{Grid, SensorModel};
 use std::time::Instant;
 
 /// A map that forgets must stay bounded even if nobody asks for an update. It makes one itself
@@ -28,10 +29,10 @@ pub struct Mapper {
     execution: Execution,
     casting: Casting,
     marks: Marks,
-    /// `None` for plain fusion.
-    surface: Option<SurfaceFusion>,
     occupancy: Occupancy,
     engine: Box<dyn AnyEngine>,
+    /// As of the last update.
+    movers: Movers,
     clock: Clock,
     cadence: Cadence,
     path: SensorPath,
@@ -61,10 +62,9 @@ impl Mapper {
         Ok(Self {
             casting: Casting::new(&settings, lattice, execution.clone(), budget.blocks_to_walk())?,
             marks: Marks::new(),
-            surface: (settings.fusion == Some(Fusion::Surface))
-                .then(|| SurfaceFusion::new(lattice)),
             occupancy: Occupancy::new(grid, &settings, lattice, budget),
             engine,
+            movers: Movers::default(),
             clock: Clock::default(),
             cadence: Cadence::new(settings.update_every, settings.update_period),
             path: SensorPath::default(),
@@ -96,17 +96,13 @@ impl Mapper {
         let start = self.free_at_start(&position)?;
         self.occupancy.admit(&mut self.marks, sensor, now)?;
 
-        let Occupancy { grid, changes, .. } = &mut self.occupancy;
-        match &mut self.surface {
-            Some(surface) => surface.fuse(grid, &self.marks, (frame.sensor(), pose), changes),
-            None => grid.fuse(&self.marks, changes),
-        }
+        self.path.add(frame, self.lattice.voxel_size());
+        self.occupancy.fuse(frame, &self.marks, now, self.path.up());
         self.occupancy.free_unknown(&start);
         self.occupancy.expire(now);
 
         self.clock = clock;
         self.cadence.note_frame(now);
-        self.path.add(frame, self.lattice.voxel_size());
         self.count(frame, &cast, sensor);
         Ok(self.casting.accept(frame.sensor(), cast))
     }
@@ -146,11 +142,13 @@ impl Mapper {
 
     /// A snapshot of the distances as the last update left them.
     pub fn field(&self) -> Field {
-        self.engine.field()
+        self.engine.field(self.movers.clone())
     }
 
     fn flush(&mut self) {
         self.engine.take_in(&self.occupancy.changes);
         self.occupancy.changes.clear();
+        let now = self.clock.now();
+        self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
     }
 }

@@ -22,9 +22,12 @@ impl Mapper {
         self.settings.ranges(matches!(frame.data(), RangeData::Depth(_)))
     }
 
-    /// The probability that a voxel is occupied; `None` if it is unknown. It needs no update.
+    /// The probability that a voxel is occupied; `None` if it is unknown. A sighting has that of one hit. It needs no update.
     pub fn probability(&self, voxel: VoxelIndex) -> Option<f64> {
-        self.occupancy.grid.probability(voxel)
+        match self.occupancy.dynamic().is_some_and(|rule| rule.sightings().contains(voxel)) {
+            true => self.settings.hit,
+            false => self.occupancy.grid.probability(voxel),
+        }
     }
 
     /// The voxels that have storage for occupancy, observed or not.
@@ -63,7 +66,7 @@ impl Mapper {
     /// Counts and timings. It walks the whole map, so it is not for every frame.
     pub fn statistics(&self) -> Statistics {
         let (grid, tally) = (&self.occupancy.grid, &self.tally);
-        let states = grid.blocks().into_iter().map(|block| grid.block_states(block));
+        let states = self.occupancy.blocks().into_iter().map(|it| self.occupancy.block_states(it));
         let (observed_voxels, occupied_voxels) = states.fold((0, 0), |all, states| {
             (all.0 + states.observed().count() as u64, all.1 + states.occupied().count() as u64)
         });

@@ -11,15 +11,29 @@ pub(crate) use decay::Decay;
 #[cfg(feature = "io")]
 pub(crate) use decay::Period;
 
-use crate::{BlockIndex, BlockMask, Error, Lattice, Settings, State, VoxelIndex};
+use crate::dynamic::Dynamic;
+use crate::{
+    BlockIndex, BlockMask, BlockStates, Error, Frame, Fusion, Lattice, Settings, State, Vector3,
+    VoxelIndex,
+};
 use fiesta_core::{ChangeSet, Marks};
-use fiesta_grid::Grid;
+use fiesta_grid::{Grid, SurfaceFusion};
 use fiesta_index::AnyIndex;
+use fiesta_track::Tracker;
 use hashbrown::HashSet;
 use window::Window;
 
+/// A fusion rule, with what it keeps between frames.
+#[derive(Debug)]
+pub(crate) enum Rule {
+    Plain,
+    Surface(SurfaceFusion),
+    Dynamic(Box<Dynamic>),
+}
+
 #[derive(Debug)]
 pub(crate) struct Occupancy {
+    pub rule: Rule,
     pub grid: Grid<AnyIndex>,
     /// What the engine has yet to take in.
     pub changes: ChangeSet,
@@ -39,6 +53,11 @@ impl Occupancy {
         budget: Budget,
     ) -> Self {
         Self {
+            rule: match settings.fusion {
+                Some(Fusion::Plain) => Rule::Plain,
+                Some(Fusion::Surface) => Rule::Surface(SurfaceFusion::new(lattice)),
+                _ => Rule::Dynamic(Dynamic::new(lattice).into()),
+            },
             grid,
             changes: ChangeSet::new(),
             budget,
@@ -98,6 +117,58 @@ impl Occupancy {
         Ok(())
     }
 
+    /// Takes in a frame that has been [admitted](Self::admit).
+    pub fn fuse(&mut self, frame: &Frame<'_>, marks: &Marks, now: f64, up: Vector3<f64>) {
+        if self.dynamic().is_some() {
+            // An obstacle that stands for a hit beside it must not expire in the same frame.
+            self.expire(now);
+        }
+        let Self { rule, grid, changes, .. } = self;
+        match rule {
+            Rule::Plain => grid.fuse(marks, changes),
+            Rule::Surface(rule) => {
+                rule.fuse(grid, marks, (frame.sensor(), frame.world_from_sensor()), changes);
+            }
+            Rule::Dynamic(rule) => {
+                let emptied = rule.fuse((grid, changes), (frame, marks), (now, up));
+                emptied.into_iter().for_each(|block| self.recount(block));
+            }
+        }
+    }
+
+    pub fn dynamic(&self) -> Option<&Dynamic> {
+        if let Rule::Dynamic(rule) = &self.rule { Some(rule) } else { None }
+    }
+
+    /// Puts another tracker in the place of the rule's, with its sightings. Another rule has no
+    /// sightings, and takes them as obstacles.
+    pub fn set_tracker(&mut self, tracker: Tracker) {
+        let sightings = tracker.sightings();
+        let Rule::Dynamic(rule) = &mut self.rule else {
+            return sightings.blocks().for_each(|(block, it)| self.set(block, it, State::Occupied));
+        };
+        rule.tracker = tracker;
+        let emptied = rule.show(&self.grid, &mut self.changes);
+        let filled = sightings.blocks().map(|(block, _)| block);
+        emptied.into_iter().chain(filled).for_each(|block| self.recount(block));
+    }
+
+    /// A block's states, with the sightings.
+    pub fn block_states(&self, block: BlockIndex) -> BlockStates {
+        let sightings = self.dynamic().map_or(BlockMask::EMPTY, |it| it.sightings().mask(block));
+        let lasting = self.grid.block_states(block);
+        BlockStates::new(lasting.observed(), lasting.occupied() | sightings)
+    }
+
+    /// The blocks that have an observed voxel or a sighting, in ascending order.
+    pub fn blocks(&self) -> Vec<BlockIndex> {
+        let mut blocks = self.grid.blocks();
+        blocks.extend(self.dynamic().iter().flat_map(|it| it.sightings().blocks()).map(|it| it.0));
+        blocks.sort();
+        blocks.dedup();
+        blocks
+    }
+
     /// Forgets what has not been seen for too long.
     pub fn expire(&mut self, now: f64) {
         for (block, voxels) in self.decay.as_mut().map_or(Vec::new(), |decay| decay.expire(now)) {
@@ -127,6 +198,9 @@ impl Occupancy {
     /// Sets voxels directly, whatever the memory limit.
     pub fn set(&mut self, block: BlockIndex, voxels: BlockMask, state: State) {
         self.grid.set_block(block, voxels, state, &mut self.changes);
+        if let Rule::Dynamic(rule) = &mut self.rule {
+            rule.note_set((block, voxels), state, &mut self.changes);
+        }
         if let Some(decay) = &mut self.decay {
             decay.release(block, voxels);
         }
@@ -150,18 +224,20 @@ impl Occupancy {
         self.recount(block);
     }
 
-    /// Counts every voxel as seen at time 0, for a map that was saved without decay.
+    /// Counts every voxel as seen now, for a map that was saved without decay.
     #[cfg(feature = "io")]
-    pub fn start_ageing(&mut self) {
-        if let Some(decay) = &mut self.decay {
-            let observed = |block| (block, self.grid.block_states(block).observed());
-            decay.note(self.grid.blocks().into_iter().map(observed), 0.0);
+    pub fn start_ageing(&mut self, now: f64) {
+        if let Some(mut decay) = self.decay.take() {
+            let observed = |block| (block, self.block_states(block).observed());
+            decay.note(self.blocks().into_iter().map(observed), now);
+            self.decay = Some(decay);
         }
     }
 
     fn recount(&mut self, block: BlockIndex) {
+        let is_empty = self.held.is_some() && self.block_states(block).observed().is_empty();
         let Some(held) = &mut self.held else { return };
-        if self.grid.block_states(block).observed().is_empty() {
+        if is_empty {
             held.remove(&block);
         } else if held.insert(block)
             && let Some(window) = &mut self.window
@@ -192,6 +268,7 @@ impl Occupancy {
     pub fn memory_bytes(&self) -> usize {
         self.grid.memory_bytes()
             + self.held.as_ref().map_or(0, HashSet::allocation_size)
+            + self.dynamic().map_or(0, |rule| rule.lasting.memory_bytes())
             + self.decay.as_ref().map_or(0, Decay::memory_bytes)
     }
 }

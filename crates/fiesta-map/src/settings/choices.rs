@@ -77,10 +77,13 @@ choice! {
 choice! {
     /// How a frame's hits and misses change the occupancy.
     Fusion {
-        /// Grazing rays do not erase surfaces, and passers-by leave no trail.
+        /// Log-odds in which grazing rays do not erase surfaces. It is slow to show what moves.
         Surface = "surface",
         /// Clamped log-odds and nothing more, as in OctoMap.
         Plain = "plain",
+        /// Whatever is hit is an obstacle at once. What moves is tracked and stays out of the
+        /// lasting map, and what stays joins it.
+        Dynamic = "dynamic",
     }
 }
 

@@ -47,7 +47,7 @@ impl Settings {
             miss: Some(0.4),
             clamp: Some([0.12, 0.97]),
             occupied_above: Some(0.5),
-            fusion: Some(Fusion::Surface),
+            fusion: Some(Fusion::Dynamic),
             ..Self::default()
         }))
     }

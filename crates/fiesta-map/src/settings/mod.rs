@@ -93,7 +93,7 @@ settings! {
     clamp = "clamp": [f64; 2],
     /// A voxel is occupied above this probability. The default is 0.5.
     occupied_above = "occupied-above": f64,
-    /// The default is the rule that keeps surfaces.
+    /// The default is the rule that shows moving things at once.
     fusion = "fusion": Fusion,
     /// Missing returns clear up to this many metres. By default they are ignored.
     clear_missing = "clear-missing": f64,

@@ -6,7 +6,7 @@ use crate::fuse::LogOdds;
 use fiesta_core::{BlockIndex, BlockMask, SpatialIndex, VoxelIndex};
 
 /// The test for the voxels of one block.
-pub(super) struct Shield<'a, I> {
+pub(crate) struct Shield<'a, I> {
     cells: &'a Cells<I>,
     block: BlockIndex,
     values: Option<&'a LogOdds>,
@@ -27,16 +27,46 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
 
     /// Those of `voxels` that pass.
     pub fn covers(&mut self, voxels: &BlockMask) -> BlockMask {
+        self.covers_where(voxels, |_, _, _| true)
+    }
+
+    /// The same, unless there is free space within `depth` voxels behind: between sparse beams the
+    /// next voxel is unknown also in mid-air. The look ends at an obstacle, unless it is to go
+    /// `past_obstacles`.
+    pub fn covers_deeply(
+        &mut self,
+        voxels: &BlockMask,
+        depth: u16,
+        threshold: i8,
+        past_obstacles: bool,
+    ) -> BlockMask {
+        self.covers_where(voxels, |shield, voxel, away| {
+            let behind =
+                (2..=i32::from(depth) + 1).map(|step| voxel.offset(away.map(|it| it * step)));
+            let mut values = behind.map(|voxel| shield.value(voxel, 0));
+            let seen = values.find(|&it| it != UNKNOWN && (it <= threshold || !past_obstacles));
+            seen.is_none_or(|value| value > threshold)
+        })
+    }
+
+    #[inline(always)]
+    fn covers_where(
+        &mut self,
+        voxels: &BlockMask,
+        mut confirms: impl FnMut(&mut Self, VoxelIndex, [i32; 3]) -> bool,
+    ) -> BlockMask {
         let mut covered = BlockMask::EMPTY;
         for place in voxels.places() {
             let (voxel, [x, y, z]) = (self.block.voxel(place), self.offset);
             let sight =
                 [x + (place & 7) as f32, y + (place >> 3 & 7) as f32, z + (place >> 6) as f32];
             // The vertical comes first, because floors are most of what rays graze.
-            if self.is_skin(voxel, sight, 2)
-                || self.is_skin(voxel, sight, 1)
-                || self.is_skin(voxel, sight, 0)
-            {
+            let mut along = |axis: usize| {
+                let mut away = [0; 3];
+                away[axis] = if sight[axis] < 0.0 { -1 } else { 1 };
+                self.is_skin(voxel, sight, axis, away) && confirms(self, voxel, away)
+            };
+            if along(2) || along(1) || along(0) {
                 covered.insert(place);
             }
         }
@@ -45,9 +75,8 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
 
     /// `sight` runs from the sensor to the voxel's centre.
     #[inline(always)]
-    fn is_skin(&mut self, voxel: VoxelIndex, sight: [f32; 3], axis: usize) -> bool {
-        let (layers, mut away) = (sight[axis].abs(), [0; 3]);
-        away[axis] = if sight[axis] < 0.0 { -1 } else { 1 };
+    fn is_skin(&mut self, voxel: VoxelIndex, sight: [f32; 3], axis: usize, away: [i32; 3]) -> bool {
+        let layers = sight[axis].abs();
         // From within a layer, as a planar scanner sees, rays say nothing of what is under it.
         if layers < 1.0 || self.is_observed(voxel.offset(away), 0) {
             return false;
@@ -59,11 +88,16 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
 
     #[inline(always)]
     fn is_observed(&mut self, voxel: VoxelIndex, test: usize) -> bool {
+        self.value(voxel, test) != UNKNOWN
+    }
+
+    #[inline(always)]
+    fn value(&mut self, voxel: VoxelIndex, test: usize) -> i8 {
         let (block, recent) = (voxel.block(), &mut self.recent[test]);
         if block != self.block && block != recent.0 {
             *recent = (block, self.cells.view(block));
         }
         let values = if block == self.block { self.values } else { recent.1 };
-        values.map_or_else(|| self.cells.value(voxel), |values| values[voxel.place()]) != UNKNOWN
+        values.map_or_else(|| self.cells.value(voxel), |values| values[voxel.place()])
     }
 }

@@ -1,0 +1,20 @@
+//! Where a frame disagrees with the lasting map.
+
+use crate::{BlockIndex, BlockMask};
+
+/// The voxels of one block in which a frame disagrees with the lasting map: the signs that
+/// something has moved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// Which block.
+    pub block: BlockIndex,
+    /// Hit, and not lasting obstacles.
+    pub new: BlockMask,
+    /// Those of `new` that were free, and are neither beside an obstacle nor on a solid's skin.
+    pub intruding: BlockMask,
+    /// Those of `intruding` whose 26 neighbours were all free too.
+    pub enclosed: BlockMask,
+    /// Lasting obstacles that rays went through, with no hit beside them.
+    pub vacated: BlockMask,
+}

@@ -1,0 +1,118 @@
+//! The `dynamic` rule: the lasting map, the tracker, and the sightings laid over the map.
+
+use crate::field::Movers;
+use crate::{BlockIndex, BlockMask, Frame, Lattice, RangeData, State, Vector3};
+use fiesta_core::{BlockChange, ChangeSet, Eye, Marks, VoxelSet};
+use fiesta_grid::{DynamicFusion, Grid};
+use fiesta_index::AnyIndex;
+use fiesta_track::{Scan, Tracker};
+use std::sync::Arc;
+
+/// A sensor whose top is within about 35° of an axis of the world is taken to be upright.
+const UPRIGHT: f64 = 0.8;
+
+#[derive(Debug)]
+pub(crate) struct Dynamic {
+    lattice: Lattice,
+    pub lasting: DynamicFusion,
+    pub tracker: Tracker,
+    /// The sightings, as the change set has been told of them. None is a lasting obstacle.
+    shown: Arc<VoxelSet>,
+}
+
+impl Dynamic {
+    pub fn new(lattice: Lattice) -> Self {
+        Self {
+            lattice,
+            lasting: DynamicFusion::new(),
+            tracker: Tracker::new(),
+            shown: Arc::default(),
+        }
+    }
+
+    /// `up` is where the sensors' tops have pointed on average. Returns the blocks that have lost
+    /// their last sighting.
+    pub fn fuse(
+        &mut self,
+        (grid, changes): (&mut Grid<AnyIndex>, &mut ChangeSet),
+        (frame, marks): (&Frame<'_>, &Marks),
+        (seconds, up): (f64, Vector3<f64>),
+    ) -> Vec<BlockIndex> {
+        let pose = frame.world_from_sensor();
+        let position = pose.translation.vector.into();
+        let eye = Eye::new(self.lattice, &position);
+        let evidence = self.lasting.compare(grid, marks, (eye, seconds), changes);
+        let scan = Scan::new(self.lattice, (marks, evidence), &position, seconds);
+        let scan = match is_planar(frame) {
+            true => scan.with_planar(true).with_up(pose.rotation * Vector3::z()),
+            false => scan.with_up(levelled(up)),
+        };
+        let verdict = self.tracker.observe(&scan.with_sensor(frame.sensor()));
+        self.lasting.complete(grid, marks, &verdict.held_back, &verdict.wakes, changes);
+        self.lasting.settle(grid, &verdict.settled, changes);
+        self.show(grid, changes)
+    }
+
+    /// Records how the sightings have changed. Returns the blocks that have lost their last one.
+    pub fn show(&mut self, grid: &Grid<AnyIndex>, changes: &mut ChangeSet) -> Vec<BlockIndex> {
+        let mut sightings = self.tracker.sightings();
+        sightings.retain(|block, voxels| {
+            let barred = grid.block_states(block).occupied() | !grid.bounds().mask_in(block);
+            if !(voxels & barred).is_empty() {
+                self.tracker.forget(block, barred);
+            }
+            !barred
+        });
+        let mut emptied = Vec::new();
+        for (block, before) in self.shown.blocks() {
+            let (after, states) = (sightings.mask(block), grid.block_states(block));
+            let gone = before & !after;
+            changes.record(block, &BlockChange::setting(gone & states.free(), State::Free));
+            changes.record(block, &BlockChange::setting(gone & !states.observed(), State::Unknown));
+            emptied.extend(after.is_empty().then_some(block));
+        }
+        for (block, after) in sightings.blocks() {
+            let new = after & !self.shown.mask(block);
+            changes.record(block, &BlockChange::setting(new, State::Occupied));
+        }
+        self.shown = Arc::new(sightings);
+        emptied
+    }
+
+    /// Takes note that voxels have been given a state by other means than a frame.
+    pub fn note_set(
+        &mut self,
+        (block, voxels): (BlockIndex, BlockMask),
+        state: State,
+        changes: &mut ChangeSet,
+    ) {
+        self.lasting.forget(block, voxels);
+        let sighted = self.shown.mask(block) & voxels;
+        if !sighted.is_empty() {
+            self.tracker.forget(block, sighted);
+            Arc::make_mut(&mut self.shown).remove(block, sighted);
+            changes.record(block, &BlockChange::setting(sighted, state));
+        }
+    }
+
+    pub fn sightings(&self) -> &VoxelSet {
+        &self.shown
+    }
+
+    pub fn movers(&self, seconds: f64) -> Movers {
+        let tracks = self.tracker.tracks(self.lattice, seconds).into();
+        Movers { sightings: Arc::clone(&self.shown), tracks }
+    }
+}
+
+fn is_planar(frame: &Frame<'_>) -> bool {
+    let is_level =
+        |[x, y, z]: [f64; 3]| !(x + y + z).is_finite() || z.abs() <= 1e-3 * (x.abs() + y.abs());
+    matches!(frame.data(), RangeData::Cloud(cloud) if cloud.points().all(is_level))
+}
+
+fn levelled(up: Vector3<f64>) -> Vector3<f64> {
+    up.iter()
+        .position(|along| along.abs() > UPRIGHT)
+        .map_or(up, |axis| Vector3::ith(axis, up[axis].signum()))
+}

@@ -1,0 +1,77 @@
+//! Splits voxels into groups that lie close together.
+
+use crate::Scan;
+use crate::blob::steps_between;
+use fiesta_core::{BlockIndex, BlockMask, VoxelBox, VoxelSet};
+
+/// Voxels this many metres apart are of one object, however near the sensor.
+const LEAST_GAP: f64 = 0.2;
+/// And those more than this many apart are not, however far away.
+const MOST_GAP: f64 = 1.0;
+
+/// The voxels in one small cube of a block, which are taken to belong together.
+struct Piece {
+    block: BlockIndex,
+    voxels: BlockMask,
+    bounds: VoxelBox,
+    gap: i32,
+}
+
+/// The most steps between neighbouring voxels of one object, at this place.
+pub(crate) fn gap(scan: &Scan<'_>, place: &VoxelBox) -> u16 {
+    let beams = scan.eye.beam_gap(place.min()).min(scan.voxels_in(MOST_GAP));
+    beams.max(scan.voxels_in(LEAST_GAP)).max(2)
+}
+
+/// The groups of at least `least` voxels, in an order that depends on the voxels alone.
+pub(crate) fn split(scan: &Scan<'_>, voxels: &VoxelSet, least: usize) -> Vec<VoxelSet> {
+    let mut pieces = pieces(scan, voxels);
+    pieces.sort_by_key(|piece| piece.bounds.min().x);
+    let mut parents: Vec<usize> = (0..pieces.len()).collect();
+    for (one, piece) in pieces.iter().enumerate() {
+        let last = piece.bounds.max().x + piece.gap;
+        let later = pieces.iter().enumerate().skip(one + 1);
+        for (other, near) in later.take_while(|(_, it)| it.bounds.min().x <= last) {
+            if steps_between(&piece.bounds, &near.bounds) <= piece.gap {
+                let (a, b) = (root(&mut parents, one), root(&mut parents, other));
+                parents[a.max(b)] = a.min(b);
+            }
+        }
+    }
+    let mut members: Vec<_> = (0..pieces.len()).map(|at| (root(&mut parents, at), at)).collect();
+    members.sort_unstable();
+    let groups =
+        members.chunk_by(|a, b| a.0 == b.0).map(|it| it.iter().map(|&(_, at)| &pieces[at]));
+    groups
+        .filter(|group| group.clone().map(|piece| piece.voxels.count()).sum::<usize>() >= least)
+        .map(|group| group.map(|piece| (piece.block, piece.voxels)).collect())
+        .collect()
+}
+
+fn pieces(scan: &Scan<'_>, voxels: &VoxelSet) -> Vec<Piece> {
+    let side = match scan.voxels_in(LEAST_GAP) {
+        ..2 => 2,
+        2..6 => 4,
+        _ => 8,
+    };
+    let mut pieces = Vec::new();
+    for (block, mut left) in voxels.blocks() {
+        while let Some(place) = left.places().next() {
+            let corner = block.voxel(place & ((8 - side) * 0o111));
+            let cube = VoxelBox::new(corner, corner.offset([side as i32 - 1; 3]));
+            let voxels = left & cube.mask_in(block);
+            left ^= voxels;
+            let bounds = voxels.bounds(block).unwrap_or(cube);
+            pieces.push(Piece { block, voxels, bounds, gap: gap(scan, &bounds).into() });
+        }
+    }
+    pieces
+}
+
+fn root(parents: &mut [usize], mut at: usize) -> usize {
+    while parents[at] != at {
+        parents[at] = parents[parents[at]];
+        at = parents[at];
+    }
+    at
+}

@@ -1,0 +1,351 @@
+//! One object's life: from its first sighting until it has gone, or has joined the lasting map.
+
+use crate::Scan;
+use crate::blob::{Blob, position, sample, shifted};
+use crate::motion::Motion;
+use fiesta_core::{BlockIndex, BlockMask, Lattice, Track, Vector3, VoxelBox, VoxelIndex, VoxelSet};
+use serde::{Deserialize, Serialize};
+
+// These are seconds.
+/// An object that takes no step for this long joins the lasting map.
+const SETTLES_AFTER: f64 = 2.0;
+/// One that is in view and takes no step for this long has stopped.
+const STOPS_AFTER: f64 = 1.0;
+/// One that is out of view is predicted for this long.
+pub(crate) const COASTS_FOR: f64 = 1.0;
+/// What a sensor saw stands for this long, whatever other sensors see.
+const STANDS_FOR: f64 = 0.25;
+/// Its path is kept in stretches of this length, and four of them are its wake.
+const STRETCH: f64 = 0.25;
+/// It is taken to have been moving for this long before it was first seen.
+const HEAD_START: f64 = 0.6;
+
+/// A step is at least this many metres, and a voxel.
+const STEP: f64 = 0.1;
+/// Tests of what became of its voxels look at so many of them.
+const SAMPLE: usize = 32;
+
+/// Lengths are in voxels.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Object {
+    pub id: u64,
+    /// The voxels that it shows as obstacles.
+    pub voxels: VoxelSet,
+    /// The latest sighting by each sensor. The first is that of the sensor that measures its motion.
+    sightings: Vec<Sighting>,
+    pub times_seen: u32,
+    /// Frames since it was last seen in which rays went through it.
+    misses: u32,
+    motion: Motion,
+    stance: Stance,
+    /// Steps in a row that went the same way.
+    steps: u32,
+    pub is_moving: bool,
+    /// How far to look for it in the next frame, if it was found by the place that it left.
+    pub stride: Option<[f64; 3]>,
+    /// When each stretch began, and the box round it. The very first stays.
+    path: Vec<(f64, Corners)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Sighting {
+    sensor: usize,
+    seconds: f64,
+    voxels: VoxelSet,
+    bounds: Corners,
+    centroid: [f64; 3],
+    half_extents: [f64; 3],
+    count: usize,
+    is_broad: bool,
+}
+
+/// Where it was after its last step.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Stance {
+    seconds: f64,
+    centroid: [f64; 3],
+    half_extents: [f64; 3],
+    voxels: Vec<[i32; 3]>,
+    step: [f64; 3],
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Corners([[i32; 3]; 2]);
+
+impl Corners {
+    fn of(area: &VoxelBox) -> Self {
+        Self([area.min().to_array(), area.max().to_array()])
+    }
+
+    fn area(self) -> VoxelBox {
+        VoxelBox::new(self.0[0].into(), self.0[1].into())
+    }
+}
+
+impl Sighting {
+    fn new(scan: &Scan<'_>, blob: &Blob) -> Self {
+        Self {
+            sensor: scan.sensor,
+            seconds: scan.seconds,
+            voxels: blob.voxels.clone(),
+            bounds: Corners::of(&blob.bounds),
+            centroid: blob.centroid.into(),
+            half_extents: blob.half_extents().into(),
+            count: blob.count,
+            is_broad: blob.is_broad(scan),
+        }
+    }
+}
+
+impl Stance {
+    fn new(scan: &Scan<'_>, blob: &Blob, step: Vector3<f64>) -> Self {
+        Self {
+            seconds: scan.seconds,
+            centroid: blob.centroid.into(),
+            half_extents: blob.half_extents().into(),
+            voxels: sample(&blob.voxels, SAMPLE).into_iter().map(VoxelIndex::to_array).collect(),
+            step: step.into(),
+        }
+    }
+
+    /// The step that it has taken since, if any. A centroid also shifts when more or less of a
+    /// still thing is in view, so the old place must be seen empty, or be behind the new one.
+    fn step_to(&self, scan: &Scan<'_>, blob: &Blob) -> Option<Vector3<f64>> {
+        let step = blob.sideways(blob.centroid - Vector3::from(self.centroid), scan);
+        if step.norm() < (STEP / scan.lattice.voxel_size()).max(1.0) {
+            return None;
+        }
+        let slices = step.amax().min(32.0) as i32 + 2;
+        let is_gone = |voxel: VoxelIndex| {
+            let is_hidden =
+                || (1..=slices).any(|by| blob.voxels.contains(scan.eye.past(voxel, -by)));
+            scan.sees_through(voxel) || !scan.is_hit(voxel) && is_hidden()
+        };
+        let gone = self.voxels.iter().filter(|&&voxel| is_gone(voxel.into())).count();
+        (gone as f64 >= 0.4 * self.voxels.len() as f64).then_some(step)
+    }
+
+    fn has_the_shape_of(&self, blob: &Blob) -> bool {
+        let (before, now) = (Vector3::from(self.half_extents).norm(), blob.half_extents().norm());
+        before.max(now) <= 1.5 * before.min(now) + 1.0
+    }
+}
+
+impl Object {
+    /// `stride` is how far it has come, if it was found by the place that it left.
+    pub fn new(id: u64, scan: &Scan<'_>, blob: &Blob, stride: Option<Vector3<f64>>) -> Self {
+        Self {
+            id,
+            voxels: blob.voxels.clone(),
+            sightings: vec![Sighting::new(scan, blob)],
+            times_seen: 1,
+            misses: 0,
+            motion: Motion::new(noise(scan)),
+            stance: Stance::new(scan, blob, stride.unwrap_or_default()),
+            steps: stride.is_some().into(),
+            is_moving: false,
+            stride: stride.map(Into::into),
+            path: vec![(scan.seconds, Corners::of(&blob.bounds))],
+        }
+    }
+
+    fn latest(&self) -> &Sighting {
+        self.sightings
+            .iter()
+            .fold(&self.sightings[0], |a, b| if b.seconds > a.seconds { b } else { a })
+    }
+
+    pub fn unseen_for(&self, seconds: f64) -> f64 {
+        seconds - self.latest().seconds
+    }
+
+    pub fn count(&self) -> usize {
+        self.latest().count
+    }
+
+    /// Whether it has taken a step, and has not stopped since.
+    pub fn is_under_way(&self) -> bool {
+        self.steps > 0
+    }
+
+    pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
+        self.voxels.remove(block, voxels);
+        self.sightings.iter_mut().for_each(|it| it.voxels.remove(block, voxels));
+    }
+
+    /// Metres a second, once it has taken a step.
+    pub fn velocity(&self) -> Vector3<f64> {
+        if self.steps > 0 { self.motion.velocity() } else { Vector3::zeros() }
+    }
+
+    fn travel(&self, since: &Sighting, (lattice, seconds): (Lattice, f64)) -> Vector3<f64> {
+        self.velocity() * (seconds - since.seconds).min(COASTS_FOR) / lattice.voxel_size()
+    }
+
+    pub fn expected_centroid(&self, scan: &Scan<'_>) -> Vector3<f64> {
+        Vector3::from(self.latest().centroid)
+            + self.travel(self.latest(), (scan.lattice, scan.seconds))
+    }
+
+    /// The box round what the sensors last saw, moved on to a time.
+    pub fn expected(&self, at: (Lattice, f64)) -> VoxelBox {
+        let moved = |it: &Sighting| shifted(&it.bounds.area(), self.travel(it, at));
+        self.sightings.iter().fold(moved(self.latest()), |all, it| all.union(&moved(it)))
+    }
+
+    /// Metres by which it may be off its expected place.
+    pub fn leeway(&self, seconds: f64) -> f64 {
+        2.0 * self.motion.sigma() * self.unseen_for(seconds).min(COASTS_FOR)
+    }
+
+    pub fn note_seen(&mut self, scan: &Scan<'_>, blob: &Blob) {
+        let sighting = Sighting::new(scan, blob);
+        let lead = &self.sightings[0];
+        if lead.sensor == scan.sensor {
+            self.measure(scan, blob);
+            self.sightings[0] = sighting;
+        } else {
+            if scan.seconds - lead.seconds > STANDS_FOR {
+                // Another sensor sees another side, so its centroid starts afresh.
+                self.stance = Stance {
+                    seconds: self.stance.seconds,
+                    ..Stance::new(scan, blob, self.stance.step.into())
+                };
+            }
+            self.sightings.retain(|it| it.sensor != scan.sensor);
+            self.sightings.push(sighting);
+        }
+        self.sightings.retain(|it| scan.seconds - it.seconds <= STANDS_FOR);
+        (self.times_seen, self.misses) = (self.times_seen.saturating_add(1), 0);
+        self.extend_path(scan.seconds, &blob.bounds);
+
+        if self.is_moving {
+            self.voxels = VoxelSet::new();
+        } else if self.steps > 0 && self.latest().is_broad {
+            self.drop_passed(scan);
+        }
+        self.voxels.extend(self.sightings.iter().flat_map(|it| it.voxels.blocks()));
+    }
+
+    fn measure(&mut self, scan: &Scan<'_>, blob: &Blob) {
+        let (last, size) = (&self.sightings[0], scan.lattice.voxel_size());
+        let shift = blob.sideways(blob.centroid - Vector3::from(last.centroid), scan);
+        let grown = blob.half_extents() - Vector3::from(last.half_extents);
+        let doubt = grown.map(|along| (along.abs() - 0.5).max(0.0));
+        self.motion.update(scan.seconds - last.seconds, shift * size, doubt * size, noise(scan));
+        self.stride = None;
+
+        if let Some(step) = self.stance.step_to(scan, blob) {
+            let before = Vector3::from(self.stance.step);
+            let agrees = step.dot(&before) > 0.7 * step.norm() * before.norm();
+            self.steps = match self.stance.has_the_shape_of(blob) {
+                _ if self.is_moving => self.steps.saturating_add(1),
+                true if agrees => self.steps + 1,
+                true => 1,
+                false => 0,
+            };
+            self.is_moving |= self.steps >= 2 && self.times_seen >= 2;
+            self.stance = Stance::new(scan, blob, step);
+        } else if scan.seconds - self.stance.seconds > STOPS_AFTER {
+            (self.is_moving, self.steps) = (false, 0);
+        }
+    }
+
+    fn extend_path(&mut self, seconds: f64, bounds: &VoxelBox) {
+        let is_first = self.path.len() == 1;
+        match self.path.last_mut().filter(|(began, _)| !is_first && seconds - began < STRETCH) {
+            Some((_, area)) => *area = Corners::of(&area.area().union(bounds)),
+            None => self.path.push((seconds, Corners::of(bounds))),
+        }
+        if self.path.len() > 5 {
+            self.path.remove(1);
+        }
+    }
+
+    /// Takes in a frame that did not hit it. Thin things are often missed, so they get more frames.
+    pub fn note_unseen(&mut self, scan: &Scan<'_>) {
+        let (unseen, last) = (self.unseen_for(scan.seconds), self.latest());
+        if last.sensor != scan.sensor && unseen <= COASTS_FOR
+            || self.voxels.blocks().all(|(block, _)| scan.marks.get(block).is_none())
+        {
+            return;
+        }
+        let patience = match last.is_broad {
+            _ if self.is_moving => 2,
+            true => 6,
+            false => 12,
+        };
+        let voxels = sample(&self.voxels, SAMPLE);
+        let through = voxels.iter().filter(|&&voxel| scan.sees_through(voxel)).count();
+        self.misses = self.misses.saturating_add((through > 0).into());
+        if self.misses >= patience && unseen >= STANDS_FOR / 2.0 {
+            self.drop_passed(scan);
+            if 2 * through >= voxels.len() {
+                self.voxels = VoxelSet::new();
+            }
+        }
+        if unseen > COASTS_FOR && self.is_moving {
+            // What is hit there now is another object's, or has joined the lasting map.
+            self.voxels.retain(|block, all| scan.marks.get(block).map_or(all, |it| !it.hit));
+        }
+    }
+
+    fn drop_passed(&mut self, scan: &Scan<'_>) {
+        self.voxels
+            .retain(|block, all| scan.marks.get(block).map_or(all, |it| it.hit | !it.passed));
+    }
+
+    /// Whether it has stayed long enough to join the lasting map.
+    pub fn has_settled(&self, seconds: f64) -> bool {
+        !self.is_moving && self.misses < 2 && seconds - self.stance.seconds >= SETTLES_AFTER
+    }
+
+    /// Whether a sighting may still be matched to it.
+    pub fn is_followed(&self, seconds: f64) -> bool {
+        !self.is_moving || self.unseen_for(seconds) <= COASTS_FOR
+    }
+
+    /// Adds the boxes that it has lately been through.
+    pub fn wake(&self, scan: &Scan<'_>, wakes: &mut Vec<VoxelBox>) {
+        let ((first_seen, first), size) = (self.path[0], scan.lattice.voxel_size());
+        let recent = self.path.iter().filter(|(began, _)| scan.seconds - began <= 6.0 * STRETCH);
+        wakes.extend(recent.map(|(_, area)| area.area().grown(1)));
+        if scan.seconds - first_seen <= 10.0 * STRETCH {
+            let back =
+                |share: f64| shifted(&first.area(), -self.velocity() * (HEAD_START * share / size));
+            let stretch = |number: u8| {
+                back(f64::from(number) / 4.0).union(&back(f64::from(number + 1) / 4.0))
+            };
+            wakes.extend((0..4).map(|number| stretch(number).grown(1)));
+        }
+    }
+
+    pub fn track(&self, (lattice, seconds): (Lattice, f64)) -> Track {
+        let (latest, size) = (self.latest(), lattice.voxel_size());
+        let area = self.expected((lattice, latest.seconds));
+        let (low, high) = (position(area.min()), position(area.max()).add_scalar(1.0));
+        let centre = (low + high) / 2.0 + self.travel(latest, (lattice, seconds));
+        let mut track =
+            Track::new(self.id, (centre * size).into(), (high - low) * size, self.velocity());
+        (track.velocity_sigma, track.unseen_for) = (self.motion.sigma(), self.unseen_for(seconds));
+        track
+    }
+
+    /// Whether a saved object can be worked with.
+    pub fn is_sound(&self) -> bool {
+        let is_near = |area: Corners| {
+            let area = area.area();
+            area.intersection(&VoxelBox::ADDRESSABLE) == Some(area)
+                && area.shape().into_iter().all(|side| side <= 1 << 17)
+        };
+        !self.sightings.is_empty()
+            && !self.path.is_empty()
+            && self.sightings.iter().all(|it| is_near(it.bounds))
+            && self.path.iter().all(|(_, area)| is_near(*area))
+    }
+}
+
+/// The standard deviation of a centroid, in metres.
+fn noise(scan: &Scan<'_>) -> f64 {
+    0.02 + 0.2 * scan.lattice.voxel_size()
+}
