@@ -25,7 +25,7 @@ pub struct Arguments {
 enum Suite {
     /// Flies simulated courses, and plans between random points of real maps.
     Flights(Box<flights::Arguments>),
-    /// Scores and times the two fusion rules.
+    /// Scores and times the fusion rules, and the tracks.
     Fusion(fusion::Arguments),
     /// Reruns the experiments of the FIESTA paper.
     Paper(paper::Arguments),

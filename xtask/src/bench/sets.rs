@@ -10,12 +10,16 @@ use std::path::{Path, PathBuf};
 
 /// The folders in `$FIESTA_DATA/sequences` that the targets are stated on.
 pub const BENCHMARK: &[&str] = &["kitchen", "crowd", "cabinet", "hall", "street"];
+/// With them, the others that have many frames.
+pub const REAL: &[&str] =
+    &["kitchen", "crowd", "cabinet", "hall", "street", "kitti", "cars", "walkers"];
 const SIMULATED: &[&str] = &["room", "forest"];
 
 #[derive(Clone, Default, clap::Args)]
 pub struct Choice {
-    /// Recordings; or kitchen, crowd, cabinet, hall or street in $FIESTA_DATA; or the simulated
-    /// room or forest. Without any: the real sets if FIESTA_DATA is set, else the simulated ones.
+    /// Recordings; or kitchen, crowd, cabinet, hall, street, kitti, cars or walkers in
+    /// $FIESTA_DATA; or the simulated room or forest. Without any: the real
+    /// sets if FIESTA_DATA is set, else the simulated ones.
     pub inputs: Vec<PathBuf>,
     /// Metres [default: 0.05 for depth images, 0.2 for clouds, 0.1 for forest].
     #[arg(long)]
@@ -53,7 +57,7 @@ impl Choice {
             Source { name, input: input.into(), path: Some(input.into()), choice: self.clone() };
         match input.to_str() {
             Some(name) if SIMULATED.contains(&name) => source.path = None,
-            Some(name) if BENCHMARK.contains(&name) && (data.is_some() || !input.exists()) => {
+            Some(name) if REAL.contains(&name) && (data.is_some() || !input.exists()) => {
                 let data = data.with_context(|| {
                     format!("set FIESTA_DATA to the folder that holds sequences/{name}")
                 })?;

@@ -84,7 +84,7 @@ fn cuboid(a: [f64; 3], b: [f64; 3]) -> Shape {
 }
 
 /// 12 × 9 × 3 m, with a table top and two poles of 3 cm.
-fn room() -> World {
+pub fn room() -> World {
     World::new([
         cuboid([-7.0, -6.0, -1.0], [7.0, 6.0, 0.03]),
         cuboid([-7.0, -6.0, 3.04], [7.0, 6.0, 4.0]),
