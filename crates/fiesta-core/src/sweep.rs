@@ -27,6 +27,7 @@ pub struct Sweep {
     missing_times: Vec<f64>,
     poses: Vec<(f64, Isometry3<f64>)>,
     span: [f64; 2],
+    presumed_deskewed: bool,
 }
 
 impl Sweep {
@@ -44,7 +45,8 @@ impl Sweep {
             *pose =
                 pose_from_quaternion(pose.translation.vector.into(), pose.rotation.coords.into())?;
         }
-        Ok(Self { span: span_of(&times), times, missing_times: Vec::new(), poses })
+        let span = span_of(&times);
+        Ok(Self { times, missing_times: Vec::new(), poses, span, presumed_deskewed: false })
     }
 
     /// Adds a time for each of the cloud's [missing directions](PointCloud::missing_directions).
@@ -54,6 +56,19 @@ impl Sweep {
         let [start, end] = span_of(&self.times);
         (self.missing_times, self.span) = (times, [first.min(start), last.max(end)]);
         self
+    }
+
+    /// Says that the cloud has probably been de-skewed already, as an odometry's output has. A
+    /// mapper that decides for itself then leaves it alone, unless the points show otherwise.
+    #[must_use]
+    pub fn presumed_deskewed(mut self, presumed: bool) -> Self {
+        self.presumed_deskewed = presumed;
+        self
+    }
+
+    /// Whether the cloud is [presumed](Self::presumed_deskewed) to be de-skewed already.
+    pub fn is_presumed_deskewed(&self) -> bool {
+        self.presumed_deskewed
     }
 
     /// The time of each point. That of a missing return means nothing, and may be NaN.

@@ -10,6 +10,8 @@ use crate::ray::Ray;
 use crate::read::is_readable;
 use crate::scratch::Scratch;
 use crate::sensor::{MAX_RAY_VOXELS, Sensor};
+use crate::stretches::Stretch;
+use crate::sweep::Sweeping;
 use crate::walk::{walk_all, walk_one};
 use fearless_simd::dispatch;
 use fiesta_core::{BlockIndex, BlockMask, Execution, Frame, Lattice, Marks, RangeData, VoxelBox};
@@ -49,6 +51,9 @@ pub enum CastError {
         /// The limit.
         limit: u64,
     },
+    /// The sensor of a sweep moves by more than two voxels in 1/128 of it.
+    #[error("the sensor's pose jumps during the sweep")]
+    PoseJumps,
     /// The frame holds a kind of data that is newer than this crate.
     #[error("this kind of range data cannot be cast")]
     Unsupported,
@@ -71,9 +76,10 @@ pub struct CastReport {
 /// Casts frames, and keeps its scratch memory between them.
 #[derive(Debug)]
 pub struct Raycaster {
-    lattice: Lattice,
+    pub(crate) lattice: Lattice,
+    pub(crate) sweeping: Sweeping,
     execution: Execution,
-    block_limit: u64,
+    pub(crate) block_limit: u64,
     ends: Ends,
     fan: Fan,
     scratch: Vec<Scratch>,
@@ -84,6 +90,7 @@ impl Raycaster {
     pub fn new(lattice: Lattice) -> Self {
         Self {
             lattice,
+            sweeping: Sweeping::default(),
             execution: Execution::default(),
             block_limit: 1 << 22,
             ends: Ends::default(),
@@ -114,10 +121,21 @@ impl Raycaster {
         rules: &RayRules,
         marks: &mut Marks,
     ) -> Result<CastReport, CastError> {
+        self.cast_from(frame, None, rules, marks)
+    }
+
+    /// A stretch of a sweep stands in for the frame's own data.
+    pub(crate) fn cast_from(
+        &mut self,
+        frame: &Frame<'_>,
+        stretch: Option<&Stretch>,
+        rules: &RayRules,
+        marks: &mut Marks,
+    ) -> Result<CastReport, CastError> {
         marks.clear();
         let sensor = self.place_sensor(frame, rules)?;
         let counts =
-            self.find_ends(frame, &Projection::new(frame, self.lattice, &sensor, rules))?;
+            self.find_ends(frame, stretch, &Projection::new(frame, self.lattice, &sensor, rules))?;
         let range = rules.max_range / self.lattice.voxel_size();
         self.ends
             .blocks
@@ -158,11 +176,18 @@ impl Raycaster {
     fn find_ends(
         &mut self,
         frame: &Frame<'_>,
+        stretch: Option<&Stretch>,
         projection: &Projection,
     ) -> Result<Counts, CastError> {
         let (level, ends, narrow) =
             (self.execution.level(), &mut self.ends, projection.is_narrow());
         ends.clear();
+        if let Some(stretch) = stretch {
+            return Ok(match narrow {
+                true => dispatch!(level, simd => projection.stretch::<_, 1>(simd, stretch, ends)),
+                false => dispatch!(level, simd => projection.stretch::<_, 2>(simd, stretch, ends)),
+            });
+        }
         Ok(match frame.data() {
             RangeData::Cloud(cloud) if narrow => {
                 dispatch!(level, simd => projection.cloud::<_, 1>(simd, cloud, ends))

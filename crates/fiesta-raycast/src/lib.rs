@@ -29,6 +29,8 @@ mod read;
 mod rules;
 mod scratch;
 mod sensor;
+mod stretches;
+mod sweep;
 mod walk;
 
 pub use caster::{CastError, CastReport, Raycaster};

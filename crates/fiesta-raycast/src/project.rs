@@ -8,6 +8,7 @@ use crate::ends::Ends;
 use crate::keys::{NARROW, Run, Sieve, pack};
 use crate::read::{DEPTH_RUN, RUN, cloud_run, depth_run};
 use crate::sensor::Sensor;
+use crate::stretches::Stretch;
 use fearless_simd::prelude::*;
 use fiesta_core::{DepthImage, Frame, Lattice, PointCloud};
 
@@ -275,6 +276,47 @@ impl Projection {
         }
         counts
     }
+
+    /// Adds the end voxels of a stretch of a sweep, whose origin stands for the sensor.
+    #[inline(always)]
+    pub fn stretch<S: Simd, const WORDS: usize>(
+        self,
+        simd: S,
+        stretch: &Stretch,
+        ends: &mut Ends,
+    ) -> Counts {
+        let (none, lanes) = (S::mask32s::splat(simd, false), S::f32s::LEN);
+        let (mut sieve, mut counts) = (Sieve::<WORDS>::new(RUN), Counts::default());
+        for (placed, returned) in [(&stretch.returns, true), (&stretch.missing, false)] {
+            for run in &placed.runs {
+                let mut keys = sieve.run(0, RUN);
+                for at in (0..RUN).step_by(lanes) {
+                    let local @ [x, y, z] = load(simd, &run.local, at);
+                    let size = x.abs() + y.abs() + z.abs();
+                    let returns = Returns {
+                        local,
+                        world: load(simd, &run.world, at),
+                        squared_range: x * x + y * y + z * z,
+                        valid: if returned { size.simd_gt(0.0) } else { none },
+                        missing: if returned { none } else { size.simd_gt(1e-15) },
+                    };
+                    self.cast(simd, returns, (&mut keys, at), &mut counts);
+                }
+                ends.add(sieve.sift(simd), self.bias);
+            }
+        }
+        counts
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; RUN]; 3], at: usize) -> [S::f32s; 3] {
+    let lanes = S::f32s::LEN;
+    [
+        S::f32s::from_slice(simd, &x[at..at + lanes]),
+        S::f32s::from_slice(simd, &y[at..at + lanes]),
+        S::f32s::from_slice(simd, &z[at..at + lanes]),
+    ]
 }
 
 /// Whether every depth is 0 or between the limits. None is negative, so their bits sort as they do.
