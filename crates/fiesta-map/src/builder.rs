@@ -1,8 +1,8 @@
 //! Settings, one call each.
 
 use crate::{
-    Declaration, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet, Lattice, Mapper,
-    OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
+    Declaration, Deskew, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet, Lattice,
+    Mapper, OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
     VoxelBox,
 };
 
@@ -72,6 +72,9 @@ impl MapperBuilder {
         occupied_above(probability: f64) occupied_above = probability;
         /// How hits and misses change the occupancy.
         fusion(rule: Fusion) fusion = rule;
+        /// Whether a cloud's points are placed by their own times, where it has a
+        /// [`Sweep`](crate::Sweep). By default they are, unless it is de-skewed already.
+        deskew(when: Deskew) deskew = when;
         /// Lets missing returns clear, up to this range.
         clear_missing(metres: f64) clear_missing = metres;
         /// Drops this many pixels along each border of a depth image.

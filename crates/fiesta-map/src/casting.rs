@@ -1,7 +1,8 @@
 //! From a frame to its marks, through the filters.
 
 use crate::depth_filter::{DepthFilter, Filtered, LEAST_MIN_RANGE};
-use crate::{CastReport, Error, Frame, Lattice, RangeData, SettingError, Settings};
+use crate::deskew::{Decision, Deskewing, Treatment};
+use crate::{CastError, CastReport, Error, Frame, Lattice, RangeData, SettingError, Settings};
 use fiesta_core::{Execution, Marks};
 use fiesta_raycast::{RayRules, Raycaster};
 
@@ -11,12 +12,14 @@ pub(crate) struct Casting {
     depth_rules: RayRules,
     cloud_rules: RayRules,
     pub filter: Option<DepthFilter>,
+    pub deskewing: Deskewing,
 }
 
 /// What a cast found, apart from its marks.
 pub(crate) struct Cast {
     pub report: CastReport,
     filtered: Option<Filtered>,
+    decision: Decision,
 }
 
 impl Cast {
@@ -45,6 +48,7 @@ impl Casting {
             depth_rules: rules(settings, depth_ranges)?,
             cloud_rules: rules(settings, settings.ranges(false))?,
             filter,
+            deskewing: Deskewing::new(settings.deskew),
         })
     }
 
@@ -58,18 +62,29 @@ impl Casting {
             _ => (&self.cloud_rules, None),
         };
         let frame = filtered.as_ref().map_or(frame, |filtered| &filtered.frame);
-        let mut report = self.raycaster.cast(frame, rules, marks)?;
+        let mut decision = self.deskewing.decide(frame);
+        let mut report = match decision.treatment {
+            Treatment::Deskew => match self.raycaster.cast_sweep(frame, rules, marks) {
+                Err(CastError::PoseJumps) => {
+                    decision.treatment = Treatment::Jumped;
+                    self.raycaster.cast(frame, rules, marks)
+                }
+                outcome => outcome,
+            },
+            _ => self.raycaster.cast(frame, rules, marks),
+        }?;
         if let Some(Filtered { dropped_returns, dropped_missing, .. }) = filtered {
             // The caster took the dropped pixels for returns that are too near.
             report.points = report.points.saturating_sub(dropped_missing);
             report.too_near = report.too_near.saturating_sub(dropped_returns + dropped_missing);
         }
-        Ok(Cast { report, filtered })
+        Ok(Cast { report, filtered, decision })
     }
 
-    pub fn accept(&mut self, sensor: usize, cast: Cast) -> CastReport {
+    pub fn accept(&mut self, frame: &Frame<'_>, cast: Cast) -> CastReport {
+        self.deskewing.accept(frame, cast.decision);
         if let (Some(filter), Some(filtered)) = (&mut self.filter, cast.filtered) {
-            filter.remember(sensor, filtered);
+            filter.remember(frame.sensor(), filtered);
         }
         cast.report
     }

@@ -1,73 +1,248 @@
-//! The time that decay and the update period go by, and when an update is due.
+//! The map's time, from the stamps of any number of sensors.
+//!
+//! Each sensor's stamps are tied to the map's time by an anchor, which sensors on one clock share.
+//! A stamp that lands far from the map's time is a jump. It is not believed until the sensor's next
+//! stamp follows on from it.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// For frames that have no time.
-const FRAMES_PER_SECOND: f64 = 15.0;
-/// A step back of more than this many seconds starts a new recording. A smaller one is a late frame.
-const RESTART: f64 = 5.0;
-/// In seconds. Stamps of today's clocks, as `f64`, are good to a quarter of this.
-pub(crate) const ROUNDING: f64 = 1e-6;
+const FRAMES_PER_SECOND: u32 = 15;
+const FRAME: f64 = 1.0 / FRAMES_PER_SECOND as f64;
+/// A stamp within this many seconds of the map's time is always believed.
+const NEAR: f64 = 1.0;
+/// So is one that is ahead by up to this many of its sensor's usual steps.
+const USUAL_STEPS: f64 = 5.0;
+/// The most seconds that a stamp which is not believed adds to the time.
+const LONGEST_GUESS: f64 = 0.5;
+/// A jump of more seconds than this is reported before the next frame has had its say.
+const FAR: f64 = 60.0;
+/// A gap of more seconds than this, a year, is a clock that has been set.
+const LONGEST_GAP: f64 = 365.0 * 86_400.0;
 
 /// Seconds of recording since the first frame. It never runs backwards.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+///
+/// In a map file, the first two fields may stand alone.
+#[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Clock {
     now: Option<f64>,
     latest_stamp: Option<f64>,
+    sensors: BTreeMap<usize, SensorClock>,
+    /// Frames since the last one that had a stamp.
+    unstamped: u32,
+    #[serde(skip)]
+    wild: Option<WildStamps>,
+}
+
+/// Stamps that aged nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WildStamps {
+    pub count: u64,
+    /// The first one's sensor.
+    pub sensor: usize,
+    /// The stamp before the first one, and that one.
+    pub step: [f64; 2],
+}
+
+/// A stamp, and the map's time at it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Anchor {
+    stamp: f64,
+    time: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct SensorClock {
+    /// `None` until it has given a stamp.
+    anchor: Option<Anchor>,
+    /// The last stamp that was believed.
+    stamp: f64,
+    /// The map's time at its last frame.
+    time: f64,
+    /// The last two steps between such stamps.
+    steps: [Option<f64>; 2],
+    jump: Option<Jump>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Jump {
+    /// The latest stamp beyond the jump, and the time that it was given.
+    landing: Anchor,
+    /// The time of that stamp if it proves to start a new recording.
+    restart: f64,
+    /// For how many seconds other sensors have been waited for.
+    waited: f64,
+    /// Whether another sensor has since gone on as usual, so that there was no gap.
+    is_alone: bool,
+}
+
+impl Anchor {
+    fn time_of(self, stamp: f64) -> f64 {
+        self.time + (stamp - self.stamp)
+    }
+}
+
+impl SensorClock {
+    /// The shorter of the two, so that one gap does not count.
+    fn usual_step(&self) -> Option<f64> {
+        self.steps.into_iter().flatten().reduce(f64::min)
+    }
+
+    /// How many seconds a stamp may be ahead, and be believed.
+    fn tolerance(&self) -> f64 {
+        NEAR.max(USUAL_STEPS * self.usual_step().unwrap_or(NEAR))
+    }
+
+    fn believe(&mut self, stamp: f64) {
+        if stamp > self.stamp {
+            self.steps = [self.steps[1], Some(stamp - self.stamp)];
+        }
+        self.stamp = stamp;
+    }
+
+    /// Whether `stamp` follows on from one that jumped to `landing`.
+    fn confirms(&self, landing: f64, stamp: f64) -> bool {
+        let (jump, step) = (landing - self.stamp, stamp - landing);
+        let longest = if jump > 0.0 { 2.0 * jump } else { -jump / 2.0 };
+        step > 0.0 && step <= longest.max(self.tolerance())
+    }
 }
 
 impl Clock {
-    /// Moves on to a frame, and gives its time.
-    pub fn advance(&mut self, stamp: Option<f64>) -> f64 {
-        let step = match (stamp, self.latest_stamp) {
-            (Some(stamp), Some(latest)) if stamp > latest - RESTART => stamp - latest,
-            _ => 1.0 / FRAMES_PER_SECOND,
+    /// Moves on to a sensor's frame, and gives its time. Ordinary stamps on one clock differ as
+    /// their times do, unless a frame comes after a later one, whose time it then takes.
+    pub fn advance(&mut self, sensor: usize, stamp: Option<f64>) -> f64 {
+        let known = self.sensors.remove(&sensor);
+        let mut own = known.unwrap_or_default();
+        let time = match stamp {
+            Some(stamp) => self.time_of(sensor, &mut own, stamp),
+            None => self.time_without_stamp(known.map(|own| own.time)),
         };
-        if step > 0.0 {
-            self.latest_stamp = stamp.or(self.latest_stamp);
-        }
-        *self.now.insert(self.now.map_or(0.0, |now| now + step.max(0.0)))
+        own.time = self.now().max(time);
+        self.unstamped = if stamp.is_some() { 0 } else { self.unstamped.saturating_add(1) };
+        self.latest_stamp = own.anchor.map(|_| own.stamp).or(self.latest_stamp);
+        self.sensors.insert(sensor, own);
+        *self.now.insert(own.time)
     }
 
     pub fn now(&self) -> f64 {
         self.now.unwrap_or(0.0)
     }
-}
 
-/// With both a count and a period, whichever comes first.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Cadence {
-    every: Option<u32>,
-    period: Option<f64>,
-    frames: u64,
-    /// When the running period began.
-    since: Option<f64>,
-}
-
-impl Cadence {
-    pub fn new(every: Option<u32>, period: Option<f64>) -> Self {
-        Self { every: every.or(period.is_none().then_some(1)), period, frames: 0, since: None }
+    /// Those since the mapper was built or loaded, with any far jump that is still unconfirmed.
+    pub fn wild_stamps(&self) -> Option<WildStamps> {
+        let mut found = self.wild;
+        for (&sensor, own) in &self.sensors {
+            if let Some(jump) = own.jump.filter(|it| (it.landing.stamp - own.stamp).abs() > FAR) {
+                count(&mut found, sensor, [own.stamp, jump.landing.stamp]);
+            }
+        }
+        found
     }
 
-    pub fn note_frame(&mut self, now: f64) {
-        self.frames += 1;
-        self.since.get_or_insert(now);
-    }
-
-    fn periods(&self, now: f64) -> Option<f64> {
-        Some(((now - self.since? + ROUNDING) / self.period?).floor())
-    }
-
-    pub fn is_due(&self, now: f64) -> bool {
-        self.every.is_some_and(|every| self.frames >= every.into())
-            || self.periods(now).is_some_and(|periods| periods >= 1.0)
-    }
-
-    pub fn note_update(&mut self, now: f64) {
-        self.frames = 0;
-        // By whole periods, so that updates do not drift later by part of a frame each time.
-        if let (Some(periods), Some(period), Some(since)) =
-            (self.periods(now), self.period, self.since)
-        {
-            self.since = Some(since + periods * period);
+    /// While other sensors give stamps, they keep the time.
+    fn time_without_stamp(&self, previous: Option<f64>) -> f64 {
+        let is_kept = self.unstamped < FRAMES_PER_SECOND
+            && self.sensors.values().any(|other| other.anchor.is_some());
+        match previous {
+            Some(time) if !is_kept => time + FRAME,
+            _ => self.now(),
         }
     }
+
+    /// `own` is out of the table meanwhile, which so holds the other sensors.
+    fn time_of(&mut self, sensor: usize, own: &mut SensorClock, stamp: f64) -> f64 {
+        let Some(anchor) = own.anchor else {
+            own.stamp = stamp;
+            let anchor = self.shared(Anchor { stamp, time: self.now() });
+            return own.anchor.insert(anchor).time_of(stamp);
+        };
+        let is_ordinary = (-NEAR..=own.tolerance()).contains(&(anchor.time_of(stamp) - self.now()));
+        if let Some(jump) = own.jump.take() {
+            let landing = jump.landing.stamp;
+            if !is_ordinary && own.confirms(landing, stamp) {
+                return self.follow(sensor, own, (anchor, jump), stamp);
+            }
+            if !(own.stamp..=stamp).contains(&landing) {
+                count(&mut self.wild, sensor, [own.stamp, landing]);
+            }
+        }
+        if is_ordinary {
+            own.believe(stamp);
+            let jumps = self.sensors.values_mut().filter_map(|other| other.jump.as_mut());
+            jumps.for_each(|jump| jump.is_alone = true);
+            return anchor.time_of(stamp);
+        }
+        let step = own.usual_step().unwrap_or(FRAME);
+        let [time, restart] =
+            [LONGEST_GUESS, FRAME].map(|most| self.now().max(own.time + step.min(most)));
+        let landing = Anchor { stamp, time };
+        own.jump = Some(Jump { landing, restart, waited: 0.0, is_alone: false });
+        time
+    }
+
+    /// Goes on from a jump that `stamp` confirms. It was a gap, a restart or a change of clock.
+    fn follow(
+        &mut self,
+        sensor: usize,
+        own: &mut SensorClock,
+        (anchor, jump): (Anchor, Jump),
+        stamp: f64,
+    ) -> f64 {
+        let Jump { mut landing, restart, waited, is_alone } = jump;
+        let gap = anchor.time_of(landing.stamp) - landing.time;
+        if gap > 0.0 && gap < LONGEST_GAP && !is_alone {
+            let is_awaited = |other: &SensorClock| {
+                other.jump.is_none() && other.time + NEAR >= own.time - waited
+            };
+            let waited = waited + (stamp - landing.stamp);
+            if waited < NEAR && self.sensors.values().any(is_awaited) {
+                let landing = Anchor { stamp, time: landing.time_of(stamp) };
+                own.jump = Some(Jump { landing, waited, ..jump });
+                return landing.time;
+            }
+            self.now = Some(self.now().max(anchor.time_of(landing.stamp)));
+            own.time = self.now();
+            own.believe(landing.stamp);
+        } else {
+            // A step back starts a new recording, unless it is the first stamp that was wrong.
+            if gap > 0.0 || (landing.stamp < own.stamp && own.usual_step().is_none()) {
+                count(&mut self.wild, sensor, [own.stamp, landing.stamp]);
+            }
+            landing.time = if gap > 0.0 { landing.time } else { restart };
+            (own.anchor, own.stamp) = (Some(self.shared(landing)), landing.stamp);
+        }
+        self.time_of(sensor, own, stamp)
+    }
+
+    /// Another sensor's anchor if it is on this clock, and else this one.
+    fn shared(&self, own: Anchor) -> Anchor {
+        let mut others = self.sensors.values().filter_map(|other| other.anchor);
+        others.find(|other| (other.time_of(own.stamp) - own.time).abs() <= NEAR).unwrap_or(own)
+    }
+
+    /// From a map file's section.
+    #[cfg(feature = "io")]
+    pub fn from_bytes(bytes: &[u8]) -> postcard::Result<Self> {
+        let ((now, latest_stamp), rest) = postcard::take_from_bytes(bytes)?;
+        let mut clock = Self { now, latest_stamp, ..Self::default() };
+        if !rest.is_empty() {
+            (clock.sensors, clock.unstamped) = postcard::from_bytes(rest)?;
+        } else if let Some(time) = now {
+            // Such a file does not say how often frames came, so only a far jump is doubted.
+            let steps = [None, Some(FAR / USUAL_STEPS)];
+            let anchor = latest_stamp.map(|stamp| Anchor { stamp, time });
+            let stamp = latest_stamp.unwrap_or_default();
+            clock.sensors.insert(0, SensorClock { anchor, stamp, time, steps, jump: None });
+        }
+        Ok(clock)
+    }
 }
+
+fn count(wild: &mut Option<WildStamps>, sensor: usize, step: [f64; 2]) {
+    wild.get_or_insert(WildStamps { count: 0, sensor, step }).count += 1;
+}
+
+#[cfg(test)]
+mod tests;

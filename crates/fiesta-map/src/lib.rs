@@ -19,9 +19,11 @@
 //! every format to it; the others name single formats, as in `fiesta-io`.
 
 mod builder;
+mod cadence;
 mod casting;
 mod clock;
 mod depth_filter;
+mod deskew;
 mod dynamic;
 mod engine;
 mod error;
@@ -50,7 +52,9 @@ pub use fiesta_io::{self as io, Recording, RecordingOptions};
 pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
 pub use mapper::Mapper;
-pub use settings::{EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Settings, Simd};
+pub use settings::{
+    Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Settings, Simd,
+};
 pub use shape::{Declaration, Shape};
 pub use statistics::{Statistics, Timing};
 pub use verify::{Verification, VerifyOptions, verify, verify_with};

@@ -10,7 +10,9 @@ use std::time::Duration;
 pub struct Statistics {
     /// Frames that went into the map.
     pub frames: u64,
-    /// The others, by reason.
+    /// Those whose points were placed by their own times.
+    pub frames_deskewed: u64,
+    /// The frames that did not go in, by reason.
     pub frames_dropped: BTreeMap<String, u64>,
     /// Valid returns, at any range.
     pub points: u64,

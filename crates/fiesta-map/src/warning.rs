@@ -1,7 +1,9 @@
 //! Signs that a run is going wrong although no call has failed.
 
-use crate::Settings;
+use crate::clock::WildStamps;
+use crate::deskew::{Counts, Deskewing, Skew};
 use crate::statistics::{Returns, Tally};
+use crate::{Deskew, Settings};
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +23,16 @@ pub enum WarningKind {
     OutOfBounds,
     /// The memory limit has made the map forget.
     Evicted,
+    /// Clouds have no times, though de-skewing is on, or the lidar moves far during a sweep.
+    NotDeskewed,
+    /// Clouds that have times were left alone, because they are de-skewed already.
+    DeskewedAlready,
+    /// The pose jumps during a sweep, which is then cast from its frame's pose.
+    PoseJumps,
+    /// Most sweeps last far longer than the time between frames: their times may be wrong.
+    SweepsOverlap,
+    /// A frame's time is far from those of its neighbours.
+    WildStamp,
 }
 
 /// A likely mistake. Its text says what was seen, and which setting to look at.
@@ -75,6 +87,58 @@ pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) 
         found.push((WarningKind::Evicted, text));
     }
     found.into_iter().map(|(kind, text)| Warning { kind, text }).collect()
+}
+
+pub(crate) fn about_sweeps(deskewing: &Deskewing, settings: &Settings) -> Vec<Warning> {
+    let Counts { deskewed, left_alone, without_times, jumped, overlapping } = deskewing.counts;
+    let (clouds, mut found) = (deskewed + left_alone + without_times + jumped, Vec::new());
+    if settings.deskew == Some(Deskew::On) && without_times > 0 {
+        let text = format!(
+            "--deskew is on, but {without_times} of {clouds} clouds lack a time for each point, \
+             or poses through those times, and are placed by one pose each"
+        );
+        found.push((WarningKind::NotDeskewed, text));
+    } else if let Some((count, Skew { degrees, metres })) = deskewing.untimed.large_skews() {
+        let text = format!(
+            "in {count} sweeps the lidar turns by up to {degrees:.1} degrees and moves by up to \
+             {metres:.2} m, and its points have no usable times: if the clouds are raw, surfaces \
+             are misplaced, so record the driver's time field; if they are de-skewed already, \
+             say so with --deskew off"
+        );
+        found.push((WarningKind::NotDeskewed, text));
+    }
+    if left_alone > 0 {
+        let text = format!(
+            "{left_alone} of {clouds} clouds have times but seem to be de-skewed already, and are \
+             not moved again: say so with --deskew off, or use --deskew on if they are raw"
+        );
+        found.push((WarningKind::DeskewedAlready, text));
+    }
+    if overlapping > deskewed / 2 {
+        let text = format!(
+            "the points' times in {overlapping} of {clouds} clouds span over twice the time \
+             between frames: check their unit, or ignore them with --deskew off"
+        );
+        found.push((WarningKind::SweepsOverlap, text));
+    }
+    if jumped > 0 {
+        let text = format!(
+            "the pose jumps during {jumped} sweeps, which are placed by one pose each: check the \
+             poses, or map in a frame that does not jump, such as odom"
+        );
+        found.push((WarningKind::PoseJumps, text));
+    }
+    found.into_iter().map(|(kind, text)| Warning { kind, text }).collect()
+}
+
+pub(crate) fn about_stamps(wild: WildStamps) -> Warning {
+    let WildStamps { count, sensor, step: [before, stamp] } = wild;
+    let more = if count > 1 { format!(", the first of {count} such jumps") } else { String::new() };
+    let text = format!(
+        "the time of sensor {sensor} jumps from {before:.3} to {stamp:.3} s{more}; the map is not \
+         aged by it: check the frames' stamps"
+    );
+    Warning { kind: WarningKind::WildStamp, text }
 }
 
 fn about_returns(

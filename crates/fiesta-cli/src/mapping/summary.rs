@@ -26,9 +26,13 @@ pub fn summarise(mapper: &Mapper, elapsed: Duration) -> (Value, Lines) {
         dropped.map(|(reason, count)| format!("\n{} dropped: {reason}", report::count(count)));
     if statistics.frames > 0 {
         let (frames, seconds) = (report::count(statistics.frames), elapsed.as_secs_f64());
+        let deskewed = match statistics.frames_deskewed {
+            0 => String::new(),
+            count => format!("\n{} de-skewed", report::count(count)),
+        };
         lines.add(
             "Frames",
-            format!("{frames} used, in {seconds:.2} s{}", dropped.collect::<String>()),
+            format!("{frames} used, in {seconds:.2} s{deskewed}{}", dropped.collect::<String>()),
         );
         let parts = [
             (statistics.points_too_near, "too near"),

@@ -29,6 +29,7 @@ const MAPPING: &[(&str, &[Flag])] = &[
         ("miss", "P", "The probability of occupancy given a miss [default: 0.4]"),
         ("clamp", "LOW,HIGH", "The least and greatest probability [default: 0.12,0.97]"),
         ("occupied-above", "P", "The probability above which a voxel is occupied [default: 0.5]"),
+        ("deskew", "auto|on|off", "Place each point by its own time; auto spares de-skewed clouds [default: auto]"),
         ("clear-missing", "M", "Missing returns clear up to this range [default: they are ignored]"),
     ]),
     ("Filters", &[

@@ -1,5 +1,6 @@
 //! Setting voxels without rays: the paper's deterministic grid.
 
+use crate::deskew::Treatment;
 use crate::{
     BlockIndex, BlockMask, BlockStates, Error, Frame, Mapper, Point3, RangeData, Shape, State,
     VoxelIndex,
@@ -43,11 +44,22 @@ impl Mapper {
     /// ray is cast. Returns the number of points.
     pub fn insert_obstacles(&mut self, frame: &Frame<'_>) -> Result<usize, Error> {
         let place = |point: [f64; 3]| frame.world_from_sensor() * Point3::from(point);
+        let decision = self.casting.deskewing.decide(frame);
+        let sweep = frame.sweep().filter(|_| decision.treatment == Treatment::Deskew);
         let points = match frame.data() {
             RangeData::Depth(image) => self.set_points(image.points().map(place), State::Occupied),
-            RangeData::Cloud(cloud) => self.set_points(cloud.points().map(place), State::Occupied),
+            RangeData::Cloud(cloud) => {
+                let placed = cloud.points().enumerate().map(|(at, point)| match sweep {
+                    Some(sweep) if sweep.times()[at].is_finite() => {
+                        sweep.pose_at(sweep.times()[at]) * Point3::from(point)
+                    }
+                    _ => place(point),
+                });
+                self.set_points(placed, State::Occupied)
+            }
             _ => Err(crate::CastError::Unsupported.into()),
         }?;
+        self.casting.deskewing.accept(frame, decision);
         self.tally.clouds.frames += 1;
         self.tally.clouds.points += points as u64;
         Ok(points)

@@ -1,5 +1,6 @@
 //! Saving, loading and going on. `docs/map.md` lists the sections.
 
+use crate::clock::Clock;
 use crate::retention::{Period, Rule};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
 use fiesta_grid::Viewpoint;
@@ -12,6 +13,7 @@ const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
 const LASTING: [u8; 4] = *b"last";
 const OBJECTS: [u8; 4] = *b"objs";
+const SWEEPS: [u8; 4] = *b"skew";
 const AGES: [u8; 4] = *b"ages";
 
 /// Keeps a section of ages under a few megabytes.
@@ -135,6 +137,9 @@ impl Mapper {
                 write(file, OBJECTS, &rule.tracker)?;
             }
         }
+        for sensor_and_belief in &self.casting.deskewing.beliefs {
+            write(file, SWEEPS, &sensor_and_belief)?;
+        }
         for sensor_and_image in self.casting.filter.iter().flat_map(|filter| &filter.previous) {
             write(file, PREVIOUS_IMAGE, &sensor_and_image)?;
         }
@@ -157,9 +162,13 @@ impl Mapper {
     fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
         match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
-            (CLOCK, ..) => self.clock = postcard::from_bytes(bytes)?,
             (LASTING, Rule::Dynamic(rule), ..) => rule.lasting = postcard::from_bytes(bytes)?,
             (OBJECTS, ..) => self.occupancy.set_tracker(postcard::from_bytes(bytes)?),
+            (CLOCK, ..) => self.clock = Clock::from_bytes(bytes)?,
+            (SWEEPS, ..) => {
+                let (sensor, belief) = postcard::from_bytes(bytes)?;
+                self.casting.deskewing.beliefs.insert(sensor, belief);
+            }
             (VIEWPOINT, Rule::Surface(surface), ..) => {
                 let (sensor, position, rotation, hits, scenery) = postcard::from_bytes(bytes)?;
                 let (hits, scenery) = (masks(hits).collect(), masks(scenery).collect());

@@ -5,8 +5,9 @@ mod direct;
 mod file;
 mod report;
 
+use crate::cadence::Cadence;
 use crate::casting::Casting;
-use crate::clock::{Cadence, Clock};
+use crate::clock::Clock;
 use crate::engine::{self, AnyEngine};
 use crate::field::Movers;
 use crate::retention::{Budget, Occupancy};
@@ -89,11 +90,16 @@ impl Mapper {
     }
 
     fn take_in(&mut self, frame: &Frame<'_>) -> Result<CastReport, Error> {
-        let (pose, mut clock) = (frame.world_from_sensor(), self.clock);
-        let (position, now) = (pose.translation.vector.into(), clock.advance(frame.time()));
+        let (pose, mut clock) = (frame.world_from_sensor(), self.clock.clone());
+        let (position, now) =
+            (pose.translation.vector.into(), clock.advance(frame.sensor(), frame.time()));
         let sensor = self.lattice.voxel_at(&position).ok_or(CastError::OutOfReach)?;
         let cast = self.casting.cast(frame, &mut self.marks)?;
         let start = self.free_at_start(&position)?;
+        if self.occupancy.decay.is_some() {
+            // Decay may be what makes room, so time goes on though frames are refused.
+            self.clock.clone_from(&clock);
+        }
         self.occupancy.admit(&mut self.marks, sensor, now)?;
 
         self.path.add(frame, self.lattice.voxel_size());
@@ -104,7 +110,7 @@ impl Mapper {
         self.clock = clock;
         self.cadence.note_frame(now);
         self.count(frame, &cast, sensor);
-        Ok(self.casting.accept(frame.sensor(), cast))
+        Ok(self.casting.accept(frame, cast))
     }
 
     fn refuse(&mut self, error: Error) -> Error {

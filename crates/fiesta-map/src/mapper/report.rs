@@ -3,7 +3,7 @@
 use crate::casting::Cast;
 use crate::{
     EngineKind, Frame, Mapper, Point3, RangeData, Settings, Statistics, Vector3, Verification,
-    VerifyOptions, VoxelBox, VoxelIndex, Warning, verify_with,
+    VerifyOptions, VoxelBox, VoxelIndex, Warning, verify_with, warning,
 };
 use fiesta_core::BlockMarks;
 
@@ -60,7 +60,11 @@ impl Mapper {
 
     /// What looks wrong with the run so far. It is cheap enough to call after every frame.
     pub fn warnings(&self) -> Vec<Warning> {
-        crate::warning::warnings(&self.tally, &self.settings, self.occupancy.evicted_blocks)
+        let (settings, evicted) = (&self.settings, self.occupancy.evicted_blocks);
+        let mut found = warning::warnings(&self.tally, settings, evicted);
+        found.extend(warning::about_sweeps(&self.casting.deskewing, settings));
+        found.extend(self.clock.wild_stamps().map(warning::about_stamps));
+        found
     }
 
     /// Counts and timings. It walks the whole map, so it is not for every frame.
@@ -72,6 +76,7 @@ impl Mapper {
         });
         Statistics {
             frames: tally.total(|it| it.frames),
+            frames_deskewed: self.casting.deskewing.counts.deskewed,
             frames_dropped: tally.dropped.clone(),
             points: tally.total(|it| it.points),
             points_too_near: tally.total(|it| it.too_near),

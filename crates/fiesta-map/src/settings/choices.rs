@@ -88,6 +88,18 @@ choice! {
 }
 
 choice! {
+    /// Whether each point of a cloud with a [`Sweep`](crate::Sweep) is placed by its own pose.
+    Deskew {
+        /// It is, unless the sensor's clouds prove to be de-skewed already.
+        Auto = "auto",
+        /// It always is, and clouds without times are warned of.
+        On = "on",
+        /// Every cloud is placed by its frame's pose.
+        Off = "off",
+    }
+}
+
+choice! {
     /// What happens to a frame that would take the map over its memory limit.
     OnMemoryLimit {
         /// It is refused with [`Error::MemoryLimit`], and the map stays whole.

@@ -4,7 +4,7 @@ mod choices;
 mod defaults;
 mod text;
 
-pub use choices::{EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd};
+pub use choices::{Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd};
 
 use crate::{Declaration, UnknownSpace};
 
@@ -95,6 +95,9 @@ settings! {
     occupied_above = "occupied-above": f64,
     /// The default is the rule that shows moving things at once.
     fusion = "fusion": Fusion,
+    /// Whether a cloud's points are placed by their own times. By default they are, unless the
+    /// cloud is de-skewed already.
+    deskew = "deskew": Deskew,
     /// Missing returns clear up to this many metres. By default they are ignored.
     clear_missing = "clear-missing": f64,
     /// Pixels to drop along each border of a depth image.

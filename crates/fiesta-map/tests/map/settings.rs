@@ -20,6 +20,7 @@ const EVERY_SETTING: &[(&str, &str)] = &[
     ("clamp", "0.1,0.9"),
     ("occupied-above", "0.6"),
     ("fusion", "surface"),
+    ("deskew", "off"),
     ("clear-missing", "3"),
     ("depth-margin", "2"),
     ("depth-tolerance", "0.1"),
