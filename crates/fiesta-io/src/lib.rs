@@ -31,6 +31,7 @@ mod point_list;
 mod poses;
 mod recording;
 mod ros;
+mod sweep;
 mod text;
 mod time;
 

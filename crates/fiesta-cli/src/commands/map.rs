@@ -5,7 +5,7 @@ use crate::options::{Config, DrawingFlags, InputFlags, Outputs, SettingFlags};
 use crate::{Exit, Report, console, progress};
 use anyhow::{Result, anyhow, bail};
 use fiesta_io::{ErrorKind, FileKind, Notice, Obstacles, RangeKind};
-use fiesta_map::{Error, Frame, Mapper, MapperBuilder, Settings};
+use fiesta_map::{Deskew, Error, Frame, Mapper, MapperBuilder, Settings};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -129,7 +129,9 @@ impl Job<'_> {
 
     /// Maps a recording, to its end or to a stop.
     fn map(&mut self) -> Result<(Mapper, Option<Stop>)> {
-        let mut recording = self.input.recording.options()?.open(self.path)?;
+        let sweeps = self.settings.deskew != Some(Deskew::Off);
+        let options = self.input.recording.options()?.sweeps(sweeps);
+        let mut recording = options.open(self.path)?;
         self.tell(recording.take_notices());
         let ahead = self.settings.threads.unwrap_or_else(mapping::cores) > 1;
         let depth = recording.kind() == RangeKind::Depth;

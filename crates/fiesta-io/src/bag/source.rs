@@ -4,14 +4,15 @@ use super::plan::{Chain, Plan, Poses};
 use super::replay::{Message, Replay};
 use super::survey::{Survey, Topic};
 use crate::error::{Error, ErrorKind, Result};
-use crate::poses::Trajectory;
+use crate::poses::{PoseTrack, Trajectory};
 use crate::recording::{Log, RangeKind, RecordingOptions, Source};
 use crate::ros::{
-    self, Assembler, CameraInfo, Dropped, MessageType, Sensor, Timing, Transform, UNREADABLE,
-    Unplaced,
+    self, Assembler, CameraInfo, Decoded, Dropped, MessageType, Sensor, Timing, Transform,
+    UNREADABLE, Unplaced,
 };
+use crate::sweep::{self, Mounted};
 use crate::time;
-use fiesta_core::Frame;
+use fiesta_core::{Frame, Isometry3};
 use std::collections::BTreeSet;
 
 pub(super) struct BagSource {
@@ -38,9 +39,17 @@ enum Poser {
     /// Every pose is at hand, so no frame waits.
     File {
         trajectory: Trajectory,
-        sensors: Vec<(Sensor, usize)>,
+        sensors: Vec<(Sensor, Progress)>,
         timing: Timing,
     },
+}
+
+/// How far a sensor has come through a pose file.
+#[derive(Default)]
+struct Progress {
+    messages: usize,
+    /// The last few frames' poses, where the file has no times of its own.
+    recent: PoseTrack,
 }
 
 impl BagSource {
@@ -57,12 +66,11 @@ impl BagSource {
             decoder: input.decoder,
             placement: input.placement,
         });
-        let timing =
-            Timing { offset: options.offset_nanos(), max_gap: options.gap_nanos(), disorder: 0 };
+        let timing = Timing::new(options);
         let poser = match plan.poses {
             Poses::File(trajectory) => Poser::File {
                 trajectory,
-                sensors: sensors.map(|sensor| (sensor, 0)).collect(),
+                sensors: sensors.map(|sensor| (sensor, Progress::default())).collect(),
                 timing,
             },
             Poses::Bag(chain) => {
@@ -99,7 +107,11 @@ impl BagSource {
     }
 
     /// Passes a message on. Only with poses from a file does that give a frame at once.
-    fn push(&mut self, message: Message) -> Result<Option<Result<Frame<'static>, Dropped>>> {
+    fn push(
+        &mut self,
+        message: Message,
+        log: &mut Log,
+    ) -> Result<Option<Result<Frame<'static>, Dropped>>> {
         let Message { topic, encoding, bytes } = message;
         if let Some(sensor) = self.inputs.iter().position(|input| input.0 == topic) {
             let outcome = match &mut self.poser {
@@ -107,16 +119,9 @@ impl BagSource {
                     assembler.push_range(sensor, encoding, bytes).map(|()| None)
                 }
                 Poser::File { trajectory, sensors, timing } => {
-                    let (source, count) = &mut sensors[sensor];
-                    *count += 1;
-                    posed_by_file(
-                        trajectory,
-                        *timing,
-                        source,
-                        *count - 1,
-                        Message { topic, encoding, bytes },
-                    )
-                    .map(|outcome| Some(outcome.map(|frame| frame.with_sensor(sensor))))
+                    let message = Message { topic, encoding, bytes };
+                    posed_by_file(trajectory, *timing, &mut sensors[sensor], message, log)
+                        .map(|outcome| Some(outcome.map(|frame| frame.with_sensor(sensor))))
                 }
             };
             return Ok(
@@ -186,29 +191,48 @@ impl BagSource {
 fn posed_by_file(
     trajectory: &Trajectory,
     timing: Timing,
-    sensor: &mut Sensor,
-    index: usize,
+    (sensor, progress): &mut (Sensor, Progress),
     message: Message,
+    log: &mut Log,
 ) -> Result<Result<Frame<'static>, Dropped>> {
+    let (index, max_gap, mount) = (progress.messages, timing.max_gap, sensor.placement.mount);
+    progress.messages += 1;
     let stamp = ros::header(message.encoding, &message.bytes)?.stamp;
     let (name, time) = (sensor.name(stamp), stamp.saturating_add(timing.offset));
-    let world_from_sensor = match trajectory.for_frame(index, Some(time), timing.max_gap)? {
-        Ok(pose) => pose * sensor.placement.mount,
+    let pose = match trajectory.for_frame(index, Some(time), max_gap)? {
+        Ok(pose) => pose,
         Err(why) => return Ok(Err(Dropped::Unplaced { name, why: Unplaced::NoPose(why) })),
     };
-    let mut data =
-        sensor.decoder.decode(message.encoding, message.bytes).map_err(|error| error.at(&name))?;
+    let (world_from_sensor, with_times) =
+        (pose * mount, timing.sweeps && !sensor.placement.points_are_placed);
+    let Decoded { mut data, times } = sensor
+        .decode((message.encoding, message.bytes), stamp, with_times)
+        .map_err(|error| error.at(&name))?;
     if sensor.placement.points_are_placed {
         data = ros::seen_from(&world_from_sensor.inverse(), data);
     }
-    Ok(Ok(Frame::new(world_from_sensor, data)?.with_time(time::seconds(time)).with_name(name)))
+    let between = [Isometry3::identity(), mount];
+    let (frame, unswept) = sweep::attach(Frame::new(world_from_sensor, data)?, times, |times| {
+        if trajectory.time(0).is_some() {
+            return times.path(time, &Mounted { poses: trajectory, max_gap, between });
+        }
+        progress.recent.insert(time, pose);
+        progress.recent.forget_before(time.saturating_sub(max_gap));
+        times.path(time, &Mounted { poses: &progress.recent, max_gap, between })
+    })?;
+    unswept.into_iter().for_each(|why| log.warn(why.warning(&sensor.topic)));
+    Ok(Ok(frame.with_time(time::seconds(time)).with_name(name)))
 }
 
 impl Source for BagSource {
     fn next_frame(&mut self, log: &mut Log) -> Result<Option<Frame<'static>>> {
         loop {
             let mut outcome = match &mut self.poser {
-                Poser::Bag { assembler, .. } => assembler.pop(),
+                Poser::Bag { assembler, .. } => {
+                    let outcome = assembler.pop();
+                    assembler.warning.take().into_iter().for_each(|warning| log.warn(warning));
+                    outcome
+                }
                 Poser::File { .. } => None,
             };
             if outcome.is_none() {
@@ -221,7 +245,7 @@ impl Source for BagSource {
                 if let Some(message) = self.replay.next_message()? {
                     let topic = message.topic;
                     outcome = self
-                        .push(message)
+                        .push(message, log)
                         .or_else(|error| self.report(topic, error, log).map(|()| None))?;
                 } else {
                     self.ended = true;

@@ -6,6 +6,7 @@ mod ply;
 mod records;
 
 use crate::error::{Error, Result};
+use crate::sweep::RawTimes;
 use crate::{PointList, file_kind, limits};
 use fiesta_core::PointCloud;
 use records::{Field, Records, Scalar};
@@ -15,8 +16,13 @@ use std::path::Path;
 ///
 /// No precision is lost: the cloud holds `f64` unless every value fits an `f32`.
 pub fn read_cloud(path: impl AsRef<Path>) -> Result<PointCloud<'static>> {
+    read_scan(path.as_ref(), None)
+}
+
+/// As [`read_cloud`]. If there is a place for them, it gets the points' times where they have any.
+pub(crate) fn read_scan(path: &Path, times: Times<'_>) -> Result<PointCloud<'static>> {
     let mut points = Points::Singles(Vec::new());
-    visit(path.as_ref(), limits::FRAME_POINTS, &mut |batch| {
+    visit_timed(path, limits::FRAME_POINTS, times, &mut |batch| {
         points.extend(batch);
         Ok(())
     })?;
@@ -50,6 +56,9 @@ impl Points {
 
 /// Takes a cloud's points, some at a time.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[[f64; 3]]) -> Result<()>;
+
+/// Where a cloud's times go, if they are wanted.
+pub(crate) type Times<'a> = Option<&'a mut Option<RawTimes>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CloudFormat {
@@ -99,10 +108,14 @@ impl CloudFormat {
 
 /// Streams a cloud of at most `limit` points into `sink`.
 pub(crate) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
+    visit_timed(path, limit, None, sink)
+}
+
+fn visit_timed(path: &Path, limit: u64, times: Times<'_>, sink: Sink<'_>) -> Result<()> {
     file_kind::check_rereadable(path)?;
     let outcome = match CloudFormat::of(path) {
-        CloudFormat::Pcd => pcd::visit(path, limit, sink),
-        CloudFormat::Ply => ply::visit(path, limit, sink),
+        CloudFormat::Pcd => pcd::visit(path, limit, times, sink),
+        CloudFormat::Ply => ply::visit(path, limit, times, sink),
         CloudFormat::Kitti => visit_kitti(path, limit, sink),
         CloudFormat::Text => visit_text(path, limit, sink),
     };
@@ -128,7 +141,7 @@ fn visit_kitti(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
         return Err(Error::invalid(cause).with_remedy("convert the scans to PCD"));
     }
     let fields = [0, 4, 8].map(|offset| Field { scalar: Scalar::F32, offset });
-    Records { fields, stride: 16, big_endian: false }.visit(&mut file, bytes / 16, sink)
+    Records { fields, stride: 16, big_endian: false }.visit(&mut file, bytes / 16, None, sink)
 }
 
 fn visit_text(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {

@@ -1,23 +1,29 @@
 //! The Point Cloud Library's format.
 
-use super::records::{Field, Records, Scalar, find_coordinates, parse, too_few};
-use super::{Sink, lzf};
+use super::records::{Field, Records, Scalar, find_coordinates, find_times, parse, too_few};
+use super::{Sink, Times, lzf};
 use crate::error::{Error, Result, quoted};
 use crate::limits;
+use crate::sweep::TimeField;
 use crate::text::Lines;
 use std::io::Read;
 use std::path::Path;
 
-pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
+pub(super) fn visit(path: &Path, limit: u64, times: Times<'_>, sink: Sink<'_>) -> Result<()> {
     let mut lines = Lines::open(path)?;
     let header = Header::read(&mut lines)?;
     let points = header.points()?;
     limits::check("points", points, limit)?;
-    let layout = header.layout()?;
+    let layout = header.layout(times)?;
     match header.encoding.as_str() {
-        "ascii" => visit_ascii(lines, &layout, points, sink),
-        "binary" => layout.records.visit(&mut lines.into_bytes()?, points, sink),
-        "binary_compressed" => visit_compressed(&mut lines.into_bytes()?, &layout, points, sink),
+        "ascii" => visit_ascii(lines, layout, points, sink),
+        "binary" => {
+            let (fields, stride) = (layout.axes.map(|axis| axis.field), layout.stride);
+            let times = layout.times.map(|(place, times)| (place.field, times));
+            let records = Records { fields, stride, big_endian: false };
+            records.visit(&mut lines.into_bytes()?, points, times, sink)
+        }
+        "binary_compressed" => visit_compressed(&mut lines.into_bytes()?, layout, points, sink),
         other => {
             let cause =
                 format!("DATA is {}, not ascii, binary or binary_compressed", quoted(other));
@@ -38,16 +44,27 @@ struct Header {
     encoding: String,
 }
 
-struct Layout {
-    records: Records,
-    /// Where x, y and z are among the values of an ASCII row, and how many values that has.
-    columns: [usize; 3],
+struct Layout<'a> {
+    axes: [Place; 3],
+    /// The points' time, and the list that its values go to.
+    times: Option<(Place, &'a mut Vec<f64>)>,
+    /// The values in an ASCII row.
     values: usize,
-    /// The bytes of a point in x's, y's and z's field.
-    field_bytes: [usize; 3],
-    /// As `records`, but with no bytes for padding.
-    packed_offsets: [usize; 3],
+    /// The bytes in a point, with and without padding.
+    stride: usize,
     packed_stride: usize,
+}
+
+/// Where a field is, in each of the encodings.
+#[derive(Clone, Copy)]
+struct Place {
+    field: Field,
+    /// Among the values of an ASCII row.
+    column: usize,
+    /// Of a point in this field.
+    bytes: usize,
+    /// As the field's own, but with no bytes for padding.
+    packed_offset: usize,
 }
 
 impl Header {
@@ -93,7 +110,7 @@ impl Header {
         }
     }
 
-    fn layout(&self) -> Result<Layout> {
+    fn layout<'a>(&self, times: Times<'a>) -> Result<Layout<'a>> {
         let axes = find_coordinates(&self.names.iter().map(String::as_str).collect::<Vec<_>>())?;
         let fields = self.names.len();
         for (key, found) in
@@ -115,7 +132,7 @@ impl Header {
         let before =
             |end: usize, each: &dyn Fn(usize) -> u64| (0..end).map(each).sum::<u64>() as usize;
         let packed = |field: usize| if self.names[field] == "_" { 0 } else { bytes(field) };
-        let coordinate = |field: usize| {
+        let place = |field: usize| {
             let kind = self.types.get(field).map_or("f", String::as_str);
             let scalar = match (kind, size(field) as usize, count(field)) {
                 ("f", 4, 1..) => Scalar::F32,
@@ -129,25 +146,32 @@ impl Header {
                     )));
                 }
             };
-            Ok(Field { scalar, offset: before(field, &bytes) })
+            Ok(Place {
+                field: Field { scalar, offset: before(field, &bytes) },
+                column: before(field, &count),
+                bytes: bytes(field) as usize,
+                packed_offset: before(field, &packed),
+            })
         };
-        let coordinates = [coordinate(axes[0])?, coordinate(axes[1])?, coordinate(axes[2])?];
+        // A time that is no number is passed over, as any other field is.
+        let is_time = |at: usize| TimeField::named(&self.names[at]).is_some() && place(at).is_ok();
+        let numbers = (0..fields).map(|at| if is_time(at) { &*self.names[at] } else { "" });
         Ok(Layout {
-            records: Records {
-                fields: coordinates,
-                stride: before(fields, &bytes),
-                big_endian: false,
-            },
-            columns: axes.map(|field| before(field, &count)),
+            axes: [place(axes[0])?, place(axes[1])?, place(axes[2])?],
+            times: find_times(numbers, times).and_then(|(at, list)| Some((place(at).ok()?, list))),
             values: before(fields, &count),
-            field_bytes: axes.map(|field| bytes(field) as usize),
-            packed_offsets: axes.map(|field| before(field, &packed)),
+            stride: before(fields, &bytes),
             packed_stride: before(fields, &packed),
         })
     }
 }
 
-fn visit_ascii(mut lines: Lines, layout: &Layout, points: u64, sink: Sink<'_>) -> Result<()> {
+fn visit_ascii(
+    mut lines: Lines,
+    mut layout: Layout<'_>,
+    points: u64,
+    sink: Sink<'_>,
+) -> Result<()> {
     let mut done = 0;
     while lines.advance_to_content()? {
         let words: Vec<&str> = lines.line().split_whitespace().collect();
@@ -163,7 +187,10 @@ fn visit_ascii(mut lines: Lines, layout: &Layout, points: u64, sink: Sink<'_>) -
         if words.len() != layout.values {
             return refuse(format!("found {} values, expected {}", words.len(), layout.values));
         }
-        let [x, y, z] = layout.columns.map(|column| parse(words[column], "number", &lines));
+        let [x, y, z] = layout.axes.map(|axis| parse(words[axis.column], "number", &lines));
+        if let Some((place, times)) = &mut layout.times {
+            times.push(words[place.column].parse().unwrap_or(f64::NAN));
+        }
         sink(&[[x?, y?, z?]])?;
         done += 1;
     }
@@ -173,7 +200,7 @@ fn visit_ascii(mut lines: Lines, layout: &Layout, points: u64, sink: Sink<'_>) -
 /// The data is compressed as one piece, and holds all of one field before the next.
 fn visit_compressed(
     input: &mut dyn Read,
-    layout: &Layout,
+    layout: Layout<'_>,
     points: u64,
     sink: Sink<'_>,
 ) -> Result<()> {
@@ -185,16 +212,13 @@ fn visit_compressed(
     let [stored, expanded] = sizes.map(|size| u64::from(u32::from_le_bytes(size)));
     limits::check("bytes of compressed points", stored.max(expanded), limits::RECORD_BYTES)?;
     // PCL leaves padding out of the data, and other writers keep it.
-    let offsets = if expanded == points * layout.records.stride as u64 {
-        layout.records.fields.map(|field| field.offset)
-    } else if expanded == points * layout.packed_stride as u64 {
-        layout.packed_offsets
-    } else {
-        let stride = layout.records.stride;
+    let is_padded = expanded == points * layout.stride as u64;
+    if !is_padded && expanded != points * layout.packed_stride as u64 {
+        let stride = layout.stride;
         return Err(Error::invalid(format!(
             "the data has {expanded} bytes, not {points} points of {stride}"
         )));
-    };
+    }
     let mut compressed = Vec::new();
     input.take(stored).read_to_end(&mut compressed)?;
     if (compressed.len() as u64) < stored {
@@ -208,13 +232,16 @@ fn visit_compressed(
         .and_then(|size| lzf::expand(&compressed, size))
         .ok_or_else(|| Error::invalid("the compressed points are damaged"))?;
     let points = points as usize;
-    let value = |axis: usize, point: usize| {
-        let at = offsets[axis] * points + layout.field_bytes[axis] * point;
-        layout.records.fields[axis].scalar.read(&data[at..], false)
+    let value = |place: Place, point: usize| {
+        let offset = if is_padded { place.field.offset } else { place.packed_offset };
+        place.field.scalar.read(&data[offset * points + place.bytes * point..], false)
     };
+    if let Some((place, times)) = layout.times {
+        times.extend((0..points).map(|point| value(place, point)));
+    }
     for first in (0..points).step_by(4096) {
-        let batch =
-            (first..points.min(first + 4096)).map(|point| [0, 1, 2].map(|axis| value(axis, point)));
+        let batch = (first..points.min(first + 4096))
+            .map(|point| layout.axes.map(|axis| value(axis, point)));
         sink(&batch.collect::<Vec<_>>())?;
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! The Stanford polygon format. Only the vertices are read.
 
-use super::Sink;
-use super::records::{Field, Records, Scalar, find_coordinates, parse, too_few};
+use super::records::{Field, Records, Scalar, find_coordinates, find_times, parse, too_few};
+use super::{Sink, Times};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits;
 use crate::text::Lines;
@@ -27,7 +27,7 @@ enum Encoding {
     Binary { big_endian: bool },
 }
 
-pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
+pub(super) fn visit(path: &Path, limit: u64, times: Times<'_>, sink: Sink<'_>) -> Result<()> {
     let mut lines = Lines::open(path)?;
     let (encoding, elements) = read_header(&mut lines)?;
     let position = elements.iter().position(|element| element.name == "vertex");
@@ -41,6 +41,9 @@ pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
     if axes.iter().any(|axis| vertices.properties[*axis].length.is_some()) {
         return Err(Error::invalid("a coordinate is declared as a list"));
     }
+    let scalars =
+        vertices.properties.iter().map(|it| if it.length.is_none() { &*it.name } else { "" });
+    let mut times = find_times(scalars, times);
     let mut body = match encoding {
         Encoding::Ascii => Body::Ascii(lines),
         Encoding::Binary { big_endian } => Body::Binary(lines.into_bytes()?, big_endian),
@@ -58,6 +61,7 @@ pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
         return Records { fields, stride, big_endian: *big_endian }.visit(
             input,
             vertices.count,
+            times.map(|(at, times)| (vertices.field(at), times)),
             sink,
         );
     }
@@ -66,6 +70,9 @@ pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
             ErrorKind::Truncated => too_few(done, vertices.count),
             _ => error,
         })?;
+        if let Some((at, times)) = &mut times {
+            times.push(values[*at]);
+        }
         sink(&[axes.map(|axis| values[axis])])?;
     }
     Ok(())
@@ -74,12 +81,16 @@ pub(super) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
 impl Element {
     /// The coordinates' fields and the size of a record, unless a list makes that vary.
     fn fixed(&self, axes: [usize; 3]) -> Option<([Field; 3], usize)> {
-        let offset =
-            |end: usize| self.properties[..end].iter().map(|property| property.scalar.size()).sum();
-        let field =
-            |axis: usize| Field { scalar: self.properties[axis].scalar, offset: offset(axis) };
         let has_no_list = self.properties.iter().all(|property| property.length.is_none());
-        has_no_list.then(|| (axes.map(field), offset(self.properties.len())))
+        has_no_list.then(|| (axes.map(|axis| self.field(axis)), self.offset(self.properties.len())))
+    }
+
+    fn field(&self, at: usize) -> Field {
+        Field { scalar: self.properties[at].scalar, offset: self.offset(at) }
+    }
+
+    fn offset(&self, end: usize) -> usize {
+        self.properties[..end].iter().map(|property| property.scalar.size()).sum()
     }
 }
 

@@ -1,7 +1,8 @@
 //! Points in records of one size, as PCD, PLY and KITTI store them.
 
-use super::Sink;
+use super::{Sink, Times};
 use crate::error::{Error, Result, quoted};
+use crate::sweep::{RawTimes, TimeField};
 use crate::text::Lines;
 use std::io::Read;
 
@@ -57,7 +58,13 @@ pub(super) struct Records {
 
 impl Records {
     /// Memory does not depend on `count`, so a false one costs nothing.
-    pub(super) fn visit(&self, input: &mut dyn Read, count: u64, sink: Sink<'_>) -> Result<()> {
+    pub(super) fn visit(
+        &self,
+        input: &mut dyn Read,
+        count: u64,
+        mut times: Option<(Field, &mut Vec<f64>)>,
+        sink: Sink<'_>,
+    ) -> Result<()> {
         let (mut bytes, mut batch, mut done) = (Vec::new(), Vec::new(), 0);
         while done < count {
             let wanted = (count - done).min((1usize << 16).div_ceil(self.stride) as u64);
@@ -73,6 +80,9 @@ impl Records {
             let value = |field: Field, record: &[u8]| {
                 field.scalar.read(&record[field.offset..], self.big_endian)
             };
+            if let Some((field, times)) = &mut times {
+                times.extend(bytes.chunks_exact(self.stride).map(|at| value(*field, at)));
+            }
             batch.clear();
             batch.extend(
                 bytes
@@ -98,6 +108,16 @@ pub(super) fn find_coordinates(names: &[&str]) -> Result<[usize; 3]> {
         })
     };
     Ok([find("x")?, find("y")?, find("z")?])
+}
+
+/// Which of `names` is the points' time, and the list that its values are to go to.
+pub(super) fn find_times<'a, 'b>(
+    names: impl Iterator<Item = &'b str>,
+    times: Times<'a>,
+) -> Option<(usize, &'a mut Vec<f64>)> {
+    let (field, at) =
+        names.zip(0..).filter_map(|(name, at)| Some((TimeField::named(name)?, at))).min()?;
+    Some((at, &mut times?.insert(RawTimes::new(field, Vec::new())).values))
 }
 
 /// A value of an ASCII record. It keeps every digit, whatever type the header declares.

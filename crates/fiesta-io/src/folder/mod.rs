@@ -4,9 +4,12 @@ mod frames;
 mod listing;
 mod posing;
 
+use crate::cloud::read_scan;
 use crate::error::{Error, ErrorKind, Result};
+use crate::poses::PoseTrack;
 use crate::recording::{Description, Log, Notice, RangeKind, RecordingOptions, Source};
-use crate::{depth_png, limits, read_cloud, read_intrinsics, time};
+use crate::sweep::{self, Mounted, PointTimes};
+use crate::{depth_png, limits, read_intrinsics, time};
 use fiesta_core::{DepthImage, Frame, Intrinsics, Isometry3, RangeData};
 use frames::{Frames, Layout};
 use listing::{Listing, stem};
@@ -157,6 +160,7 @@ struct Folder {
     frame_change: [Isometry3<f64>; 2],
     offset: i64,
     max_gap: i64,
+    sweeps: bool,
     next: usize,
 }
 
@@ -177,7 +181,8 @@ impl Folder {
         };
         let (offset, max_gap) = (options.offset_nanos(), options.gap_nanos());
         let Frames { files, times, .. } = frames;
-        Ok(Self { files, times, poses, camera, frame_change, offset, max_gap, next: 0 })
+        let sweeps = !options.ignores_point_times;
+        Ok(Self { files, times, poses, camera, frame_change, offset, max_gap, sweeps, next: 0 })
     }
 
     fn read(&mut self, index: usize, log: &mut Log) -> Result<Option<Frame<'static>>> {
@@ -198,15 +203,40 @@ impl Folder {
                 return Ok(None);
             }
         };
-        let frame = match &mut self.camera {
-            Some(camera) => Frame::new(pose, camera.read(file, log)?),
-            None => Frame::new(pose, read_cloud(file)?),
+        let mut raw_times = None;
+        let data: RangeData<'_> = match &mut self.camera {
+            Some(camera) => camera.read(file, log)?.into(),
+            None => read_scan(file, self.sweeps.then_some(&mut raw_times))?.into(),
         };
+        let stamp = self.times.as_ref().map(|times| times[index]);
         let time = time.or(match &self.poses {
             Poses::File(trajectory) => trajectory.time(index),
             Poses::Beside(_) => None,
         });
-        Ok(Some(frame?.with_name(name).with_time(time.map_or(f64::NAN, time::seconds))))
+        let times = raw_times.and_then(|raw| raw.interpret(&data, stamp.or(time).unwrap_or(0)));
+        let (frame, unswept) =
+            sweep::attach(Frame::new(pose, data)?, times, |times| self.path(index, time?, times))?;
+        unswept.into_iter().for_each(|why| log.warn(why.warning("the folder")));
+        Ok(Some(frame.with_name(name).with_time(time.map_or(f64::NAN, time::seconds))))
+    }
+
+    /// The poses through a scan's sweep. Poses that are paired in order take their frames' times.
+    fn path(&self, index: usize, time: i64, times: &PointTimes) -> Option<sweep::Path> {
+        let (max_gap, between) = (self.max_gap, self.frame_change);
+        if let Poses::File(trajectory) = &self.poses
+            && trajectory.time(0).is_some()
+        {
+            return times.path(time, &Mounted { poses: trajectory, max_gap, between });
+        }
+        let mut track = PoseTrack::default();
+        for (near, stamp) in
+            self.times.as_ref()?.iter().enumerate().take(index + 3).skip(index.saturating_sub(2))
+        {
+            if let Ok(Ok(pose)) = self.poses.of_frame(near, None, max_gap) {
+                track.insert(stamp.saturating_add(self.offset), pose);
+            }
+        }
+        times.path(time, &Mounted { poses: &track, max_gap, between })
     }
 }
 

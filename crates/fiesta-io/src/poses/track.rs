@@ -68,6 +68,11 @@ impl PoseTrack {
             .map(|entry| entry.map(|(at, _)| *at))
     }
 
+    /// The times of the poses from `start` to `end`.
+    pub(crate) fn times_within(&self, [start, end]: [i64; 2]) -> impl Iterator<Item = i64> {
+        self.poses.range(start..=end).map(|(time, _)| *time)
+    }
+
     pub(crate) fn span(&self) -> Option<[i64; 2]> {
         Some([*self.poses.first_key_value()?.0, *self.poses.last_key_value()?.0])
     }

@@ -108,6 +108,16 @@ impl Trajectory {
         self.rows.get(index)?.time
     }
 
+    /// The times of the poses within a span.
+    pub(crate) fn times_within(&self, span: [i64; 2]) -> impl Iterator<Item = i64> {
+        self.track.times_within(span)
+    }
+
+    /// The pose at a time, if the file has times and a sound pose for this one.
+    pub(crate) fn at(&self, time: i64, max_gap: i64) -> Option<Isometry3<f64>> {
+        self.time(0).and_then(|_| self.for_frame(0, Some(time), max_gap).ok()?.ok())
+    }
+
     fn pose(&self, index: usize) -> Result<Isometry3<f64>> {
         let row = &self.rows[index];
         row.pose.clone().map_err(|error| Error::from(error).in_file(&self.path).at_line(row.line))

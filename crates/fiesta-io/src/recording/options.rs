@@ -28,6 +28,7 @@ pub struct RecordingOptions {
     pub(crate) camera_body_frame: bool,
     pub(crate) time_offset: f64,
     pub(crate) max_pose_gap: Option<f64>,
+    pub(crate) ignores_point_times: bool,
 }
 
 impl RecordingOptions {
@@ -104,6 +105,13 @@ impl RecordingOptions {
     /// dropped.
     pub fn max_pose_gap(mut self, seconds: f64) -> Self {
         self.max_pose_gap = Some(seconds);
+        self
+    }
+
+    /// Whether a cloud whose points have times gets a [`Sweep`](fiesta_core::Sweep), as it does by
+    /// default. Without one it cannot be de-skewed, and need not wait for the poses through it.
+    pub fn sweeps(mut self, wanted: bool) -> Self {
+        self.ignores_point_times = !wanted;
         self
     }
 

@@ -3,6 +3,7 @@
 use super::tf::{LookUp, TransformBuffer};
 use super::{CameraInfo, Decoder, Encoding, Timing, Transform, Unplaced, header};
 use crate::error::{Error, Result};
+use crate::sweep::{self, PointTimes, PoseSource, Unswept};
 use crate::time;
 use fiesta_core::{Frame, Isometry3, Point3, PointCloud, RangeData};
 use std::collections::VecDeque;
@@ -37,6 +38,26 @@ impl Sensor {
     pub fn name(&self, stamp: i64) -> String {
         format!("{} at {:.3} s", self.topic, time::seconds(stamp))
     }
+
+    /// A message's data, and its points' times if they are wanted and it has any.
+    pub fn decode(
+        &mut self,
+        (encoding, message): (Encoding, Vec<u8>),
+        stamp: i64,
+        with_times: bool,
+    ) -> Result<Decoded> {
+        let (data, times) = self.decoder.decode(encoding, message, with_times)?;
+        let mut times = times.and_then(|times| times.interpret(&data, stamp));
+        if let Some(Ok(times)) = &mut times {
+            times.presumed_deskewed |= self.decoder.deskewed;
+        }
+        Ok(Decoded { data, times })
+    }
+}
+
+pub(crate) struct Decoded {
+    pub data: RangeData<'static>,
+    pub times: Option<Result<PointTimes, Unswept>>,
 }
 
 /// Why a message gave no frame.
@@ -49,21 +70,67 @@ pub(crate) enum Dropped {
 struct Poses {
     world_from_sensor: Isometry3<f64>,
     world_from_points: Option<Isometry3<f64>>,
+    /// The points are in a frame that does not move with the sensor, so they have been placed.
+    is_finished: bool,
+    /// Through the sweep.
+    path: Option<sweep::Path>,
 }
 
 struct Waiting {
     sensor: usize,
     stamp: i64,
     frame: String,
-    encoding: Encoding,
-    message: Vec<u8>,
+    content: Content,
+    bytes: usize,
     verdict: Option<Result<Poses, Unplaced>>,
 }
 
+enum Content {
+    /// An image stays packed, and may wait for its CameraInfo.
+    Image(Encoding, Vec<u8>),
+    /// A cloud's times say which poses it needs.
+    Cloud(Result<Decoded>),
+}
+
 impl Waiting {
-    fn bytes(&self) -> usize {
-        size_of::<Self>() + self.frame.len() + self.message.len()
+    fn times(&self) -> Option<&PointTimes> {
+        let Content::Cloud(Ok(decoded)) = &self.content else { return None };
+        decoded.times.as_ref()?.as_ref().ok()
     }
+}
+
+/// A sensor's poses in the tree.
+struct Carried<'a> {
+    transforms: &'a TransformBuffer,
+    /// The world, and the frame that carries the sensor.
+    frames: [&'a str; 2],
+    mount: Isometry3<f64>,
+}
+
+impl Carried<'_> {
+    fn look_up(&self, time: i64) -> LookUp {
+        let LookUp { pose, is_final } =
+            self.transforms.look_up(self.frames[0], self.frames[1], time);
+        LookUp { pose: pose.map(|pose| pose * self.mount), is_final }
+    }
+}
+
+impl PoseSource for Carried<'_> {
+    fn times_within(&self, span: [i64; 2]) -> Vec<i64> {
+        self.transforms.stamps_within(self.frames, span)
+    }
+
+    fn at(&self, time: i64) -> Option<Isometry3<f64>> {
+        self.look_up(time).pose.ok()
+    }
+}
+
+/// What a frame still waits for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Awaited {
+    Pose,
+    RestOfSweep,
+    Nothing,
 }
 
 /// Takes messages as they come, and gives frames in the order of their messages.
@@ -72,7 +139,10 @@ impl Waiting {
 pub(crate) struct Assembler {
     pub world: String,
     pub sensors: Vec<Sensor>,
+    /// Why the last frame has no sweep, though its points have times.
+    pub warning: Option<String>,
     offset: i64,
+    sweeps: bool,
     transforms: TransformBuffer,
     waiting: VecDeque<Waiting>,
     waiting_bytes: usize,
@@ -86,7 +156,9 @@ impl Assembler {
             world,
             latest: vec![0; sensors.len()],
             sensors,
+            warning: None,
             offset: timing.offset,
+            sweeps: timing.sweeps,
             transforms: TransformBuffer::new(timing),
             waiting: VecDeque::new(),
             waiting_bytes: 0,
@@ -104,7 +176,7 @@ impl Assembler {
         self.sensors[sensor].decoder.camera_info = Some(info);
     }
 
-    /// Only the header is read until the frame has its pose.
+    /// A fault beyond the header is not reported until the frame has its pose.
     pub fn push_range(
         &mut self,
         sensor: usize,
@@ -112,10 +184,19 @@ impl Assembler {
         message: Vec<u8>,
     ) -> Result<()> {
         let header = header(encoding, &message)?;
-        let (stamp, frame) = (header.stamp, header.frame.into());
-        let waiting = Waiting { sensor, stamp, frame, encoding, message, verdict: None };
+        let (stamp, frame) = (header.stamp, String::from(header.frame));
+        let mut bytes = size_of::<Waiting>() + frame.len() + message.len();
+        let content = match &mut self.sensors[sensor] {
+            source if source.decoder.is_of_images() => Content::Image(encoding, message),
+            source => Content::Cloud(source.decode((encoding, message), stamp, self.sweeps)),
+        };
+        if let Content::Cloud(Ok(Decoded { data: RangeData::Cloud(cloud), .. })) = &content {
+            let (points, missing) = (cloud.len(), cloud.missing_directions().len());
+            bytes = bytes.max(cloud.bytes().len() + 12 * missing) + 8 * (points + missing);
+        }
+        let waiting = Waiting { sensor, stamp, frame, content, bytes, verdict: None };
         self.latest[sensor] = stamp;
-        self.waiting_bytes += waiting.bytes();
+        self.waiting_bytes += bytes;
         self.waiting.push_back(waiting);
         Ok(())
     }
@@ -124,8 +205,21 @@ impl Assembler {
     pub fn flush(&mut self) {
         for index in 0..self.waiting.len() {
             if self.waiting[index].verdict.is_none() {
-                self.waiting[index].verdict = Some(self.place(&self.waiting[index]).0);
+                self.waiting[index].verdict = Some(self.place(&self.waiting[index]));
             }
+        }
+    }
+
+    /// Whether the oldest frame has its pose, and waits only for those through its sweep.
+    pub fn awaits_sweep(&self) -> bool {
+        let oldest = self.waiting.front().filter(|oldest| oldest.verdict.is_none());
+        oldest.is_some_and(|oldest| self.awaited(oldest) == Awaited::RestOfSweep)
+    }
+
+    /// Ends that wait: the motion so far is carried on.
+    pub fn hurry(&mut self) {
+        if self.awaits_sweep() {
+            self.waiting[0].verdict = Some(self.place(&self.waiting[0]));
         }
     }
 
@@ -135,12 +229,12 @@ impl Assembler {
             Some(verdict) => verdict,
             None => {
                 let oldest = &self.waiting[0];
-                let (verdict, is_final) = self.place(oldest);
                 let overdue = (self.latest[oldest.sensor] - oldest.stamp).abs() > PATIENCE
                     || (self.waiting_bytes > MOST_WAITING_BYTES && self.waiting.len() > 1);
-                if !(is_final || overdue) {
+                if !(overdue || self.awaited(oldest) == Awaited::Nothing) {
                     return None;
                 }
+                let verdict = self.place(oldest);
                 if verdict.is_ok() {
                     let time = oldest.stamp.saturating_add(self.offset);
                     self.transforms.forget_before(time.saturating_sub(PATIENCE));
@@ -149,40 +243,78 @@ impl Assembler {
             }
         };
         let waiting = self.waiting.pop_front()?;
-        self.waiting_bytes -= waiting.bytes();
+        self.waiting_bytes -= waiting.bytes;
         let (sensor, name) = (waiting.sensor, self.sensors[waiting.sensor].name(waiting.stamp));
         Some(match verdict {
             Err(why) => Err(Dropped::Unplaced { name, why }),
-            Ok(poses) => match self.build(waiting, &poses) {
+            Ok(poses) => match self.build(waiting, poses) {
                 Ok(frame) => Ok(frame.with_name(name)),
                 Err(error) => Err(Dropped::Unreadable { sensor, error: error.at(name) }),
             },
         })
     }
 
-    /// The poses, and whether that answer is final.
-    fn place(&self, waiting: &Waiting) -> (Result<Poses, Unplaced>, bool) {
-        let Placement { carrier, mount, points_are_placed } =
-            &self.sensors[waiting.sensor].placement;
-        let time = waiting.stamp.saturating_add(self.offset);
-        let look_up = |frame: &str| self.transforms.look_up(&self.world, frame, time);
-        let LookUp { pose, is_final } = look_up(carrier.as_ref().unwrap_or(&waiting.frame));
-        let points = points_are_placed.then(|| look_up(&waiting.frame));
-        let is_final = is_final && points.as_ref().is_none_or(|points| points.is_final);
-        let poses = pose.and_then(|pose| {
-            let world_from_points = points.map(|points| points.pose).transpose()?;
-            Ok(Poses { world_from_sensor: pose * mount, world_from_points })
-        });
-        (poses, is_final)
+    fn carried<'a>(&'a self, waiting: &'a Waiting) -> Carried<'a> {
+        let Placement { carrier, mount, .. } = &self.sensors[waiting.sensor].placement;
+        let frames = [&*self.world, carrier.as_ref().unwrap_or(&waiting.frame)];
+        Carried { transforms: &self.transforms, frames, mount: *mount }
     }
 
-    fn build(&mut self, waiting: Waiting, poses: &Poses) -> Result<Frame<'static>> {
-        let Waiting { sensor, stamp, encoding, message, .. } = waiting;
-        let mut data = self.sensors[sensor].decoder.decode(encoding, message)?;
+    /// The pose of the points' own frame, where they are not in the sensor's.
+    fn points_frame(&self, waiting: &Waiting, time: i64) -> Option<LookUp> {
+        let is_placed = self.sensors[waiting.sensor].placement.points_are_placed;
+        is_placed.then(|| self.transforms.look_up(&self.world, &waiting.frame, time))
+    }
+
+    fn is_finished(&self, waiting: &Waiting) -> bool {
+        self.sensors[waiting.sensor].placement.points_are_placed
+            && !self.transforms.is_rigid([&waiting.frame, self.carried(waiting).frames[1]])
+    }
+
+    fn awaited(&self, waiting: &Waiting) -> Awaited {
+        let (time, carried) = (waiting.stamp.saturating_add(self.offset), self.carried(waiting));
+        let LookUp { pose, is_final } = carried.look_up(time);
+        if !(is_final && self.points_frame(waiting, time).is_none_or(|points| points.is_final)) {
+            return Awaited::Pose;
+        }
+        let is_raw = |times: &&PointTimes| !(times.presumed_deskewed || self.is_finished(waiting));
+        let Some(times) = waiting.times().filter(is_raw).filter(|_| pose.is_ok()) else {
+            return Awaited::Nothing;
+        };
+        // A sweep that starts before the first pose takes its motion from those after it.
+        let [start, end] = times.span_from(time);
+        let until = if carried.at(start).is_some() { end } else { end.saturating_add(end - start) };
+        if carried.look_up(until).is_final { Awaited::Nothing } else { Awaited::RestOfSweep }
+    }
+
+    /// With the transforms at hand.
+    fn place(&self, waiting: &Waiting) -> Result<Poses, Unplaced> {
+        let (time, carried) = (waiting.stamp.saturating_add(self.offset), self.carried(waiting));
+        let is_finished = self.is_finished(waiting);
+        let times = waiting.times().filter(|_| !is_finished);
+        Ok(Poses {
+            world_from_sensor: carried.look_up(time).pose?,
+            world_from_points: self.points_frame(waiting, time).map(|it| it.pose).transpose()?,
+            is_finished,
+            path: times.and_then(|times| times.path(time, &carried)),
+        })
+    }
+
+    fn build(&mut self, waiting: Waiting, poses: Poses) -> Result<Frame<'static>> {
+        let Waiting { sensor, stamp, content, .. } = waiting;
+        let source = &mut self.sensors[sensor];
+        let Decoded { mut data, mut times } = match content {
+            Content::Image(encoding, message) => source.decode((encoding, message), stamp, false),
+            Content::Cloud(decoded) => decoded,
+        }?;
+        times.take_if(|_| poses.is_finished);
         if let Some(world_from_points) = &poses.world_from_points {
+            times.iter_mut().flatten().for_each(|times| times.drop_fillers(&data));
             data = seen_from(&poses.world_from_sensor.inv_mul(world_from_points), data);
         }
         let frame = Frame::new(poses.world_from_sensor, data)?;
+        let (frame, unswept) = sweep::attach(frame, times, |_| poses.path)?;
+        self.warning = unswept.map(|why| why.warning(&source.topic));
         Ok(frame.with_time(time::seconds(stamp.saturating_add(self.offset))).with_sensor(sensor))
     }
 }

@@ -4,9 +4,13 @@ use super::Encoding;
 use super::wire::Wire;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::sweep::{RawTimes, TimeField};
 use fiesta_core::{CloudLayout, Coordinate, PointCloud};
 
-/// One coordinate's place and type in a point.
+/// A cloud, and its points' times if it has any.
+pub(super) type Timed = (PointCloud<'static>, Option<RawTimes>);
+
+/// One value's place and type in a point.
 #[derive(Clone, Copy)]
 struct Field {
     offset: usize,
@@ -30,8 +34,12 @@ impl Field {
     fn read(self, point: &[u8], big_endian: bool) -> f64 {
         let bytes = &point[self.offset..][..self.size().unwrap_or(0)];
         let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits =
-            if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) };
+        let bits = match (bytes, big_endian) {
+            (_, true) => bytes.iter().fold(0, push),
+            (&[a, b, c, d], _) => u32::from_le_bytes([a, b, c, d]).into(),
+            (&[a, b, c, d, e, f, g, h], _) => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+            _ => bytes.iter().rev().fold(0, push),
+        };
         match self.datatype {
             1 => f64::from(bits as i8),
             3 => f64::from(bits as i16),
@@ -49,11 +57,15 @@ fn check_count(points: usize) -> Result<()> {
 }
 
 /// A `sensor_msgs/PointCloud2`. The usual layouts keep the message as their buffer.
-pub(super) fn point_cloud2(encoding: Encoding, message: Vec<u8>) -> Result<PointCloud<'static>> {
+pub(super) fn point_cloud2(
+    encoding: Encoding,
+    message: Vec<u8>,
+    with_times: bool,
+) -> Result<Timed> {
     let mut wire = Wire::new(encoding, &message)?;
     wire.header()?;
     let (height, width) = (wire.u32()? as usize, wire.u32()? as usize);
-    let mut fields = [None; 3];
+    let (mut fields, mut time_fields) = ([None; 3], Vec::new());
     for _ in 0..wire.structures(13)? {
         let name = wire.name()?;
         let field = Field { offset: wire.u32()? as usize, datatype: wire.u8()? };
@@ -62,6 +74,7 @@ pub(super) fn point_cloud2(encoding: Encoding, message: Vec<u8>) -> Result<Point
         {
             fields[axis].get_or_insert(field);
         }
+        time_fields.extend(TimeField::named(name).filter(|_| with_times).map(|kind| (kind, field)));
     }
     let big_endian = wire.u8()? != 0;
     let (point_step, row_step) = (wire.u32()? as usize, wire.u32()? as usize);
@@ -69,7 +82,7 @@ pub(super) fn point_cloud2(encoding: Encoding, message: Vec<u8>) -> Result<Point
     check_count(count)?;
     let data = wire.bytes()?;
     if count == 0 {
-        return Ok(PointCloud::from(Vec::<[f32; 3]>::new()));
+        return Ok((PointCloud::from(Vec::<[f32; 3]>::new()), None));
     }
 
     let [Some(x), Some(y), Some(z)] = fields else {
@@ -99,6 +112,18 @@ pub(super) fn point_cloud2(encoding: Encoding, message: Vec<u8>) -> Result<Point
         )));
     }
 
+    let rows = (0..height).map(|index| &data[index * row_step..][..row]);
+    let points = rows.flat_map(|row| row.chunks_exact(point_step));
+    // A time that is no number in the point is passed over, as any other field is.
+    time_fields.retain(|(_, field)| {
+        field.size().is_some_and(|size| field.offset.saturating_add(size) <= point_step)
+    });
+    let times = time_fields.into_iter().min_by_key(|(kind, _)| *kind).map(|(kind, field)| {
+        let mut values = Vec::with_capacity(count);
+        points.clone().for_each(|point| values.push(field.read(point, big_endian)));
+        RawTimes::new(kind, values)
+    });
+
     let coordinate = match fields.map(|field| field.datatype) {
         [FLOAT32, FLOAT32, FLOAT32] => Some(Coordinate::F32),
         [FLOAT64, FLOAT64, FLOAT64] => Some(Coordinate::F64),
@@ -110,16 +135,14 @@ pub(super) fn point_cloud2(encoding: Encoding, message: Vec<u8>) -> Result<Point
     {
         let start = message.len() - wire.remaining() - data.len();
         let layout = CloudLayout::new(coordinate, point_step, fields.map(|f| start + f.offset));
-        return Ok(PointCloud::from_bytes(message, count, layout)?);
+        return Ok((PointCloud::from_bytes(message, count, layout)?, times));
     }
-    let rows = (0..height).map(|index| &data[index * row_step..][..row]);
-    let points = rows.flat_map(|row| row.chunks_exact(point_step));
     let points = points.map(|point| fields.map(|field| field.read(point, big_endian)));
-    Ok(PointCloud::from(points.collect::<Vec<_>>()))
+    Ok((PointCloud::from(points.collect::<Vec<_>>()), times))
 }
 
 /// A `CustomMsg` of either Livox driver.
-pub(super) fn livox(encoding: Encoding, message: &[u8]) -> Result<PointCloud<'static>> {
+pub(super) fn livox(encoding: Encoding, message: &[u8]) -> Result<Timed> {
     const UNTAGGED: usize = 18;
     let mut wire = Wire::new(encoding, message)?;
     wire.header()?;
@@ -128,21 +151,22 @@ pub(super) fn livox(encoding: Encoding, message: &[u8]) -> Result<PointCloud<'st
     check_count(count)?;
     // A point ends with its reflectivity, tag and line. The first ROS 1 driver had no tag.
     let untagged = wire.encoding() == Encoding::Ros1 && wire.remaining() == count * UNTAGGED;
-    let mut points = Vec::with_capacity(count);
+    // The offsets are from the timebase, which is the header's stamp on the lidar's own clock.
+    let (mut points, mut offsets) = (Vec::with_capacity(count), Vec::with_capacity(count));
     for _ in 0..count {
-        let _offset_time = wire.u32()?;
+        offsets.push(wire.u32()?.into());
         points.push([wire.f32()?, wire.f32()?, wire.f32()?]);
         wire.take(if untagged { 2 } else { 3 })?;
     }
-    Ok(PointCloud::from(points))
+    Ok((PointCloud::from(points), Some(RawTimes::new(TimeField::OffsetTime, offsets))))
 }
 
 /// A `sensor_msgs/LaserScan`: its returns, and the directions of its empty beams.
-pub(super) fn laser_scan(encoding: Encoding, message: &[u8]) -> Result<PointCloud<'static>> {
+pub(super) fn laser_scan(encoding: Encoding, message: &[u8]) -> Result<Timed> {
     let mut wire = Wire::new(encoding, message)?;
     wire.header()?;
     let (first_angle, _last_angle, step) = (wire.f32()?, wire.f32()?, wire.f32()?);
-    let (_time_increment, _scan_time) = (wire.f32()?, wire.f32()?);
+    let (time_increment, _scan_time) = (wire.f32()?, wire.f32()?);
     let (nearest, farthest) = (wire.f32()?, wire.f32()?);
     if !(first_angle.is_finite() && step.is_finite()) {
         return Err(Error::invalid("its angles are not finite"));
@@ -151,17 +175,20 @@ pub(super) fn laser_scan(encoding: Encoding, message: &[u8]) -> Result<PointClou
     let count = wire.length(4)?;
     check_count(count)?;
     let (mut points, mut empty) = (Vec::with_capacity(count), Vec::new());
+    let mut times = RawTimes::new(TimeField::TimeIncrement, Vec::with_capacity(count));
     for beam in 0..count {
-        let range = wire.f32()?;
+        let (range, time) = (wire.f32()?, beam as f64 * f64::from(time_increment));
         let (sin, cos) = (f64::from(first_angle) + beam as f64 * f64::from(step)).sin_cos();
         // Drivers write "no echo" as infinity (REP 117), NaN, 0 or the maximum range itself.
         // Something too near to measure, such as −infinity, is no empty beam and must never clear.
         if range.is_nan() || range == 0.0 || range >= farthest {
             empty.push([cos as f32, sin as f32, 0.0]);
+            times.missing.push(time);
         } else if range >= nearest.max(0.0) {
             let range = f64::from(range);
             points.push([(range * cos) as f32, (range * sin) as f32, 0.0]);
+            times.values.push(time);
         }
     }
-    Ok(PointCloud::from(points).with_missing_directions(empty))
+    Ok((PointCloud::from(points).with_missing_directions(empty), Some(times)))
 }

@@ -3,6 +3,7 @@
 use super::camera::{Camera, Rays};
 use super::{CameraInfo, Encoding, RangeType, cloud, image};
 use crate::error::{Error, ErrorKind, Result};
+use crate::sweep::RawTimes;
 use fiesta_core::{DepthImage, Intrinsics, RangeData};
 
 /// An image topic's name without the suffix that image_transport adds.
@@ -15,6 +16,8 @@ pub(crate) fn image_topic(topic: &str) -> &str {
 pub(crate) struct Decoder {
     range_type: RangeType,
     rectified: bool,
+    /// Whether the topic's name says that an odometry has de-skewed its clouds.
+    pub deskewed: bool,
     /// Stands in for the CameraInfo, distortion and all.
     pub intrinsics: Option<Intrinsics>,
     pub depth_scale: Option<f64>,
@@ -27,8 +30,16 @@ impl Decoder {
         // No message says whether it is rectified. By convention the topic's name does.
         let mut words = topic.split(['/', '_']);
         let rectified = words.any(|word| matches!(word, "rect" | "rectified" | "undistorted"));
-        let rays = Rays::default();
-        Self { range_type, rectified, intrinsics: None, depth_scale: None, camera_info: None, rays }
+        let words = ["deskewed", "undistort", "registered", "compensated"];
+        Self {
+            range_type,
+            rectified,
+            deskewed: words.iter().any(|word| topic.contains(word)),
+            intrinsics: None,
+            depth_scale: None,
+            camera_info: None,
+            rays: Rays::default(),
+        }
     }
 
     pub fn camera(&self) -> Result<Camera> {
@@ -39,15 +50,31 @@ impl Decoder {
         }
     }
 
-    /// An image with distortion comes out as a cloud.
-    pub fn decode(&mut self, encoding: Encoding, message: Vec<u8>) -> Result<RangeData<'static>> {
-        let pixels = match self.range_type {
-            RangeType::PointCloud2 => return Ok(cloud::point_cloud2(encoding, message)?.into()),
-            RangeType::Livox => return Ok(cloud::livox(encoding, &message)?.into()),
-            RangeType::LaserScan => return Ok(cloud::laser_scan(encoding, &message)?.into()),
-            RangeType::Image => image::raw(encoding, &message)?,
-            RangeType::CompressedImage => image::compressed(encoding, &message)?,
+    /// The data, and the points' times if they are wanted and it has any.
+    pub fn decode(
+        &mut self,
+        encoding: Encoding,
+        message: Vec<u8>,
+        with_times: bool,
+    ) -> Result<(RangeData<'static>, Option<RawTimes>)> {
+        let (cloud, times) = match self.range_type {
+            RangeType::PointCloud2 => cloud::point_cloud2(encoding, message, with_times)?,
+            RangeType::Livox => cloud::livox(encoding, &message)?,
+            RangeType::LaserScan => cloud::laser_scan(encoding, &message)?,
+            RangeType::Image => return Ok((self.depth(image::raw(encoding, &message)?)?, None)),
+            RangeType::CompressedImage => {
+                return Ok((self.depth(image::compressed(encoding, &message)?)?, None));
+            }
         };
+        Ok((cloud.into(), times.filter(|_| with_times)))
+    }
+
+    pub fn is_of_images(&self) -> bool {
+        self.range_type.is_image()
+    }
+
+    /// An image with distortion comes out as a cloud.
+    fn depth(&mut self, pixels: image::Pixels) -> Result<RangeData<'static>> {
         let Camera { intrinsics, lens } = self.camera()?;
         if let (None, Some(info)) = (self.intrinsics, &self.camera_info) {
             info.check_size(pixels.width, pixels.height)?;

@@ -80,8 +80,7 @@ impl Stream {
             let kind = if range_type.is_image() { RangeKind::Depth } else { RangeKind::Cloud };
             kinds.push((kind, String::new()));
         }
-        let timing =
-            Timing { offset: options.offset_nanos(), max_gap: options.gap_nanos(), disorder: 0 };
+        let timing = Timing::new(options);
         let poses = pose_type.map(|name| match MessageType::of(name) {
             Some(MessageType::Poses(kind)) => {
                 let (statics, tree) = (TransformBuffer::new(timing), Tree::default());
@@ -120,6 +119,21 @@ impl Stream {
     /// Ends the wait of every frame: each is placed with the poses at hand, or skipped.
     pub fn flush(&mut self) {
         self.assembler.flush();
+    }
+
+    /// Whether the oldest frame has its pose, and waits only for those through its sweep.
+    pub fn awaits_sweep(&self) -> bool {
+        self.assembler.awaits_sweep()
+    }
+
+    /// Ends that wait: the motion so far is carried on through the sweep.
+    pub fn hurry(&mut self) {
+        self.assembler.hurry();
+    }
+
+    /// Why the last frame has no sweep, though its points have times.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.assembler.warning.take()
     }
 
     /// The oldest frame, unless it still waits for its pose.

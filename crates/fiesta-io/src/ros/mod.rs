@@ -16,7 +16,7 @@ mod tree;
 mod types;
 mod wire;
 
-pub(crate) use assembler::{Assembler, Dropped, Placement, Sensor, UNREADABLE, seen_from};
+pub(crate) use assembler::{Assembler, Decoded, Dropped, Placement, Sensor, UNREADABLE, seen_from};
 pub(crate) use camera::CameraInfo;
 pub(crate) use decoder::{Decoder, image_topic};
 pub(crate) use image::{ImageFormat, image_format};

@@ -3,6 +3,7 @@
 use super::{Link, Transform, Tree};
 use crate::error::Result;
 use crate::poses::{NoPose, PoseTrack};
+use crate::recording::RecordingOptions;
 use fiesta_core::Isometry3;
 use std::collections::BTreeMap;
 
@@ -22,6 +23,15 @@ pub(crate) struct Timing {
     pub max_gap: i64,
     /// How far behind the newest of its link a transform may still arrive.
     pub disorder: i64,
+    /// Whether points are matched by their own times too.
+    pub sweeps: bool,
+}
+
+impl Timing {
+    pub fn new(options: &RecordingOptions) -> Self {
+        let (offset, max_gap) = (options.offset_nanos(), options.gap_nanos());
+        Self { offset, max_gap, disorder: 0, sweeps: !options.ignores_point_times }
+    }
 }
 
 /// Why a frame has no pose.
@@ -126,6 +136,22 @@ impl TransformBuffer {
         };
         let pose = chain(&to_world).and_then(|world| Ok(world.inv_mul(&chain(&to_frame)?)));
         LookUp { pose, is_final }
+    }
+
+    /// Whether only static links join two frames.
+    pub fn is_rigid(&self, frames: [&str; 2]) -> bool {
+        let is_static = |link: &Link<'_, History>| matches!(link.value, History::Static(_));
+        self.tree.branches(frames).is_some_and(|links| links.iter().flatten().all(is_static))
+    }
+
+    /// The stamps within a span of the transforms between two frames, in no order.
+    pub fn stamps_within(&self, frames: [&str; 2], span: [i64; 2]) -> Vec<i64> {
+        let links = self.tree.branches(frames).into_iter().flatten().flatten();
+        let tracks = links.filter_map(|link| match link.value {
+            History::Moving { track, .. } => Some(track),
+            History::Static(_) => None,
+        });
+        tracks.flat_map(|track| track.times_within(span)).collect()
     }
 
     fn at(&self, history: &History, time: i64) -> Result<Isometry3<f64>, Unplaced> {

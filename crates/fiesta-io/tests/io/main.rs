@@ -12,4 +12,5 @@ mod parsers;
 mod poses;
 mod samples;
 mod sequences;
+mod sweeps;
 mod text;

@@ -4,6 +4,7 @@ mod choosing;
 mod containers;
 mod messages;
 mod poses;
+mod sweeps;
 mod writer;
 
 use fiesta_core::{Frame, Isometry3, Point3, RangeData, Vector3};
