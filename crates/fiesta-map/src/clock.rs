@@ -222,6 +222,12 @@ impl Clock {
         others.find(|other| (other.time_of(own.stamp) - own.time).abs() <= NEAR).unwrap_or(own)
     }
 
+    /// For a run that goes on with other settings, whose frames may come at another rate.
+    #[cfg(feature = "io")]
+    pub fn forget_steps(&mut self) {
+        self.sensors.values_mut().for_each(|own| own.steps = [None; 2]);
+    }
+
     /// From a map file's section.
     #[cfg(feature = "io")]
     pub fn from_bytes(bytes: &[u8]) -> postcard::Result<Self> {

@@ -14,6 +14,8 @@ const LARGE_IF_RAW: Skew = Skew { degrees: 3.0, metres: 0.5 };
 const LARGE: Skew = Skew { degrees: 6.0, metres: 2.0 };
 /// Fewer large skews than this may be jumps of the pose.
 const LEAST_SWEEPS: u64 = 3;
+/// Unless the clouds are plainly raw, one in this many must have a large skew.
+const RAREST: u64 = 20;
 
 /// A sensor's motion during one sweep.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,7 +28,10 @@ pub(crate) struct Skew {
 #[derive(Debug, Default)]
 pub(crate) struct Watch {
     sensors: BTreeMap<usize, Watched>,
+    frames: u64,
     large: u64,
+    /// Whether a cloud that is plainly raw is among those.
+    any_raw: bool,
     worst: Skew,
 }
 
@@ -55,6 +60,7 @@ impl Skew {
 impl Watch {
     pub fn note(&mut self, frame: &Frame<'_>) {
         let (Some(time), pose) = (frame.time(), *frame.world_from_sensor()) else { return };
+        self.frames += 1;
         let watched = self.sensors.entry(frame.sensor());
         let watched = watched.or_insert(Watched { time, pose, source: None });
         let (seconds, step) = (time - watched.time, watched.pose.inv_mul(&pose));
@@ -67,7 +73,9 @@ impl Watch {
         if !(seconds > 0.0 && seconds <= LONGEST_STEP && skew.exceeds(LARGE_IF_RAW)) {
             return;
         }
-        let is_large = match watched.source.get_or_insert_with(|| Source::of(frame)) {
+        let source = *watched.source.get_or_insert_with(|| Source::of(frame));
+        self.any_raw |= matches!(source, Source::RawLidar);
+        let is_large = match source {
             Source::RawLidar => true,
             Source::Lidar => skew.exceeds(LARGE),
             Source::Camera => false,
@@ -81,7 +89,8 @@ impl Watch {
 
     /// How many sweeps had a large skew, and the worst, if there were enough to speak of.
     pub fn large_skews(&self) -> Option<(u64, Skew)> {
-        (self.large >= LEAST_SWEEPS).then_some((self.large, self.worst))
+        let is_common = self.any_raw || self.large * RAREST >= self.frames;
+        (self.large >= LEAST_SWEEPS && is_common).then_some((self.large, self.worst))
     }
 }
 

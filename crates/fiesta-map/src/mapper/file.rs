@@ -90,7 +90,8 @@ impl MapperBuilder {
                 _ => {}
             }
         }
-        if stored.decay.is_none() {
+        if stored.decay.is_none() && settings.decay.is_some() {
+            mapper.clock.forget_steps();
             mapper.occupancy.start_ageing(mapper.clock.now());
         }
         for new in settings.declare.iter().filter(|one| !stored.declare.contains(one)) {
