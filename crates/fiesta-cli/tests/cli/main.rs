@@ -5,5 +5,6 @@ mod commands;
 mod config;
 mod flying;
 mod real_data;
+mod real_sweeps;
 mod sandbox;
 mod stopping;

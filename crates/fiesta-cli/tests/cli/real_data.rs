@@ -9,7 +9,7 @@ const CROWD: &str = "--intrinsics 542.822841,542.57687,315.59352,237.756098";
 const CABINET: &str = "--intrinsics 535.4,539.2,320.1,247.6";
 const LIDAR: &str = "--voxel 0.2 --min-range 1";
 
-fn data(name: &str) -> Option<PathBuf> {
+pub fn data(name: &str) -> Option<PathBuf> {
     let Some(folder) = std::env::var_os("FIESTA_DATA") else {
         #[expect(clippy::explicit_write, reason = "the test runner hides what `eprintln!` says")]
         writeln!(std::io::stderr(), "skipped {name}: FIESTA_DATA is not set").unwrap();
@@ -20,7 +20,7 @@ fn data(name: &str) -> Option<PathBuf> {
     Some(path)
 }
 
-fn map(sandbox: &Sandbox, input: &PathBuf, flags: &str) -> Value {
+pub fn map(sandbox: &Sandbox, input: &PathBuf, flags: &str) -> Value {
     Run::from(sandbox.command(&format!("map --json {flags}")).arg(input).output().unwrap())
         .succeeded()
         .json()
