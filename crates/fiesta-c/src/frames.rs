@@ -5,7 +5,7 @@ use crate::pointers::{array, output, point, shared, unique};
 use crate::status::{Failure, fiesta_status, guard};
 use fiesta_map::{
     CloudLayout, Coordinate, DepthImage, DepthPixels, Frame, Intrinsics, PointCloud, RangeData,
-    pose_from_matrix, pose_from_quaternion,
+    Sweep, pose_from_matrix, pose_from_quaternion,
 };
 
 /// A rigid transform: the top three rows of its 4x4 matrix. The translation is rows[i][3].
@@ -23,6 +23,19 @@ pub struct fiesta_camera {
     fy: f64,
     cx: f64,
     cy: f64,
+}
+
+/// When each point of a cloud was measured, and where the sensor was meanwhile. All its times are
+/// seconds on one clock.
+#[repr(C)]
+pub struct fiesta_sweep {
+    /// One for each point.
+    point_times: *const f64,
+    /// Two or more, rising, which cover the points' times.
+    pose_times: *const f64,
+    /// The world_from_sensor at each of those.
+    poses: *const fiesta_pose,
+    pose_count: usize,
 }
 
 /// Makes a pose from a position and a unit quaternion, which is four doubles: x, y, z, w.
@@ -44,10 +57,20 @@ pub unsafe extern "C" fn fiesta_pose_from_quaternion(
 unsafe fn integrate(
     mapper: *mut fiesta_mapper,
     data: RangeData<'_>,
+    placed: (*const fiesta_pose, f64, usize),
+) -> Result<(), Failure> {
+    unsafe { integrate_swept(mapper, data, None, placed) }
+}
+
+unsafe fn integrate_swept(
+    mapper: *mut fiesta_mapper,
+    data: RangeData<'_>,
+    sweep: Option<Sweep>,
     (world_from_sensor, time, sensor): (*const fiesta_pose, f64, usize),
 ) -> Result<(), Failure> {
     let pose = pose_from_matrix(&unsafe { shared("world_from_sensor", world_from_sensor) }?.rows)?;
     let frame = Frame::new(pose, data)?.with_time(time).with_sensor(sensor);
+    let frame = sweep.into_iter().try_fold(frame, Frame::with_sweep)?;
     unsafe { unique("mapper", mapper) }?.0.integrate(&frame)?;
     Ok(())
 }
@@ -95,6 +118,16 @@ unsafe fn cloud<'a, T>(
     let coordinate = if width == 4 { Coordinate::F32 } else { Coordinate::F64 };
     let layout = CloudLayout::new(coordinate, stride, [0, width, 2 * width]);
     Ok(PointCloud::from_bytes(bytes, count, layout)?.into())
+}
+
+unsafe fn read_sweep(sweep: *const fiesta_sweep, points: usize) -> Result<Sweep, Failure> {
+    let &fiesta_sweep { point_times, pose_times, poses, pose_count } =
+        unsafe { shared("sweep", sweep) }?;
+    let times = unsafe { array("pose_times", pose_times, pose_count) }?;
+    let poses = times.iter().zip(unsafe { array("poses", poses, pose_count) }?);
+    let poses = poses.map(|(time, pose)| Ok((*time, pose_from_matrix(&pose.rows)?)));
+    let poses = poses.collect::<Result<_, Failure>>()?;
+    Ok(Sweep::new(unsafe { array("point_times", point_times, points) }?.into(), poses)?)
 }
 
 /// Takes in a depth image, in which 0 and 65535 are missing. Distances follow at the next update.
@@ -168,4 +201,45 @@ pub unsafe extern "C" fn fiesta_mapper_integrate_cloud_f64(
 ) -> fiesta_status {
     let placed = (world_from_sensor, time, sensor);
     guard(|| unsafe { integrate(mapper, cloud(xyz, count, point_bytes)?, placed) })
+}
+
+/// Takes in a lidar's cloud, and places each point by the pose at its own time.
+///
+/// `world_from_sensor` places a cloud that is de-skewed already, and any if the setting `deskew`
+/// is off. The other arguments are as for a cloud without a sweep.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fiesta_mapper_integrate_sweep_f32(
+    mapper: *mut fiesta_mapper,
+    xyz: *const f32,
+    count: usize,
+    point_bytes: usize,
+    sweep: *const fiesta_sweep,
+    world_from_sensor: *const fiesta_pose,
+    time: f64,
+    sensor: usize,
+) -> fiesta_status {
+    let placed = (world_from_sensor, time, sensor);
+    guard(|| unsafe {
+        let cloud = cloud(xyz, count, point_bytes)?;
+        integrate_swept(mapper, cloud, Some(read_sweep(sweep, count)?), placed)
+    })
+}
+
+/// The same for doubles.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fiesta_mapper_integrate_sweep_f64(
+    mapper: *mut fiesta_mapper,
+    xyz: *const f64,
+    count: usize,
+    point_bytes: usize,
+    sweep: *const fiesta_sweep,
+    world_from_sensor: *const fiesta_pose,
+    time: f64,
+    sensor: usize,
+) -> fiesta_status {
+    let placed = (world_from_sensor, time, sensor);
+    guard(|| unsafe {
+        let cloud = cloud(xyz, count, point_bytes)?;
+        integrate_swept(mapper, cloud, Some(read_sweep(sweep, count)?), placed)
+    })
 }

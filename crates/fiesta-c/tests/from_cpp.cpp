@@ -44,6 +44,27 @@ void every_kind_of_point_and_pose_lands_where_eigen_puts_it() {
   EXPECT(status_of([&] { fiesta::Pose{turn.toRotationMatrix()}; }) == FIESTA_INVALID);
 }
 
+void a_sweep_places_each_point_by_its_own_pose() {
+  const auto pose = [](double time) -> Eigen::Isometry3d {
+    return Eigen::Translation3d(10 * time, 0, 0) * Eigen::AngleAxisd(3 * time, Vector3d::UnitZ());
+  };
+  const Vector3d target(5.05, 2.05, 0.55);
+  const std::vector<float> times{0, 0.03f, 0.1f};
+  std::vector<Vector3d> doubles;
+  std::vector<Eigen::Vector3f> floats;
+  for (float time : times) doubles.push_back(pose(time).inverse() * target);
+  for (const Vector3d& point : doubles) floats.push_back(point.cast<float>());
+  const auto sweep = fiesta::Sweep(times).add_pose(0, pose(0)).add_pose(0.1, pose(0.1));
+  fiesta::Mapper mapper;
+  mapper.integrate_sweep(doubles, sweep, pose(0));
+  mapper.integrate_sweep(floats, sweep, pose(0));
+  const auto found = mapper.update().occupied_points();
+  EXPECT(found.size() == 1 && (found[0].as<Vector3d>() - target).norm() < 1e-5 && hits(doubles, pose(0)).size() == 3);
+  EXPECT(status_of([&] { mapper.integrate_sweep(doubles, fiesta::Sweep(times), pose(0)); }) == FIESTA_INVALID);
+  doubles.pop_back();
+  EXPECT(status_of([&] { mapper.integrate_sweep(doubles, sweep, pose(0)); }) == FIESTA_INVALID);
+}
+
 void distances_equal_brute_force() {
   std::mt19937 random(1);
   const auto centres = [&](std::size_t count) {
@@ -99,6 +120,7 @@ void a_snapshot_stays_while_another_thread_maps() {
 
 int main() {
   every_kind_of_point_and_pose_lands_where_eigen_puts_it();
+  a_sweep_places_each_point_by_its_own_pose();
   distances_equal_brute_force();
   a_snapshot_stays_while_another_thread_maps();
 }

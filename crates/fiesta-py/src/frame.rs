@@ -38,6 +38,16 @@ impl Frame {
         self.0.name()
     }
 
+    fn point_times<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray1<f64>>> {
+        Some(PyArray1::from_slice(py, self.0.sweep()?.times()))
+    }
+
+    /// Each column by column, with its time.
+    fn sweep_poses(&self) -> Option<Vec<(f64, [[f64; 4]; 4])>> {
+        let poses = self.0.sweep()?.poses().iter();
+        Some(poses.map(|(time, pose)| (*time, pose.to_homogeneous().into())).collect())
+    }
+
     /// The intrinsics, and the units in a metre.
     fn camera(&self) -> Option<([f64; 4], f64)> {
         let RangeData::Depth(image) = self.0.data() else { return None };

@@ -5,7 +5,7 @@ use crate::field::Field;
 use crate::frame::{self, Frame, Rows};
 use fiesta_map::{
     CloudLayout, Coordinate, DepthImage, DepthPixels, MapperBuilder, Point3, PointCloud, RangeData,
-    Settings, Shape, State,
+    Settings, Shape, State, Sweep,
 };
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -14,6 +14,9 @@ use std::sync::Mutex;
 
 /// The pose, the time and the sensor's number.
 type Placed = (Rows, Option<f64>, usize);
+
+/// Each point's time, and poses with their times.
+type Swept<'py> = (PyReadonlyArray1<'py, f64>, Vec<(f64, Rows)>);
 
 #[derive(FromPyObject)]
 enum Pixels<'py> {
@@ -33,12 +36,25 @@ impl Mapper {
         py.detach(|| work(&mut *lock(&self.0)?).map_err(raise))
     }
 
-    fn take(&self, py: Python<'_>, data: RangeData<'_>, placed: Placed) -> PyResult<()> {
+    fn take(
+        &self,
+        py: Python<'_>,
+        data: RangeData<'_>,
+        placed: Placed,
+        sweep: Option<Sweep>,
+    ) -> PyResult<()> {
         let (rows, time, sensor) = placed;
         let frame = fiesta_map::Frame::new(frame::pose(&rows)?, data).map_err(raise)?;
+        let frame =
+            sweep.into_iter().try_fold(frame, fiesta_map::Frame::with_sweep).map_err(raise)?;
         let frame = frame.with_time(time.unwrap_or(f64::NAN)).with_sensor(sensor);
         self.with(py, |mapper| mapper.integrate(&frame).map(drop))
     }
+}
+
+fn sweep((times, poses): Swept<'_>) -> PyResult<Sweep> {
+    let poses = poses.iter().map(|(time, rows)| Ok((*time, frame::pose(rows)?)));
+    Sweep::new(times.as_array().to_vec(), poses.collect::<PyResult<_>>()?).map_err(raise)
 }
 
 fn state(number: u8) -> PyResult<State> {
@@ -95,7 +111,7 @@ impl Mapper {
         let image = DepthImage::strided(pixels, width, height, stride, intrinsics);
         let image =
             image.and_then(|image| camera.1.into_iter().try_fold(image, DepthImage::with_scale));
-        self.take(py, image.map_err(raise)?.into(), placed)
+        self.take(py, image.map_err(raise)?.into(), placed, None)
     }
 
     /// `layout` is the points, and the bytes in a number, between points and between coordinates.
@@ -105,12 +121,13 @@ impl Mapper {
         bytes: PyReadonlyArray1<'_, u8>,
         layout: [usize; 4],
         placed: Placed,
+        swept: Option<Swept<'_>>,
     ) -> PyResult<()> {
         let [count, width, stride, step] = layout;
         let coordinate = if width == 4 { Coordinate::F32 } else { Coordinate::F64 };
         let layout = CloudLayout::new(coordinate, stride, [0, step, step.saturating_mul(2)]);
         let cloud = PointCloud::from_bytes(bytes.as_slice()?, count, layout).map_err(raise)?;
-        self.take(py, cloud.into(), placed)
+        self.take(py, cloud.into(), placed, swept.map(sweep).transpose()?)
     }
 
     fn set_points(

@@ -66,6 +66,18 @@ typedef struct fiesta_camera {
   double cy;
 } fiesta_camera;
 
+// When each point of a cloud was measured, and where the sensor was meanwhile. All its times are
+// seconds on one clock.
+typedef struct fiesta_sweep {
+  // One for each point.
+  const double *point_times;
+  // Two or more, rising, which cover the points' times.
+  const double *pose_times;
+  // The world_from_sensor at each of those.
+  const struct fiesta_pose *poses;
+  size_t pose_count;
+} fiesta_sweep;
+
 // Never observed, or forgotten.
 #define FIESTA_UNKNOWN 0
 
@@ -199,6 +211,29 @@ fiesta_status fiesta_mapper_integrate_cloud_f64(struct fiesta_mapper *mapper,
                                                 const double *xyz,
                                                 size_t count,
                                                 size_t point_bytes,
+                                                const struct fiesta_pose *world_from_sensor,
+                                                double time,
+                                                size_t sensor);
+
+// Takes in a lidar's cloud, and places each point by the pose at its own time.
+//
+// `world_from_sensor` places a cloud that is de-skewed already, and any if the setting `deskew`
+// is off. The other arguments are as for a cloud without a sweep.
+fiesta_status fiesta_mapper_integrate_sweep_f32(struct fiesta_mapper *mapper,
+                                                const float *xyz,
+                                                size_t count,
+                                                size_t point_bytes,
+                                                const struct fiesta_sweep *sweep,
+                                                const struct fiesta_pose *world_from_sensor,
+                                                double time,
+                                                size_t sensor);
+
+// The same for doubles.
+fiesta_status fiesta_mapper_integrate_sweep_f64(struct fiesta_mapper *mapper,
+                                                const double *xyz,
+                                                size_t count,
+                                                size_t point_bytes,
+                                                const struct fiesta_sweep *sweep,
                                                 const struct fiesta_pose *world_from_sensor,
                                                 double time,
                                                 size_t sensor);

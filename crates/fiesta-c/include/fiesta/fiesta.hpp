@@ -87,6 +87,27 @@ struct Pose : fiesta_pose {
       : Pose(position, rotation.x(), rotation.y(), rotation.z(), rotation.w()) {}
 };
 
+// When each point of a cloud was measured, and two or more of the sensor's poses that cover those
+// times. All are seconds on one clock.
+class Sweep {
+ public:
+  // From any range of numbers, with one for each point.
+  template <class Times>
+  explicit Sweep(const Times& point_times) : point_times_(std::begin(point_times), std::end(point_times)) {}
+
+  // In the order of their times.
+  Sweep& add_pose(double time, const Pose& world_from_sensor) {
+    pose_times_.push_back(time);
+    poses_.push_back(world_from_sensor);
+    return *this;
+  }
+
+ private:
+  friend class Mapper;
+  std::vector<double> point_times_, pose_times_;
+  std::vector<fiesta_pose> poses_;
+};
+
 using Camera = fiesta_camera;
 
 struct Sample {
@@ -299,6 +320,22 @@ class Mapper {
       detail::check(fiesta_mapper_integrate_cloud_f32(get(), xyz, count, sizeof *first, &world_from_sensor, time, sensor));
     } else {
       detail::check(fiesta_mapper_integrate_cloud_f64(get(), xyz, count, sizeof *first, &world_from_sensor, time, sensor));
+    }
+  }
+
+  // The same for a lidar's scan, which is de-skewed unless it is so already.
+  template <class Points>
+  void integrate_sweep(const Points& points, const Sweep& sweep, const Pose& world_from_sensor,
+                       double time = detail::no_time, std::size_t sensor = 0) {
+    const auto* first = std::data(points);
+    const std::size_t count = std::size(points);
+    if (sweep.point_times_.size() != count) throw Error(FIESTA_INVALID, "a sweep must have one time for each point");
+    const auto* xyz = count == 0 ? nullptr : coordinates(*first, 0);
+    const fiesta_sweep view{sweep.point_times_.data(), sweep.pose_times_.data(), sweep.poses_.data(), sweep.poses_.size()};
+    if constexpr (std::is_same_v<decltype(xyz), const float*>) {
+      detail::check(fiesta_mapper_integrate_sweep_f32(get(), xyz, count, sizeof *first, &view, &world_from_sensor, time, sensor));
+    } else {
+      detail::check(fiesta_mapper_integrate_sweep_f64(get(), xyz, count, sizeof *first, &view, &world_from_sensor, time, sensor));
     }
   }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,15 @@ def _placed(world_from_sensor: ArrayLike, time: float | None, sensor: int) -> _n
     if sensor < 0:
         raise ValueError(f"sensor is {sensor}, but must be 0 or more")
     return check.pose("world_from_sensor", world_from_sensor), time, sensor
+
+
+def _swept(times: ArrayLike | None, poses: Iterable[tuple[float, ArrayLike]] | None) -> _native._Swept | None:
+    if times is None and poses is None:
+        return None
+    if times is None or poses is None:
+        raise ValueError("point_times and sweep_poses go together: give both, or neither")
+    seconds = np.require(check.numbers("point_times", times, "a time for each point"), np.float64, "A")
+    return seconds.ravel(), [(time, check.pose("a pose of sweep_poses", pose)) for time, pose in poses]
 
 
 class Mapper:
@@ -92,10 +102,22 @@ class Mapper:
         self._native.integrate_depth(*check.depth(depth), camera, _placed(world_from_sensor, time, sensor))
 
     def integrate_cloud(
-        self, points: ArrayLike, world_from_sensor: ArrayLike, *, time: float | None = None, sensor: int = 0
+        self,
+        points: ArrayLike,
+        world_from_sensor: ArrayLike,
+        *,
+        time: float | None = None,
+        sensor: int = 0,
+        point_times: ArrayLike | None = None,
+        sweep_poses: Iterable[tuple[float, ArrayLike]] | None = None,
     ) -> None:
-        """Takes in N×3 points in the sensor's frame, in metres. Zero and NaN points are missing."""
-        self._native.integrate_cloud(*check.cloud(points), _placed(world_from_sensor, time, sensor))
+        """Takes in N×3 points in the sensor's frame, in metres. Zero and NaN points are missing.
+
+        To de-skew a lidar's scan, give `point_times`, one for each point, and `sweep_poses`, two or
+        more pairs of a time and a world_from_sensor that cover them. Both are seconds on one clock.
+        """
+        placed = _placed(world_from_sensor, time, sensor)
+        self._native.integrate_cloud(*check.cloud(points), placed, _swept(point_times, sweep_poses))
 
     def set_points(self, points: ArrayLike, state: State | int = State.OCCUPIED) -> int:
         """Gives a state to the voxels at N×3 points of the world. Returns how many points were usable."""

@@ -54,6 +54,17 @@ class Frame:
         camera = self._native.camera()
         return None if camera is None else camera[1]
 
+    @property
+    def point_times(self) -> NDArray[np.float64] | None:
+        """Each point's seconds from the frame's time; None if the cloud cannot be de-skewed."""
+        return self._native.point_times()
+
+    @property
+    def sweep_poses(self) -> list[tuple[float, NDArray[np.float64]]] | None:
+        """The sensor's poses through `point_times`, each as a time and a 4×4 matrix."""
+        poses = self._native.sweep_poses()
+        return None if poses is None else [(time, np.array(pose).T) for time, pose in poses]
+
     def depth(self) -> NDArray[Any] | None:
         """The image, as uint16 or float32; None for a cloud."""
         image = self._native.depth()
