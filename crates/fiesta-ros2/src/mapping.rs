@@ -6,7 +6,7 @@ use crate::inbox::{Command, Inbox, Item};
 use crate::status::{self, Latest, Status};
 use anyhow::{Context, Result};
 use fiesta_map::io::live::{Role, Skipped, Stream};
-use fiesta_map::{Frame, Mapper, MapperBuilder, Settings, WarningKind};
+use fiesta_map::{Deskew, Frame, Mapper, MapperBuilder, Settings, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 
 /// How long a problem stays in the diagnostics, and how rarely each kind is logged.
 const RECENT: Duration = Duration::from_secs(10);
+/// How long a cloud that has its pose waits for those through its sweep.
+const SWEEP_PATIENCE: Duration = Duration::from_millis(150);
 
 pub struct Mapping {
     builder: MapperBuilder,
@@ -22,6 +24,8 @@ pub struct Mapping {
     /// The default voxel suits the first frame, so until then the mapper only stands in.
     awaits_voxel: bool,
     stream: Stream,
+    /// Since when the oldest frame has waited only for the poses through its sweep.
+    sweep_awaited: Option<Instant>,
     status: Status,
     /// The time of the last frame, while it awaits an update.
     pending: Option<f64>,
@@ -43,7 +47,8 @@ impl Mapping {
         let sensors: Vec<_> =
             sensors.map(|input| (input.topic.as_str(), input.type_name)).collect();
         let poses = config.inputs.iter().find(|input| input.role == Role::Poses);
-        let stream = Stream::new(&config.options, &sensors, poses.map(|input| input.type_name))?;
+        let options = config.options.clone().sweeps(mapper.settings().deskew != Some(Deskew::Off));
+        let stream = Stream::new(&options, &sensors, poses.map(|input| input.type_name))?;
         let status = Status::new(Latest {
             field: mapper.update(),
             header: Header { frame_id: stream.world_frame().into(), ..Header::default() },
@@ -56,6 +61,7 @@ impl Mapping {
             builder,
             mapper,
             stream,
+            sweep_awaited: None,
             status,
             pending: None,
             problems: HashMap::new(),
@@ -85,6 +91,10 @@ impl Mapping {
                 arrived = Instant::now();
             }
             item.into_iter().for_each(|item| self.handle(item));
+            if self.sweep_awaited.is_some_and(|since| since.elapsed() > SWEEP_PATIENCE) {
+                self.stream.hurry();
+                self.map_frames();
+            }
             // With a slow rate of updates, the last frames of a pause must not wait for ever.
             if arrived.elapsed() > Duration::from_secs(1) {
                 self.update();
@@ -135,12 +145,18 @@ impl Mapping {
 
     fn map_frames(&mut self) {
         while let Some(frame) = self.stream.pop() {
+            self.sweep_awaited = None;
+            if let Some(warning) = self.stream.take_warning() {
+                self.problem("not de-skewed", &warning);
+            }
             match frame.map(|frame| self.integrate(&frame)) {
                 Ok(Ok(())) => {}
                 Ok(Err(error)) => self.problem("refused", &error.to_string()),
                 Err(Skipped { reason, detail }) => self.drop_frames(reason, 1, &detail),
             }
         }
+        let since = self.sweep_awaited.unwrap_or_else(Instant::now);
+        self.sweep_awaited = self.stream.awaits_sweep().then_some(since);
     }
 
     fn integrate(&mut self, frame: &Frame<'_>) -> Result<(), fiesta_map::Error> {

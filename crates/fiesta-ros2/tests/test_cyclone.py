@@ -32,6 +32,26 @@ class Tf(IdlStruct, typename="tf2_msgs::msg::dds_::TFMessage_"):
 
 
 @dataclass
+class LivoxPoint(IdlStruct):
+    offset_time: types.uint32
+    xyz: types.array[types.float32, 3]
+    reflectivity: types.uint8 = 0
+    tag: types.uint8 = 0
+    line: types.uint8 = 0
+
+
+@dataclass
+class Livox(IdlStruct, typename="livox_ros_driver2::msg::dds_::CustomMsg_"):
+    sec: types.int32
+    nanosec: types.uint32
+    frame: str
+    timebase: types.uint64
+    point_num: types.uint32
+    id_and_reserved: types.array[types.uint8, 4]
+    points: types.sequence[LivoxPoint]
+
+
+@dataclass
 class Request(IdlStruct, typename="std_srvs::srv::dds_::Trigger_Request_"):
     client: types.uint64
     number: types.int64
@@ -80,6 +100,22 @@ def test_a_cloud_in_the_world_starts_its_rays_at_the_sensor(ros):
     ros.publisher(PointCloud2, "/cloud").publish(cloud(4, "map", [[5.05, 0.05, 0.05]]))
     ros.wait_for("frames", 1)
     assert list(ros.query([[5.05, 0.05, 0.05], [5.05, 2, 0.05], [2, 0.05, 0.05]]).states) == [2, 1, 0]
+
+
+def test_livox_scans_are_deskewed_whether_or_not_the_last_poses_come(ros):
+    ros.start("-p livox_topics:=[/livox/lidar]")
+    participant = DomainParticipant(ros.domain)
+    tf = end(ros, participant, DataWriter, "rt/tf", Tf)
+    scans = end(ros, participant, DataWriter, "rt/livox/lidar", Livox)
+    for tenths in range(2):
+        tf.write(Tf([Link(9, tenths * 10**8, "map", "livox", [tenths, 0, 0, 0, 0, 0, 1])]))
+    # At 10 m/s, each scan sees one spot twice. No pose follows the second one's stamp.
+    for frames, tenths, y in [(1, 0, 1.05), (2, 1, 2.05)]:
+        points = [LivoxPoint(0, [5.05 - tenths, y, 0.05]), LivoxPoint(90_000_000, [4.15 - tenths, y, 0.05])]
+        scans.write(Livox(9, tenths * 10**8, "livox", 0, 2, bytes(4), points))
+        ros.wait_for("frames", frames)
+    assert ros.counts()["occupied_voxels"] == 2
+    assert list(ros.query([[5.05, 1.05, 0.05], [5.05, 2.05, 0.05]]).states) == [2, 2]
 
 
 def test_a_reply_carries_cyclones_request_header(ros):

@@ -20,6 +20,8 @@ const OWN: &[(&str, &[&str])] = &[
     ("cloud_topics", &["cloud"]),
     ("depth_topics", &["depth/image"]),
     ("scan_topics", &["scan"]),
+    ("livox_topics", &[]),
+    ("livox_package", &["livox_ros_driver2"]),
     ("pose_source", &["tf"]),
     ("world_frame", &[]),
     ("sensor_frame", &[]),
@@ -229,10 +231,19 @@ fn inputs(names: &Names, get: &Get<'_>) -> Result<Vec<Input>> {
         inputs.push(Input { topic: topic.clone(), type_name, role });
         Ok(topic)
     };
+    let livox = match get.one::<String>("livox_package")?.as_str() {
+        "livox_ros_driver2" => "livox_ros_driver2/CustomMsg",
+        "livox_ros_driver" => "livox_ros_driver/CustomMsg",
+        "livox_interfaces" => "livox_interfaces/CustomMsg",
+        other => bail!(
+            "livox_package is {other:?}, but must be livox_ros_driver2, livox_ros_driver or livox_interfaces"
+        ),
+    };
     for (parameter, type_name) in [
         ("cloud_topics", "sensor_msgs/PointCloud2"),
         ("depth_topics", "sensor_msgs/Image"),
         ("scan_topics", "sensor_msgs/LaserScan"),
+        ("livox_topics", livox),
     ] {
         for (topic, sensor) in get.0[parameter].iter().zip(&mut sensors) {
             let resolved = add(topic, type_name, Role::Range(sensor))?;

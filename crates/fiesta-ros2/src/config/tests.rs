@@ -50,6 +50,7 @@ fn mistakes_are_named() {
         ("-p voxle:=0.1", "\"voxle\" is no parameter"),
         ("-p voxel=0.1", "NAME:=VALUE"),
         ("-p", "lacks its value"),
+        ("-p livox_package:=livox", "must be livox_ros_driver2"),
         ("-p queue_size:=0", "from 1 to"),
         ("-p band:=[1]", "2 numbers"),
         ("-p mount:=[0,0,0,0,0,0,2]", "length 2"),
