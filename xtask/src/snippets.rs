@@ -12,5 +12,6 @@ pages! {
     readme = "../../README.md",
     map = "../../docs/map.md",
     planning = "../../docs/planning.md",
+    sweeps = "../../docs/sweeps.md",
     viewer = "../../docs/viewer.md",
 }
