@@ -41,6 +41,11 @@ impl Field {
         let occupied = |block| self.0.block_states(block).occupied().voxels(block);
         self.0.blocks().into_iter().flat_map(occupied)
     }
+
+    /// Those of the occupied voxels that are [sightings](DistanceField::sightings), block by block.
+    pub fn sighted_voxels(&self) -> impl Iterator<Item = VoxelIndex> {
+        self.0.blocks().into_iter().flat_map(|block| self.0.sightings(block).voxels(block))
+    }
 }
 
 impl std::ops::Deref for Field {

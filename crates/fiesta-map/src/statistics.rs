@@ -28,6 +28,10 @@ pub struct Statistics {
     pub observed_voxels: u64,
     /// Occupied voxels.
     pub occupied_voxels: u64,
+    /// Those that are sightings, and not part of the lasting map.
+    pub sighted_voxels: u64,
+    /// The moving objects that are being followed.
+    pub tracks: u64,
     /// Updates of voxels outside the array's bounds.
     pub clipped_voxels: u64,
     /// Blocks of 8³ voxels that were forgotten for want of memory.

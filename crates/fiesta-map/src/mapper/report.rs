@@ -74,6 +74,8 @@ impl Mapper {
         let (observed_voxels, occupied_voxels) = states.fold((0, 0), |all, states| {
             (all.0 + states.observed().count() as u64, all.1 + states.occupied().count() as u64)
         });
+        let movers = self.occupancy.dynamic().map(|rule| rule.movers(self.clock.now()));
+        let movers = movers.unwrap_or_default();
         Statistics {
             frames: tally.total(|it| it.frames),
             frames_deskewed: self.casting.deskewing.counts.deskewed,
@@ -85,6 +87,8 @@ impl Mapper {
             updates: tally.update.calls,
             observed_voxels,
             occupied_voxels,
+            sighted_voxels: movers.sightings.count() as u64,
+            tracks: movers.tracks.len() as u64,
             clipped_voxels: grid.clipped_voxels(),
             evicted_blocks: self.occupancy.evicted_blocks,
             map_bytes: self.memory_bytes() as u64,
