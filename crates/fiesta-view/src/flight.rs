@@ -1,9 +1,10 @@
 //! The record of a flight, for a page's timeline.
 
-use fiesta_core::{BlockIndex, BlockMask, DistanceField, Point3, VoxelIndex};
+use fiesta_core::{BlockIndex, BlockMask, DistanceField, Point3, Track, VoxelIndex};
 use hashbrown::HashMap;
 
-/// What happened during a flight: where the vehicle was, what it planned, and how the map grew.
+/// What happened during a flight: where the vehicle was, what it planned, how the map grew, and
+/// what moved.
 ///
 /// Record each kind in order of time. Times are seconds on any one clock. A record whose time is
 /// not finite is ignored.
@@ -12,17 +13,21 @@ pub struct Flight {
     pub(crate) positions: Vec<(f64, Point3<f64>)>,
     pub(crate) plans: Vec<(f64, Vec<Point3<f64>>)>,
     pub(crate) spans: Vec<Span>,
+    /// The tracks, each time that they had changed.
+    pub(crate) tracks: Vec<(f64, Vec<Track>)>,
     /// The first and the last time of any record.
     pub(crate) period: Option<[f64; 2]>,
-    occupied: HashMap<BlockIndex, BlockMask>,
+    /// The lasting obstacles, and the sightings.
+    occupied: HashMap<BlockIndex, [BlockMask; 2]>,
     /// Where in `spans` each voxel is that is occupied now.
     open: HashMap<VoxelIndex, usize>,
 }
 
-/// A stretch of time for which a voxel was occupied.
+/// A stretch of time for which a voxel was a lasting obstacle, or a sighting.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
     pub voxel: VoxelIndex,
+    pub sighted: bool,
     pub from: f64,
     pub until: Option<f64>,
 }
@@ -47,26 +52,33 @@ impl Flight {
         }
     }
 
-    /// Notes which voxels have become occupied, or ceased to be, since the last call.
+    /// Notes which voxels have become occupied, or ceased to be, since the last call; which of
+    /// them are sightings; and the tracks.
     pub fn record_map(&mut self, time: f64, field: &dyn DistanceField) {
         if !self.reach(time) {
             return;
         }
         let mut before = std::mem::take(&mut self.occupied);
         for block in field.blocks() {
-            let now = field.block_states(block).occupied();
+            let sightings = field.sightings(block);
+            let now = [field.block_states(block).occupied() & !sightings, sightings];
             let then = before.remove(&block).unwrap_or_default();
-            for voxel in (now & !then).voxels(block) {
-                self.open.insert(voxel, self.spans.len());
-                self.spans.push(Span { voxel, from: time, until: None });
+            self.close(then[0] & !now[0] | then[1] & !now[1], block, time);
+            for (kind, sighted) in [false, true].into_iter().enumerate() {
+                for voxel in (now[kind] & !then[kind]).voxels(block) {
+                    self.open.insert(voxel, self.spans.len());
+                    self.spans.push(Span { voxel, sighted, from: time, until: None });
+                }
             }
-            self.close(then & !now, block, time);
-            if !now.is_empty() {
+            if !(now[0] | now[1]).is_empty() {
                 self.occupied.insert(block, now);
             }
         }
-        for (block, forgotten) in before {
-            self.close(forgotten, block, time);
+        for (block, [lasting, sightings]) in before {
+            self.close(lasting | sightings, block, time);
+        }
+        if field.tracks() != self.tracks.last().map_or(&[][..], |(_, tracks)| tracks) {
+            self.tracks.push((time, field.tracks().to_vec()));
         }
     }
 

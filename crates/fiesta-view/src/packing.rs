@@ -8,8 +8,9 @@
 //! | each code's distance, NaN for no answer | `f32` | 1 a code |
 //! | each span's voxel, from the page's origin | `i32` | 3 a span |
 //! | each span's start and end, from the flight's start | `f32` | 2 a span |
-//! | each code's state | `u8` | 1 a code |
+//! | each code's state, plus 4 for a sighting | `u8` | 1 a code |
 //! | each voxel's code: the low bytes, then the high bytes | `u8` | 2 × 512 a block |
+//! | 1 if the span is a sighting's, or else 0 | `u8` | 1 a span |
 //!
 //! A field has few distinct distances, so a code for each is both exact and small. Code 0 is an
 //! unknown voxel.
@@ -19,6 +20,8 @@ use fiesta_core::{BlockIndex, DistanceField, State, VoxelIndex};
 use flate2::{Compression, write::ZlibEncoder};
 use hashbrown::HashMap;
 use std::io::{self, Write};
+
+const SIGHTED: u8 = 4;
 
 pub(crate) struct Packed {
     pub codes: usize,
@@ -47,9 +50,10 @@ pub(crate) fn pack(
     head.extend(coded.table.iter().flat_map(|(_, bits)| bits.to_le_bytes()));
     head.extend(spans.iter().flat_map(|span| place(span.voxel)).flatten());
     head.extend(times.flat_map(f32::to_le_bytes));
-    head.extend(coded.table.iter().map(|(state, _)| *state as u8));
+    head.extend(coded.table.iter().map(|(state, _)| *state));
+    let sighted: Vec<u8> = spans.iter().map(|span| span.sighted.into()).collect();
     let mut stream = ZlibEncoder::new(Vec::new(), Compression::new(5));
-    for part in [&head, &coded.low_bytes, &coded.high_bytes] {
+    for part in [&head, &coded.low_bytes, &coded.high_bytes, &sighted] {
         stream.write_all(part)?;
     }
     Ok(Packed { codes: coded.table.len(), bytes: stream.finish()? })
@@ -57,7 +61,7 @@ pub(crate) fn pack(
 
 struct Coded {
     /// The state, and the bits of the distance, that each code stands for.
-    table: Vec<(State, u32)>,
+    table: Vec<(u8, u32)>,
     low_bytes: Vec<u8>,
     high_bytes: Vec<u8>,
 }
@@ -66,16 +70,17 @@ impl Coded {
     /// `None` if the codes run out. Distances lose `lost_bits`, which rounds them towards zero.
     fn new(field: &dyn DistanceField, blocks: &[BlockIndex], lost_bits: u32) -> Option<Self> {
         let no_answer = f32::NAN.to_bits();
-        let mut table = vec![(State::Unknown, no_answer)];
+        let mut table = vec![(State::Unknown as u8, no_answer)];
         let mut codes: HashMap<_, _> = HashMap::from([(table[0], 0u16)]);
         let (mut low_bytes, mut high_bytes) = (Vec::new(), Vec::new());
         for &block in blocks {
-            let states = field.block_states(block);
+            let (states, sightings) = (field.block_states(block), field.sightings(block));
             for (place, distance) in field.block_distances(block).into_iter().enumerate() {
                 let state = states.state(place);
                 let distance = distance.filter(|_| state != State::Unknown);
                 let bits = distance.map(|value| value.to_bits() >> lost_bits << lost_bits);
-                let entry = (state, bits.unwrap_or(no_answer));
+                let sighted = if sightings.contains(place) { SIGHTED } else { 0 };
+                let entry = (state as u8 + sighted, bits.unwrap_or(no_answer));
                 let code = match codes.get(&entry) {
                     Some(&code) => code,
                     None => {

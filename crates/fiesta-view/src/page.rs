@@ -2,7 +2,7 @@
 
 use crate::{Axis, Error, Flight, Up, colours, packing, up};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use fiesta_core::{DistanceField, Point3, VoxelIndex};
+use fiesta_core::{DistanceField, Point3, Track, Vector3, VoxelIndex};
 use serde_json::{Value, json};
 use std::io::Write;
 
@@ -17,12 +17,13 @@ macro_rules! files {
 
 /// Each module comes after those that it imports.
 const MODULES: &[(&str, &str)] = &files!("../web/": "geometry.js", "scene.js", "outlook.js",
-    "camera.js", "gestures.js", "gl.js", "voxels.js", "slice.js", "paths.js", "renderer.js",
-    "picking.js", "elements.js", "panel.js", "timeline.js", "main.js");
+    "camera.js", "gestures.js", "gl.js", "voxels.js", "slice.js", "paths.js", "tracks.js",
+    "renderer.js", "picking.js", "elements.js", "panel.js", "timeline.js", "main.js");
 const SHADERS: &[(&str, &str)] = &files!("../web/shaders/": "voxels.vert", "voxels.frag",
     "slice.vert", "slice.frag", "paths.vert", "paths.frag");
 
-/// One HTML file that shows a map in 3D, with a distance slice, and paths or a flight on top.
+/// One HTML file that shows a map in 3D, with its moving things, a distance slice, and paths or a
+/// flight on top.
 ///
 /// Points that are not finite are left out.
 #[derive(Clone)]
@@ -152,6 +153,18 @@ impl<'a> Page<'a> {
         let ramp = |colour: fn(f64) -> colours::Colour| {
             (0..64).map(|step| colour(f64::from(step) / 63.0)).collect::<Vec<_>>()
         };
+        let track = |track: &Track| {
+            let voxels = |metres: Vector3<f64>| local(&(lattice.corner(origin) + metres));
+            Some(json!({
+                "id": track.id, "centre": local(&track.position)?, "size": voxels(track.size)?,
+                "velocity": voxels(track.velocity)?, "seen": track.unseen_for == 0.0,
+            }))
+        };
+        let tracks = |tracks: &[Track]| tracks.iter().filter_map(track).collect::<Vec<_>>();
+        let start = self.flight.and_then(|flight| flight.period).map_or(0.0, |[first, _]| first);
+        let earlier_tracks: Vec<_> = (self.flight.iter().flat_map(|flight| &flight.tracks))
+            .map(|(time, then)| json!({ "time": time - start, "tracks": tracks(then) }))
+            .collect();
         let flight = self.flight.and_then(|flight| {
             let [first, last] = flight.period?;
             let (times, points): (Vec<_>, Vec<_>) = (flight.positions.iter())
@@ -180,6 +193,8 @@ impl<'a> Page<'a> {
             "start": self.start.as_ref().and_then(local),
             "goal": self.goal.as_ref().and_then(local),
             "flight": flight,
+            "tracks": tracks(self.field.tracks()),
+            "earlierTracks": earlier_tracks,
         })
     }
 }

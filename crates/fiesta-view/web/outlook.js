@@ -3,7 +3,7 @@
 import { AXIS_NAMES, clamp, quantile } from "./geometry.js";
 import { FREE } from "./scene.js";
 /** @import { Vector } from "./geometry.js" */
-/** @import { Scene } from "./scene.js" */
+/** @import { Scene, Track } from "./scene.js" */
 
 /** A height is a coordinate along the up axis, times its sign. Voxel h spans h to h + 1. */
 export class Outlook {
@@ -23,7 +23,7 @@ export class Outlook {
     this.heights = [0, 1];
     /** The heights that the voxels' colours span. */
     this.coloured = [0, 1];
-    this.show = { slice: true, voxels: true, paths: true };
+    this.show = { slice: true, voxels: true, moving: true, paths: true };
     this.duration = flight?.duration ?? 0;
     this.time = this.duration;
     /** @type {Vector | null} The voxel under the pointer. */
@@ -44,6 +44,15 @@ export class Outlook {
 
   get sliceShown() {
     return this.show.slice && !this.replaying;
+  }
+
+  /** @returns {Track[]} Those of the moment that reach below the cut. */
+  tracksShown() {
+    const { tracks, earlierTracks } = this.scene.description;
+    const then = earlierTracks.filter(({ time }) => time <= this.time).at(-1)?.tracks ?? [];
+    const bottom = (/** @type {Track} */ { centre, size }) => centre[this.upAxis] * this.upSign - size[this.upAxis] / 2;
+    const now = this.replaying && this.scene.description.spans > 0 ? then : tracks;
+    return now.filter((track) => this.show.moving && Math.max(bottom(track), this.heights[0]) < this.cut);
   }
 
   /**

@@ -5,6 +5,7 @@ import { AXIS_NAMES, roundStep } from "./geometry.js";
 import { PENS } from "./paths.js";
 import { UNKNOWN } from "./scene.js";
 import { contourStep } from "./slice.js";
+import { SIGHTING_COLOUR } from "./voxels.js";
 /** @import { Vector } from "./geometry.js" */
 /** @import { Outlook } from "./outlook.js" */
 /** @import { Scene } from "./scene.js" */
@@ -27,7 +28,7 @@ export function connectPanel(scene, outlook, changed, reframe) {
   on("opacity", (slider) => (outlook.opacity = slider.valueAsNumber / 100));
   on("cut", (slider) => (outlook.cut = slider.valueAsNumber));
   for (const axis of [0, 1, 2]) on(`axis-${axis}`, () => outlook.setAxis(axis));
-  for (const layer of /** @type {const} */ (["slice", "voxels", "paths"])) {
+  for (const layer of /** @type {const} */ (["slice", "voxels", "moving", "paths"])) {
     input(`show-${layer}`).checked = true;
     on(`show-${layer}`, (box) => (outlook.show[layer] = box.checked));
   }
@@ -42,6 +43,7 @@ export function connectPanel(scene, outlook, changed, reframe) {
   element("reset").addEventListener("click", () => reframe(false));
 
   showScene(scene);
+  showMovingKeys(scene);
   showOutlook(scene, outlook);
   Object.assign(element("panel"), { hidden: false, open: innerWidth > 760 });
 }
@@ -59,6 +61,7 @@ export function showReadout(scene, voxel) {
   const missing = state === UNKNOWN ? "not observed" : "no obstacle in reach";
   setText("readout-position", `${centre.join(", ")} m`);
   setText("readout-state", ["unknown", "free", "occupied"][state]);
+  element("readout").classList.toggle("sighted", scene.sighted[code] === 1);
   setText("readout-distance", Number.isFinite(distance) ? `${distance.toFixed(3)} m` : missing);
 }
 
@@ -86,11 +89,27 @@ function showScene({ description, occupied, bounds, deepest, farthest }) {
     flight && PENS.vehicle,
   ].flatMap((pen) => pen || []);
   element("paths").hidden = used.length === 0;
-  for (const { name, colour, width } of used) {
-    const swatch = styled("i", { background: rgb(colour) });
-    swatch.classList.toggle("dot", width > 8);
-    element("path-keys").append(styled("span", {}, swatch, name));
-  }
+  element("path-keys").append(...used.map(keyFor));
+}
+
+/** @param {Scene} scene */
+function showMovingKeys({ description, occupiedSighted, spanSighted }) {
+  const tracks = [...description.tracks, ...description.earlierTracks.flatMap((then) => then.tracks)];
+  const used = [
+    (occupiedSighted.includes(1) || spanSighted.includes(1)) && { name: "sighting", colour: SIGHTING_COLOUR, width: 9 },
+    tracks.length > 0 && PENS.track,
+    tracks.length > 0 && PENS.velocity,
+    tracks.some(({ seen }) => !seen) && PENS.unseen,
+  ].flatMap((pen) => pen || []);
+  element("moving").hidden = used.length === 0;
+  element("moving-keys").append(...used.map(keyFor));
+}
+
+/** @type {(pen: {name: string, colour: number[], width: number}) => HTMLElement} */
+function keyFor({ name, colour, width }) {
+  const swatch = styled("i", { background: rgb(colour) });
+  swatch.classList.toggle("dot", width > 8);
+  return styled("span", {}, swatch, name);
 }
 
 /** @type {(scene: Scene, outlook: Outlook) => void} */

@@ -19,6 +19,9 @@ export const PENS = {
   start: { name: "start", colour: [255, 255, 255], width: 12 },
   goal: { name: "goal", colour: [90, 255, 150], width: 14 },
   vehicle: { name: "vehicle", colour: [255, 96, 80], width: 14 },
+  track: { name: "track", colour: [255, 208, 248], width: 1.6 },
+  unseen: { name: "unseen", colour: [140, 150, 168], width: 1.4 },
+  velocity: { name: "next 1 s", colour: [255, 232, 60], width: 3 },
 };
 
 /**
@@ -49,7 +52,6 @@ export class PathLayer {
       for (const point of [...points, ...points.slice(-1)]) table.push(...point, 1);
       return { pen, first, segments: points.length };
     };
-    this.gl = gl;
     this.flight = flight;
     this.lines = [stroke(PENS.sensor, sensorPath), ...trajectories.map((path) => stroke(PENS.plan, path))];
     this.plans = flight?.plans.map(({ time, points }) => ({ time, ...stroke(PENS.plan, points) })) ?? [];
@@ -82,22 +84,32 @@ export class PathLayer {
    * @param {Uniforms} shared
    */
   draw({ time }, shared) {
-    const { gl, points } = this;
+    const { points } = this;
     const vehicle = (this.flight && vehicleAt(this.flight, time)?.point) ?? [0, 0, 0];
     for (const { pen, first, segments } of this.strokesAt(time)) {
       const shift = pen === PENS.vehicle ? vehicle : [0, 0, 0];
-      /** @type {(test: number, colour: number[], width: number) => void} */
-      const pass = (test, colour, width) => {
-        gl.depthFunc(test);
-        this.program.draw(6 * segments, { ...shared, points, first, shift, colour, width });
-      };
-      const colour = pen.colour.map((value) => value / 255);
-      // What voxels hide still shows, thinner; what they do not hide gets a dark edge.
-      if (pen !== PENS.earlier) {
-        pass(gl.GREATER, colour.map((value) => 0.85 * value), pen.width * (segments > 1 ? 0.35 : 0.7));
-        pass(gl.LEQUAL, [0.04, 0.05, 0.08], pen.width + 2.5);
-      }
-      pass(gl.LEQUAL, colour, pen.width);
+      drawStroke(this.program, { pen, first, segments }, { ...shared, points, shift });
     }
   }
+}
+
+/**
+ * @param {Program} program
+ * @param {Stroke} stroke
+ * @param {Uniforms} values With the table `points`, and a `shift` to add to each.
+ */
+export function drawStroke(program, { pen, first, segments }, values) {
+  const { gl } = program;
+  /** @type {(test: number, colour: number[], width: number) => void} */
+  const pass = (test, colour, width) => {
+    gl.depthFunc(test);
+    program.draw(6 * segments, { ...values, first, colour, width });
+  };
+  const colour = pen.colour.map((value) => value / 255);
+  // What voxels hide still shows, thinner; what they do not hide gets a dark edge.
+  if (pen !== PENS.earlier) {
+    pass(gl.GREATER, colour.map((value) => 0.85 * value), pen.width * (segments > 1 ? 0.35 : 0.7));
+    pass(gl.LEQUAL, [0.04, 0.05, 0.08], pen.width + 2.5);
+  }
+  pass(gl.LEQUAL, colour, pen.width);
 }

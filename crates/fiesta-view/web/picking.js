@@ -17,12 +17,13 @@ import { OCCUPIED, UNKNOWN } from "./scene.js";
  */
 export function pick(scene, outlook, ray) {
   if (outlook.replaying) return null;
-  const cube = outlook.show.voxels ? firstCube(scene, outlook, ray) : null;
+  const cube = firstCube(scene, outlook, ray);
   const cell = outlook.sliceShown ? sliceCell(scene, outlook, ray) : null;
   if (!cube || !cell) return (cube ?? cell)?.voxel ?? null;
-  // The slice is all but clear where space is unknown.
+  // The slice is all but clear where space is unknown, and sightings are drawn over it.
   const clear = scene.states[scene.codeAt(cell.voxel[0], cell.voxel[1], cell.voxel[2])] === UNKNOWN;
-  return clear || cube.depth < cell.depth ? cube.voxel : cell.voxel;
+  const sighted = scene.sighted[scene.codeAt(cube.voxel[0], cube.voxel[1], cube.voxel[2])] === 1;
+  return clear || sighted || cube.depth < cell.depth ? cube.voxel : cell.voxel;
 }
 
 /** @type {(scene: Scene, outlook: Outlook, ray: Ray) => Hit | null} */
@@ -41,7 +42,8 @@ function firstCube(scene, outlook, ray) {
     const corner = scene.corner(block);
     if (entryInto(ray, corner, 8) >= (first?.depth ?? Infinity)) continue;
     for (let place = 0; place < 512; place++) {
-      if (scene.states[scene.codeIn(block, place)] !== OCCUPIED) continue;
+      const code = scene.codeIn(block, place);
+      if (scene.states[code] !== OCCUPIED || !outlook.show[scene.sighted[code] ? "moving" : "voxels"]) continue;
       const voxel = add(corner, [place & 7, (place >> 3) & 7, place >> 6]);
       const depth = entryInto(ray, voxel, 1);
       const shown = outlook.heightOf(voxel[outlook.upAxis]) < outlook.cut;

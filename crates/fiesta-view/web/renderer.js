@@ -1,9 +1,10 @@
-// One picture, from the three layers.
+// One picture, from the layers.
 
 import { add, scaled } from "./geometry.js";
 import { uploadRamps } from "./gl.js";
 import { PathLayer } from "./paths.js";
 import { SliceLayer } from "./slice.js";
+import { TrackLayer, labelTracks } from "./tracks.js";
 import { VoxelLayer } from "./voxels.js";
 /** @import { Camera } from "./camera.js" */
 /** @import { Outlook } from "./outlook.js" */
@@ -17,7 +18,9 @@ export class Renderer {
   constructor(gl, scene) {
     this.gl = gl;
     this.ramps = uploadRamps(gl, scene.description.ramps);
-    this.voxels = new VoxelLayer(gl, scene);
+    this.voxels = new VoxelLayer(gl, scene, 0);
+    this.sightings = new VoxelLayer(gl, scene, 1);
+    this.tracks = new TrackLayer(gl);
     this.slice = new SliceLayer(gl, scene);
     this.paths = new PathLayer(gl, scene.description);
   }
@@ -51,6 +54,13 @@ export class Renderer {
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     if (outlook.sliceShown) this.slice.draw(outlook, shared);
+    // After the slice, which leaves no depth, so that it never veils them.
+    gl.depthMask(true);
+    if (outlook.show.moving) this.sightings.draw(outlook, shared);
+    gl.depthMask(false);
+    const tracks = outlook.tracksShown();
+    this.tracks.draw(tracks, camera, shared);
+    labelTracks(tracks, camera, outlook);
     if (outlook.show.paths) this.paths.draw(outlook, shared);
   }
 }

@@ -11,6 +11,15 @@
  */
 
 /**
+ * @typedef {object} Track
+ * @property {number} id
+ * @property {Vector} centre
+ * @property {Vector} size
+ * @property {Vector} velocity In voxels a second.
+ * @property {boolean} seen False if its place is a prediction.
+ */
+
+/**
  * @typedef {object} Description
  * @property {string} title
  * @property {number} voxelSize
@@ -27,9 +36,12 @@
  * @property {Vector | null} start
  * @property {Vector | null} goal
  * @property {FlightRecord | null} flight
+ * @property {Track[]} tracks
+ * @property {{time: number, tracks: Track[]}[]} earlierTracks Each time that they changed in the flight.
  */
 
 export const [UNKNOWN, FREE, OCCUPIED] = [0, 1, 2];
+const SIGHTED = 4;
 
 /** @type {(x: number, y: number, z: number) => number} */
 const blockHash = (x, y, z) => ((x >> 3) & 1023) | (((y >> 3) & 1023) << 10) | (((z >> 3) & 1023) << 20);
@@ -61,9 +73,13 @@ export class Scene {
     this.distances = new Float32Array(buffer, skip(4 * codes), codes);
     this.spanVoxels = new Int32Array(buffer, skip(12 * spans), 3 * spans);
     this.spanTimes = new Float32Array(buffer, skip(8 * spans), 2 * spans);
-    this.states = new Uint8Array(buffer, skip(codes), codes);
+    const kinds = new Uint8Array(buffer, skip(codes), codes);
+    this.states = kinds.map((kind) => kind % SIGHTED);
+    /** 1 for each code that is a sighting's. */
+    this.sighted = kinds.map((kind) => Number(kind >= SIGHTED));
     this.lowBytes = new Uint8Array(buffer, skip(512 * blocks), 512 * blocks);
     this.highBytes = new Uint8Array(buffer, skip(512 * blocks), 512 * blocks);
+    this.spanSighted = new Uint8Array(buffer, skip(spans), spans);
 
     /** @type {Map<number, number>} The last block with each hash; `chain` leads to the others. */
     this.table = new Map();
@@ -83,6 +99,11 @@ export class Scene {
     this.freeByLayer = [new Map(), new Map(), new Map()];
     /** Three coordinates for each occupied voxel. */
     this.occupied = this.survey();
+    /** 1 for each of those that is a sighting. */
+    this.occupiedSighted = Uint8Array.from({ length: this.occupied.length / 3 }, (_, voxel) => {
+      const [x, y, z] = this.occupied.subarray(3 * voxel, 3 * voxel + 3);
+      return this.sighted[this.codeAt(x, y, z)];
+    });
     const ends = (/** @type {(a: number, b: number) => number} */ pick) =>
       this.freeByLayer.map((layers) => (blocks ? [...layers.keys()].reduce((a, b) => pick(a, b)) : 0));
     /** @type {Box} Round the observed voxels. */

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
@@ -37,7 +37,7 @@ async function withPage(name, steps, options) {
 /** What is drawn, away from the controls. */
 const picture = (page) => page.screenshot({ clip: { x: 330, y: 110, width: 650, height: 440 } });
 
-/** Counts the next frame's opaque pixels, and the warm ones among them, which only the slice has. */
+/** Counts the next frame's opaque pixels, the warm ones, which only the slice has, and the sightings' and arrows'. */
 const coverage = (page) =>
   page.evaluate(() => {
     dispatchEvent(new Event("resize"));
@@ -47,10 +47,15 @@ const coverage = (page) =>
         const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
         copy.drawImage(canvas, 0, 0);
         const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-        const counts = { drawn: 0, warm: 0 };
+        const counts = { drawn: 0, warm: 0, magenta: 0, yellow: 0 };
         for (let at = 0; at < data.length; at += 4) {
-          counts.drawn += data[at + 3] > 200;
-          counts.warm += data[at + 3] > 200 && data[at] > data[at + 1] + 40;
+          const [red, green, blue, opacity] = data.subarray(at, at + 4);
+          if (opacity <= 200) continue;
+          const magenta = red > 2.5 * green && blue > 2.5 * green && red > blue && blue > 0.8 * red;
+          counts.drawn++;
+          counts.warm += red > green + 40;
+          counts.magenta += magenta;
+          counts.yellow += red > 200 && green > 180 && blue < 70;
         }
         resolve(counts);
       }),
@@ -80,6 +85,7 @@ test("the map is drawn, and its name stays text", () =>
     const whole = await coverage(page);
     assert.ok(whole.drawn > 100_000 && whole.warm > 20_000, JSON.stringify(whole));
     await page.uncheck("#show-slice");
+    if (await page.isVisible("#moving")) await page.uncheck("#show-moving");
     assert.equal((await coverage(page)).warm, 0);
     await page.fill("#cut", await page.getAttribute("#cut", "min"));
     await page.uncheck("#show-paths");
@@ -173,6 +179,64 @@ test("a flight plays, and its map grows", () => {
     await page.waitForFunction(() => document.getElementById("play").textContent === "Play");
     assert.match(await page.textContent("#time-value"), /^([\d.]+) of \1 s, plan \d+$/);
     assert.deepEqual(await coverage(page), atEnd);
+  });
+});
+
+/** Before a wall at x = 6.05, a board of 0.5 by 1.6 m at x = 3.05 walks along y at 1 m/s. */
+function mapAWalk() {
+  mkdirSync(join(folder, "walk/scans"), { recursive: true });
+  const times = Array.from({ length: 36 }, (_, scan) => scan / 10);
+  const header = "VERSION 0.7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nWIDTH 8601\nHEIGHT 1\nPOINTS 8601\nDATA ascii\n";
+  times.forEach((seconds, scan) => {
+    const points = Array.from({ length: 8601 }, (_, ray) => {
+      const [u, v] = [(Math.floor(ray / 61) - 70) / 100, ((ray % 61) - 30) / 100];
+      const x = Math.abs(3.05 * u - (seconds - 3)) < 0.25 && Math.abs(3.05 * v) < 0.8 ? 3.05 : 6.05;
+      return `${x} ${x * u} ${x * v}\n`;
+    });
+    writeFileSync(join(folder, `walk/scans/${scan}.pcd`), header + points.join(""));
+  });
+  writeFileSync(join(folder, "walk/times.txt"), times.join("\n"));
+  writeFileSync(join(folder, "walk/poses.txt"), times.map((seconds) => `${seconds} 0 0 0 0 0 0 1\n`).join(""));
+  fiesta("map", "walk", "-o", "walk.fiesta", "-o", "walk.html");
+}
+
+test("a walker has its own colour, a box, an arrow and a label, and the lasting map has none", async () => {
+  mapAWalk();
+  const [{ id, vx, vy, vz }] = fiesta("query", "walk.fiesta", "--tracks").tracks;
+  await withPage("walk.html", async (page) => {
+    for (const layer of ["slice", "voxels", "paths"]) await page.uncheck(`#show-${layer}`);
+    const { magenta, yellow } = await coverage(page);
+    assert.ok(magenta > 500 && yellow > 50, `${magenta} and ${yellow}`);
+    assert.match(await page.innerText("#moving-keys"), /sighting\s+track/);
+    assert.equal(await page.textContent("#labels"), `${id} ${Math.hypot(vx, vy, vz).toFixed(1)} m/s`);
+    const label = await page.locator("#labels span").boundingBox();
+    assert.equal((await hover(page, label.x + label.width / 2, label.y + 60)).state, "occupied");
+    assert.equal(await page.locator("#readout.sighted").count(), 1);
+    await page.uncheck("#show-moving");
+    assert.equal((await coverage(page)).drawn, 0);
+    assert.equal(await page.textContent("#labels"), "");
+  });
+  fiesta("view", "walk.fiesta", "--lasting", "-o", "lasting.html");
+  await withPage("lasting.html", async (page) => {
+    await page.uncheck("#show-slice");
+    const { drawn, magenta, yellow } = await coverage(page);
+    assert.ok(drawn > 0 && magenta + yellow === 0 && (await page.isHidden("#moving")));
+  });
+});
+
+test("a replay shows the moving things of each moment", () => {
+  fiesta("fly", "--world", "moving", "--seed", "1", "-o", "moving.html");
+  return withPage("moving.html", async (page) => {
+    for (const layer of ["slice", "voxels", "paths"]) await page.uncheck(`#show-${layer}`);
+    const at = async (time) => {
+      await page.fill("#time", time);
+      return { ...(await coverage(page)), labels: await page.textContent("#labels") };
+    };
+    const [first, early, late] = [await at("0"), await at("3"), await at("6")];
+    assert.equal(first.labels, "");
+    for (const { magenta, yellow, labels } of [early, late]) assert.ok(magenta > 0 && yellow > 0 && labels);
+    assert.notEqual(early.labels, late.labels);
+    assert.deepEqual(await at("3"), early);
   });
 });
 

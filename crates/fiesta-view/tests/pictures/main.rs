@@ -5,19 +5,27 @@ mod slice;
 
 use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice, Point3, State,
-    UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
 };
 
 /// An observed box of 0.5 m voxels with a few obstacles, by brute force.
 struct Room {
     bounds: VoxelBox,
     obstacles: Vec<VoxelIndex>,
+    /// One of the obstacles.
+    sighting: Option<VoxelIndex>,
+    tracks: Vec<Track>,
 }
 
 impl Room {
     fn new(low: [i32; 3], high: [i32; 3], obstacles: &[[i32; 3]]) -> Self {
         let obstacles = obstacles.iter().copied().map(VoxelIndex::from).collect();
-        Self { bounds: VoxelBox::new(low.into(), high.into()), obstacles }
+        Self {
+            bounds: VoxelBox::new(low.into(), high.into()),
+            obstacles,
+            sighting: None,
+            tracks: Vec::new(),
+        }
     }
 }
 
@@ -51,6 +59,14 @@ impl DistanceField for Room {
         let nearest = self.obstacles.iter().map(|other| other.squared_distance(voxel)).min();
         let outside = nearest.map(|squared| (squared as f32).sqrt() * 0.5);
         Voxel::new(state, if state == State::Occupied { Some(-0.5) } else { outside })
+    }
+
+    fn sightings(&self, block: BlockIndex) -> BlockMask {
+        self.sighting.iter().filter(|voxel| voxel.block() == block).map(|it| it.place()).collect()
+    }
+
+    fn tracks(&self) -> &[Track] {
+        &self.tracks
     }
 
     fn closest_obstacle(&self, _: &Point3<f64>) -> Option<ClosestObstacle> {

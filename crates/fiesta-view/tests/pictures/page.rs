@@ -1,6 +1,6 @@
 use crate::Room;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use fiesta_core::{DistanceField, Point3, State, Vector3, VoxelIndex};
+use fiesta_core::{DistanceField, Point3, State, Track, Vector3, VoxelIndex};
 use fiesta_view::{Flight, Page, Up};
 use serde_json::{Value, json};
 use std::io::Read;
@@ -116,6 +116,38 @@ fn a_flight_notes_when_each_voxel_came_and_went() {
     assert_eq!(
         written.description["flight"],
         json!({ "duration": 3.0, "times": [0.5], "points": [[2.0, 4.0, 6.0]], "plans": plans })
+    );
+}
+
+#[test]
+fn sightings_and_tracks_are_told_from_the_lasting_map_at_each_time() {
+    let (wall, stops) = ([1, 1, 1], [4, 1, 1]);
+    let still = Room::new([0; 3], [7; 3], &[wall, stops]);
+    let track = Track::new(7, Point3::new(2.0, 1.0, 0.5), Vector3::repeat(0.5), -Vector3::y());
+    let (sighting, tracks) = (Some(stops.into()), vec![track]);
+    let moving = Room { sighting, tracks, ..Room::new([0; 3], [7; 3], &[wall, stops]) };
+    let tracks = json!([{
+        "id": 7, "centre": [4.0, 2.0, 1.0], "size": [1.0, 1.0, 1.0], "velocity": [0.0, -2.0, 0.0],
+        "seen": true,
+    }]);
+    let written = Written::new(&Page::new(&moving));
+    let obstacles = written.voxels().into_iter().filter(|voxel| voxel.1 > 1);
+    let obstacles: Vec<_> = obstacles.map(|(voxel, kind, _)| (voxel.to_array(), kind)).collect();
+    assert_eq!(obstacles, [(wall, 2), (stops, 6)]);
+    assert_eq!(written.description["tracks"], tracks);
+
+    let mut flight = Flight::new();
+    [(10.0, &moving), (11.0, &still), (12.0, &still)]
+        .into_iter()
+        .for_each(|(time, room)| flight.record_map(time, room));
+    let written = Written::new(&Page::new(&still).flight(&flight));
+    let [blocks, codes, spans] = written.counts();
+    let time = |at| f32::from_le_bytes(written.word(3 * blocks + codes + 3 * spans + at));
+    assert_eq!((0..2 * spans).map(time).collect::<Vec<_>>(), [0., f32::MAX, 0., 1., 1., f32::MAX]);
+    assert!(written.arrays.ends_with(&[0, 1, 0]));
+    assert_eq!(
+        written.description["earlierTracks"],
+        json!([{ "time": 0.0, "tracks": tracks }, { "time": 1.0, "tracks": [] }])
     );
 }
 

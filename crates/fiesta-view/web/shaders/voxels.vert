@@ -2,6 +2,8 @@
 uniform isampler2D voxels;
 uniform sampler2D spanTimes;
 uniform bool replay;
+uniform bool sighted;
+uniform vec3 sightingColour;
 uniform float time;
 uniform int upAxis;
 uniform int upSign;
@@ -44,5 +46,6 @@ void main() {
   // Shade takes away red first, so it looks cool and not muddy.
   colour = RAMP(2., share) * pow(vec3(lit * (1. - .15 * crowding)), vec3(1.45, 1.05, .6));
   if (replay) colour = mix(colour, vec3(1, .72, .45) * lit, .85 * exp(-3. * (time - span.x)));
+  if (sighted) colour = sightingColour * lit * (1. - .12 * crowding);
   if (vec3(item.xyz) == hovered) colour = vec3(lit);
 }
