@@ -3,7 +3,7 @@
 use crate::options::SettingFlags;
 use crate::report::{self, Lines};
 use anyhow::Result;
-use fiesta_map::{DistanceField, Field, Mapper, MapperBuilder};
+use fiesta_map::{DistanceField, Field, Fusion, Mapper, MapperBuilder};
 use std::path::{Path, PathBuf};
 
 /// A map's path, and the settings that may differ from those that it was saved with.
@@ -12,6 +12,10 @@ pub struct MapArgument {
     /// A .fiesta map
     #[arg(value_name = "MAP")]
     pub path: PathBuf,
+
+    /// Leave out the moving things, and use the lasting map alone. Not for a map to fly by
+    #[arg(long)]
+    lasting: bool,
 
     #[command(flatten)]
     settings: SettingFlags<false>,
@@ -28,6 +32,9 @@ impl MapArgument {
         let mut settings = self.settings.0.clone();
         settings.threads.get_or_insert_with(crate::mapping::cores);
         let mut mapper = MapperBuilder::from(settings).load(&self.path)?;
+        if self.lasting {
+            mapper.drop_sightings();
+        }
         Ok(LoadedMap { field: mapper.update(), mapper })
     }
 
@@ -57,6 +64,10 @@ pub fn describe(mapper: &Mapper, lines: &mut Lines) {
     let occupied = report::count(statistics.occupied_voxels);
     let size = field.lattice().voxel_size();
     lines.add("Voxels", format!("{observed} observed, {occupied} occupied, {size} m each"));
+    if mapper.settings().fusion == Some(Fusion::Dynamic) {
+        let [tracks, sighted] = [statistics.tracks, statistics.sighted_voxels].map(report::count);
+        lines.add("Moving", format!("{tracks} tracked, {sighted} of the occupied voxels sighted"));
+    }
     if let Some([[x0, y0, z0], [x1, y1, z1]]) = extent(&field) {
         lines.add("Extent", format!("x {x0} to {x1}, y {y0} to {y1}, z {z0} to {z1} m"));
     }

@@ -56,6 +56,8 @@ fn saved_map(path: &Path) -> Result<Report> {
         "voxel_size": field.lattice().voxel_size(),
         "observed_voxels": statistics.observed_voxels,
         "occupied_voxels": statistics.occupied_voxels,
+        "sighted_voxels": statistics.sighted_voxels,
+        "tracks": statistics.tracks,
         "map_bytes": statistics.map_bytes,
         "bounds": maps::extent(&field),
         "settings": settings,

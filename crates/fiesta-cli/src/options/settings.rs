@@ -24,7 +24,7 @@ const MAPPING: &[(&str, &[Flag])] = &[
         ("bounds", "X0,Y0,Z0,X1,Y1,Z1", "The array's corners; data outside is clipped and counted"),
     ]),
     ("Fusion", &[
-        ("fusion", "surface|plain", "Whether grazing rays spare surfaces [default: surface]"),
+        ("fusion", "dynamic|surface|plain", "The rule; only dynamic shows moving things at once and tracks them [default: dynamic]"),
         ("hit", "P", "The probability of occupancy given a hit [default: 0.7]"),
         ("miss", "P", "The probability of occupancy given a miss [default: 0.4]"),
         ("clamp", "LOW,HIGH", "The least and greatest probability [default: 0.12,0.97]"),

@@ -4,6 +4,7 @@ mod bad_input;
 mod commands;
 mod config;
 mod flying;
+mod moving_things;
 mod real_data;
 mod real_sweeps;
 mod sandbox;

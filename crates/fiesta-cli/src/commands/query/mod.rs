@@ -2,8 +2,9 @@
 
 mod shapes;
 mod table;
+mod tracks;
 
-use crate::maps::MapArgument;
+use crate::maps::{LoadedMap, MapArgument};
 use crate::report::tidy;
 use crate::values::{self, Slice};
 use crate::{Report, console, usage};
@@ -30,7 +31,7 @@ pub struct Arguments {
     at: Vec<Point3<f64>>,
 
     /// Add the centre of each point's closest obstacle, as ox,oy,oz
-    #[arg(long, conflicts_with_all = ["sphere", "segment", "ray", "cuboid", "slice"])]
+    #[arg(long, conflicts_with_all = ["sphere", "segment", "ray", "cuboid", "slice", "tracks"])]
     closest: bool,
 
     /// Is this sphere free? Repeatable
@@ -40,6 +41,12 @@ pub struct Arguments {
     /// Is this segment free for this radius, and what is its least clearance? Repeatable
     #[arg(long, value_name = "X0,Y0,Z0,X1,Y1,Z1,R", group = "question", value_parser = shapes::with_radius::<7>, allow_hyphen_values = true)]
     segment: Vec<[f64; 7]>,
+
+    /// Count where the tracks will be, in seconds after the map's last frame: a sphere hovers from
+    /// FROM to UNTIL, and a segment is flown in that time [default FROM: 0]
+    #[arg(long, value_name = "[FROM,]UNTIL", value_parser = tracks::span, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["points", "at", "closest", "ray", "cuboid", "slice", "tracks", "lasting"])]
+    ahead: Option<[f64; 2]>,
 
     /// Where does this ray first hit? Repeatable
     #[arg(long, value_name = "X,Y,Z,DX,DY,DZ[,RANGE]", group = "question", value_parser = shapes::ray, allow_hyphen_values = true)]
@@ -52,14 +59,29 @@ pub struct Arguments {
     /// List every voxel of this layer, such as z=1.5, as wide as the map
     #[arg(long, value_name = "AXIS=M", group = "question", value_parser = values::slice, allow_hyphen_values = true)]
     slice: Option<Slice>,
+
+    /// List the moving objects, with their positions, velocities and sizes
+    #[arg(long, group = "question")]
+    tracks: bool,
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<Report> {
-    let field = arguments.map.load()?.field;
+    let ahead = arguments.ahead;
+    if ahead.is_some() && arguments.sphere.is_empty() && arguments.segment.is_empty() {
+        return Err(usage("--ahead needs --sphere or --segment"));
+    }
+    let LoadedMap { mapper, field } = arguments.map.load()?;
+    if ahead.is_some() || arguments.tracks {
+        tracks::warn_if_untracked(&mapper);
+    }
+    drop(mapper);
     match arguments {
-        Arguments { sphere, .. } if !sphere.is_empty() => shapes::spheres(&field, &sphere, json),
+        Arguments { tracks: true, .. } => tracks::list(&field, json),
+        Arguments { sphere, .. } if !sphere.is_empty() => {
+            shapes::spheres(&field, &sphere, ahead, json)
+        }
         Arguments { segment, .. } if !segment.is_empty() => {
-            shapes::segments(&field, &segment, json)
+            shapes::segments(&field, &segment, ahead, json)
         }
         Arguments { ray, .. } if !ray.is_empty() => shapes::rays(&field, &ray, json),
         Arguments { cuboid: Some([x0, y0, z0, x1, y1, z1]), .. } => {

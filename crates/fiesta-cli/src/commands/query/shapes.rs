@@ -1,11 +1,11 @@
 //! The planner's questions: spheres, segments and rays.
 
-use super::position;
 use super::table::{Cell, Table};
+use super::{position, tracks};
 use crate::report::tidy;
 use crate::{Report, values};
 use anyhow::Result;
-use fiesta_map::{DistanceField, Point3, Vector3, clearance};
+use fiesta_map::{DistanceField, Point3, Vector3, ahead, clearance};
 
 /// `N` numbers, of which the last is a radius.
 pub fn with_radius<const N: usize>(text: &str) -> Result<[f64; N], String> {
@@ -35,28 +35,55 @@ pub fn ray(text: &str) -> Result<Ray, String> {
     Ok(Ray { origin: [x, y, z].into(), direction: [dx, dy, dz].into(), range })
 }
 
-pub fn spheres(field: &dyn DistanceField, spheres: &[[f64; 4]], json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z,radius,free", json);
+pub fn spheres(
+    field: &dyn DistanceField,
+    spheres: &[[f64; 4]],
+    seconds: Option<[f64; 2]>,
+    json: bool,
+) -> Result<Report> {
+    let mut table = table("x,y,z,radius,free", seconds, json);
     for given @ &[x, y, z, radius] in spheres {
-        let free = clearance::sphere_is_free(field, &Point3::new(x, y, z), radius);
-        table.row(given.map(Cell::Metres).into_iter().chain([Cell::Truth(free)]))?;
+        let (centre, mut cells) = (Point3::new(x, y, z), given.map(Cell::Metres).to_vec());
+        cells.push(Cell::Truth(match seconds {
+            Some(seconds) => ahead::segment_is_free(field, &centre, &centre, radius, seconds),
+            None => clearance::sphere_is_free(field, &centre, radius),
+        }));
+        cells.extend(tracks::nearest(field, [centre; 2], seconds));
+        table.row(cells)?;
     }
     table.finish("spheres")
 }
 
-pub fn segments(field: &dyn DistanceField, segments: &[[f64; 7]], json: bool) -> Result<Report> {
-    let mut table = Table::new("x0,y0,z0,x1,y1,z1,radius,free,clearance,x,y,z", json);
+pub fn segments(
+    field: &dyn DistanceField,
+    segments: &[[f64; 7]],
+    seconds: Option<[f64; 2]>,
+    json: bool,
+) -> Result<Report> {
+    let mut table = table("x0,y0,z0,x1,y1,z1,radius,free,clearance,x,y,z", seconds, json);
     for given @ &[x0, y0, z0, x1, y1, z1, radius] in segments {
         let (start, end) = (Point3::new(x0, y0, z0), Point3::new(x1, y1, z1));
         let mut cells = given.map(Cell::Metres).to_vec();
-        cells.push(Cell::Truth(clearance::segment_is_free(field, &start, &end, radius)));
+        cells.push(Cell::Truth(match seconds {
+            Some(seconds) => ahead::segment_is_free(field, &start, &end, radius, seconds),
+            None => clearance::segment_is_free(field, &start, &end, radius),
+        }));
         if let Some(least) = clearance::segment_clearance(field, &start, &end, f64::INFINITY) {
             cells.push(Cell::Metres(tidy(least.distance)));
             cells.extend(position(least.point));
+        } else {
+            cells.extend([Cell::Missing; 4]);
         }
+        cells.extend(tracks::nearest(field, [start, end], seconds));
         table.row(cells)?;
     }
     table.finish("segments")
+}
+
+/// For a time ahead, it ends with the columns of the nearest track.
+fn table(header: &'static str, seconds: Option<[f64; 2]>, json: bool) -> Table {
+    let table = Table::new(header, json);
+    if seconds.is_some() { table.and(tracks::NEAREST) } else { table }
 }
 
 pub fn rays(field: &dyn DistanceField, rays: &[Ray], json: bool) -> Result<Report> {

@@ -10,10 +10,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// One answer. `Missing` is an empty field in CSV, and null in JSON.
 #[derive(Clone, Copy)]
 pub enum Cell {
-    /// A position or a length, in full.
+    /// A position, a length, a speed or a time, in full.
     Metres(f64),
     /// A value that the field holds in single precision, and so has no more digits.
     Single(f32),
+    Id(u64),
     State(State),
     Truth(bool),
     Missing,
@@ -46,6 +47,12 @@ impl Table {
             output,
             begun: false,
         }
+    }
+
+    /// With more columns at the end.
+    pub fn and(mut self, header: &'static str) -> Self {
+        self.columns.extend(header.split(','));
+        self
     }
 
     /// Standard input that sends the rows so far before it waits, so that a program at the other
@@ -103,6 +110,7 @@ fn write_row(output: &mut impl Write, cells: impl Iterator<Item = Cell>) -> io::
             Cell::Metres(metres) => write!(output, "{comma}{metres}"),
             // Adding zero turns −0 into 0.
             Cell::Single(value) => write!(output, "{comma}{}", value + 0.0),
+            Cell::Id(id) => write!(output, "{comma}{id}"),
             Cell::State(state) => write!(output, "{comma}{state}"),
             Cell::Truth(truth) => write!(output, "{comma}{truth}"),
             Cell::Missing => write!(output, "{comma}"),
@@ -116,6 +124,7 @@ fn value(cell: Cell) -> Value {
         Cell::Metres(metres) => json!(metres),
         // By way of its shortest text, so that 0.1 does not become 0.10000000149011612.
         Cell::Single(value) => json!((value + 0.0).to_string().parse::<f64>().ok()),
+        Cell::Id(id) => json!(id),
         Cell::State(state) => json!(state.to_string()),
         Cell::Truth(truth) => json!(truth),
         Cell::Missing => Value::Null,
