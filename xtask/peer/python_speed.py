@@ -25,18 +25,18 @@ def main(path: str, voxel: str, min_range: str, max_range: str, queries: str, *c
         (frame.points() if frame.intrinsics is None else frame.depth(), frame.world_from_sensor, frame)
         for frame in Recording(path, intrinsics=[float(number) for number in camera] or None)
     ]
-    calls = [(data, pose, frame.intrinsics, frame.depth_scale) for data, pose, frame in frames]
+    calls = [(data, pose, frame.intrinsics, frame.depth_scale, frame.time) for data, pose, frame in frames]
     points = np.fromfile(queries).reshape(-1, 3)
     mapper = Mapper(voxel=voxel, min_range=min_range, max_range=max_range)
     field = mapper.update()
 
     start = time.thread_time()
-    for data, pose, intrinsics, scale in calls:
+    for data, pose, intrinsics, scale, stamp in calls:
         assert data is not None
         if intrinsics is None:
-            mapper.integrate_cloud(data, pose)
+            mapper.integrate_cloud(data, pose, time=stamp)
         else:
-            mapper.integrate_depth(data, pose, intrinsics, depth_scale=scale)
+            mapper.integrate_depth(data, pose, intrinsics, depth_scale=scale, time=stamp)
         field = mapper.update()
     mapped = time.thread_time()
     first, total = query(field, points)

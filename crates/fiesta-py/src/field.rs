@@ -2,7 +2,7 @@
 
 use crate::errors::{invalid, raise};
 use fiesta_map::clearance::{self, Axis, Dense, DenseError};
-use fiesta_map::{Point3, VoxelBox, io::Export};
+use fiesta_map::{Point3, VoxelBox, VoxelIndex, ahead, io::Export};
 use numpy::ndarray::ArrayView2;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::exceptions::PyMemoryError;
@@ -20,6 +20,9 @@ enum Points<'py> {
 
 /// Distances, states, the shape and the origin.
 type Arrays<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<u8>>, [usize; 3], [f64; 3]);
+
+/// The id, position, size, velocity, velocity's sigma and time unseen.
+type Track = (u64, [f64; 3], [f64; 3], [f64; 3], f64, f64);
 
 #[pyclass(frozen, module = "fiesta_esdf._native")]
 pub struct Field(pub fiesta_map::Field);
@@ -55,6 +58,10 @@ impl Field {
                 };
             }
         }
+    }
+
+    fn centres(&self, voxels: impl Iterator<Item = VoxelIndex>) -> Vec<f64> {
+        voxels.flat_map(|voxel| <[f64; 3]>::from(self.0.lattice().centre(voxel))).collect()
     }
 
     fn arrays<'py>(&self, py: Python<'py>, dense: Dense) -> Arrays<'py> {
@@ -123,8 +130,19 @@ impl Field {
         Some((closest.distance, closest.centre.into()))
     }
 
-    fn segment_is_free(&self, py: Python<'_>, start: [f64; 3], end: [f64; 3], radius: f64) -> bool {
-        py.detach(|| clearance::segment_is_free(&self.0, &start.into(), &end.into(), radius))
+    fn segment_is_free(
+        &self,
+        py: Python<'_>,
+        start: [f64; 3],
+        end: [f64; 3],
+        radius: f64,
+        seconds: Option<[f64; 2]>,
+    ) -> bool {
+        let (start, end) = (start.into(), end.into());
+        py.detach(|| match seconds {
+            Some(seconds) => ahead::segment_is_free(&self.0, &start, &end, radius, seconds),
+            None => clearance::segment_is_free(&self.0, &start, &end, radius),
+        })
     }
 
     fn segment_clearance(
@@ -179,9 +197,31 @@ impl Field {
     }
 
     fn occupied<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        let centre = |voxel| <[f64; 3]>::from(self.0.lattice().centre(voxel));
-        let centres: Vec<f64> = py.detach(|| self.0.occupied_voxels().flat_map(centre).collect());
-        centres.into_pyarray(py)
+        py.detach(|| self.centres(self.0.occupied_voxels())).into_pyarray(py)
+    }
+
+    fn sighted<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        py.detach(|| self.centres(self.0.sighted_voxels())).into_pyarray(py)
+    }
+
+    fn tracks(&self) -> Vec<Track> {
+        let fields = |it: &fiesta_map::Track| {
+            let [position, size, velocity] =
+                [it.position.coords, it.size, it.velocity].map(Into::into);
+            (it.id, position, size, velocity, it.velocity_sigma, it.unseen_for)
+        };
+        self.0.tracks().iter().map(fields).collect()
+    }
+
+    fn nearest_track(
+        &self,
+        py: Python<'_>,
+        start: [f64; 3],
+        end: [f64; 3],
+        seconds: [f64; 2],
+    ) -> Option<(u64, f64, f64)> {
+        let nearest = || ahead::nearest_track(&self.0, &start.into(), &end.into(), seconds);
+        py.detach(nearest).map(|nearest| (nearest.id, nearest.distance, nearest.seconds))
     }
 
     fn export(

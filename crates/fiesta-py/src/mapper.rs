@@ -153,6 +153,13 @@ impl Mapper {
         self.with(py, |mapper| mapper.set_shape(&shape, state))
     }
 
+    fn drop_sightings(&self, py: Python<'_>) -> PyResult<()> {
+        self.with(py, |mapper| {
+            mapper.drop_sightings();
+            Ok(())
+        })
+    }
+
     fn update(&self, py: Python<'_>) -> PyResult<Field> {
         self.with(py, |mapper| Ok(Field(mapper.update())))
     }

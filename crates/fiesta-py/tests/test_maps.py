@@ -120,10 +120,10 @@ def test_a_recording_gives_the_map_of_the_program(data, tmp_path, name, voxel):
     for frame in recording:
         whole.integrate(frame)
         if frame.intrinsics is None:
-            by_arrays.integrate_cloud(frame.points(), frame.world_from_sensor)
+            by_arrays.integrate_cloud(frame.points(), frame.world_from_sensor, time=frame.time)
         else:
             by_arrays.integrate_depth(
-                frame.depth(), frame.world_from_sensor, frame.intrinsics, depth_scale=frame.depth_scale
+                frame.depth(), frame.world_from_sensor, frame.intrinsics, depth_scale=frame.depth_scale, time=frame.time
             )
     whole.save(tmp_path / "b.fiesta")
     assert (tmp_path / "a.fiesta").read_bytes() == (tmp_path / "b.fiesta").read_bytes()

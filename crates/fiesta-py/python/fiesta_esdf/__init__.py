@@ -12,11 +12,13 @@ from ._mapper import Mapper
 from ._native import VERSION as _VERSION
 from ._planning import PlanError, Trajectory, plan
 from ._recording import Frame, Recording
+from ._tracks import Encounter, Track
 
 __version__: str = _VERSION
 __all__ = [
     "Contact",
     "Dense",
+    "Encounter",
     "Field",
     "Frame",
     "Mapper",
@@ -24,6 +26,7 @@ __all__ = [
     "Recording",
     "Samples",
     "State",
+    "Track",
     "Trajectory",
     "plan",
 ]

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
 from . import _native
+from ._tracks import Encounter, Track
 
 Axis = Literal["x", "y", "z"]
 
@@ -98,15 +99,32 @@ class Field:
         """The centre of the obstacle nearest to the voxel at `point`; None beyond `max_distance`."""
         return _contact(self._native.closest_obstacle(check.position("point", point)))
 
-    def sphere_is_free(self, centre: ArrayLike, radius: float) -> bool:
-        """Whether a sphere touches no part of any obstacle voxel."""
-        point = check.position("centre", centre)
-        return self._native.segment_is_free(point, point, check.length("radius", radius))
+    def sphere_is_free(self, centre: ArrayLike, radius: float, *, ahead: ArrayLike | None = None) -> bool:
+        """Whether a sphere touches no part of any obstacle voxel.
 
-    def segment_is_free(self, start: ArrayLike, end: ArrayLike, radius: float) -> bool:
-        """Whether a sphere can move straight from `start` to `end` and touch no obstacle voxel."""
+        With `ahead`, also whether it can hover there and meet no track: for that many seconds after
+        the snapshot, or for a pair (from, until) of them.
+        """
+        point = check.position("centre", centre)
+        return self.segment_is_free(point, point, radius, ahead=ahead)
+
+    def segment_is_free(
+        self, start: ArrayLike, end: ArrayLike, radius: float, *, ahead: ArrayLike | None = None
+    ) -> bool:
+        """Whether a sphere can move straight from `start` to `end` and touch no obstacle voxel.
+
+        With `ahead`, also whether it meets no track, if it leaves now and arrives in that many
+        seconds, or leaves and arrives at a pair of them.
+        """
         ends = check.position("start", start), check.position("end", end)
-        return self._native.segment_is_free(*ends, check.length("radius", radius))
+        seconds = None if ahead is None else check.span("ahead", ahead)
+        return self._native.segment_is_free(*ends, check.length("radius", radius), seconds)
+
+    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Encounter | None:
+        """Where a flight as in `segment_is_free` comes nearest to a track; None if there is no track."""
+        ends = check.position("start", start), check.position("end", end)
+        found = self._native.nearest_track(*ends, check.span("ahead", ahead))
+        return None if found is None else Encounter(*found)
 
     def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: float = math.inf) -> Contact | None:
         """Where a segment comes nearest to an obstacle voxel; None if that is over `limit` metres."""
@@ -136,6 +154,17 @@ class Field:
     def occupied_points(self) -> NDArray[np.float64]:
         """The centres of the occupied voxels, as N×3."""
         return self._native.occupied().reshape(-1, 3)
+
+    def sighted_points(self) -> NDArray[np.float64]:
+        """Those of `occupied_points` that are sightings: there now, but not part of the lasting map."""
+        return self._native.sighted().reshape(-1, 3)
+
+    def tracks(self) -> list[Track]:
+        """The objects that are moving, in ascending order of their ids."""
+        return [
+            Track(number, np.array(position), np.array(size), np.array(velocity), sigma, unseen_for)
+            for number, position, size, velocity, sigma, unseen_for in self._native.tracks()
+        ]
 
     def export(
         self, path: check.Path, *, slice: tuple[Axis, float] | None = None, band: ArrayLike | None = None

@@ -95,8 +95,8 @@ class Mapper:
 
         Integers are millimetres and floats are metres, unless `depth_scale` gives the units in a
         metre. 0, 65535 and NaN are missing. `world_from_sensor` is a 4×4 or 3×4 matrix, and
-        `intrinsics` is (fx, fy, cx, cy) or a 3×3 matrix. `time`, in seconds, drives `decay`. Give
-        each of several sensors its own number.
+        `intrinsics` is (fx, fy, cx, cy) or a 3×3 matrix. `time`, in seconds, drives `decay` and the
+        tracks' velocities. Give each of several sensors its own number.
         """
         camera = check.intrinsics(intrinsics), depth_scale
         self._native.integrate_depth(*check.depth(depth), camera, _placed(world_from_sensor, time, sensor))
@@ -131,6 +131,13 @@ class Mapper:
     def set_sphere(self, centre: ArrayLike, radius: float, state: State | int = State.OCCUPIED) -> None:
         """Gives a state to every voxel that a sphere reaches into."""
         self._native.set_sphere(check.position("centre", centre), radius, _state(state))
+
+    def drop_sightings(self) -> None:
+        """Leaves only the lasting map, from the next `update` until frames bring moving things back.
+
+        It is for a map to keep. A map to fly by needs its sightings and tracks.
+        """
+        self._native.drop_sightings()
 
     def update(self) -> Field:
         """Brings the distances up to date, and gives a snapshot of them."""
