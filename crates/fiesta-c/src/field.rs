@@ -1,6 +1,6 @@
 //! A snapshot, and its queries.
 
-use crate::pointers::{array, free, output, outputs, point, shared};
+use crate::pointers::{array, free, list, output, outputs, point, shared};
 use crate::status::{FIESTA_MEMORY, Failure, fiesta_status, guard};
 use fiesta_map::{Field, Point3, Sample, State, VoxelBox, VoxelIndex, clearance};
 
@@ -154,15 +154,24 @@ pub unsafe extern "C" fn fiesta_field_occupied_points(
     count: *mut usize,
 ) -> fiesta_status {
     guard(|| unsafe {
-        let (field, count) = (&shared("field", field)?.0, output("count", count)?.write(0));
-        let mut places = outputs("points", points.cast::<[f64; 3]>(), capacity)?.iter_mut();
-        for voxel in field.occupied_voxels() {
-            *count += 1;
-            if let Some(place) = places.next() {
-                place.write(field.lattice().centre(voxel).into());
-            }
-        }
-        Ok(())
+        let field = &shared("field", field)?.0;
+        let centres = field.occupied_voxels().map(|voxel| field.lattice().centre(voxel).into());
+        list("points", points.cast::<[f64; 3]>(), capacity, count, centres)
+    })
+}
+
+/// The same for those that are sightings: there now, but not part of the lasting map.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fiesta_field_sighted_points(
+    field: *const fiesta_field,
+    points: *mut f64,
+    capacity: usize,
+    count: *mut usize,
+) -> fiesta_status {
+    guard(|| unsafe {
+        let field = &shared("field", field)?.0;
+        let centres = field.sighted_voxels().map(|voxel| field.lattice().centre(voxel).into());
+        list("points", points.cast::<[f64; 3]>(), capacity, count, centres)
     })
 }
 

@@ -10,6 +10,7 @@ mod mapper;
 mod pointers;
 mod settings;
 mod status;
+mod tracks;
 
 #[test]
 fn the_header_is_up_to_date() {

@@ -103,6 +103,13 @@ pub unsafe extern "C" fn fiesta_mapper_set_sphere(
     })
 }
 
+/// Leaves only the lasting map, from the next update until frames bring moving things back. It is
+/// for a map to keep: a map to fly by needs its sightings and tracks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fiesta_mapper_drop_sightings(mapper: *mut fiesta_mapper) -> fiesta_status {
+    guard(|| unsafe { unique("mapper", mapper) }.map(|mapper| mapper.0.drop_sightings()))
+}
+
 /// Brings the distances up to date, and gives a snapshot of them, which you must free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_mapper_update(

@@ -56,6 +56,25 @@ pub unsafe fn output<'a, T>(name: &str, place: *mut T) -> Result<&'a mut MaybeUn
     unsafe { unique(name, place.cast()) }
 }
 
+/// Counts the items, and writes the first `capacity` of them.
+pub unsafe fn list<T>(
+    name: &str,
+    first: *mut T,
+    capacity: usize,
+    count: *mut usize,
+    items: impl Iterator<Item = T>,
+) -> Result<(), Failure> {
+    let count = unsafe { output("count", count) }?.write(0);
+    let mut places = unsafe { outputs(name, first, capacity) }?.iter_mut();
+    for item in items {
+        *count += 1;
+        if let Some(place) = places.next() {
+            place.write(item);
+        }
+    }
+    Ok(())
+}
+
 pub unsafe fn point(name: &str, xyz: *const f64) -> Result<Point3<f64>, Failure> {
     unsafe { shared(name, xyz.cast::<[f64; 3]>()) }.map(|&xyz| xyz.into())
 }

@@ -58,6 +58,54 @@ static void a_strided_cloud_is_placed_by_its_quaternion(void) {
   fiesta_mapper_free(mapper);
 }
 
+// Before a wall at x = 6.05, a board of 0.5 by 1.6 m at x = 3.05 walks along y at 1 m/s, to y = 0.5.
+static void a_walker_is_tracked_and_left_out_of_the_lasting_map(void) {
+  enum { RAYS = 141 * 61 };
+  double(*points)[3] = malloc(RAYS * sizeof *points);
+  fiesta_mapper *mapper;
+  OK(fiesta_mapper_new(NULL, &mapper));
+  for (int scan = 0; scan <= 35; ++scan) {
+    for (int ray = 0; ray < RAYS; ++ray) {
+      const double u = (ray / 61 - 70) / 100.0, v = (ray % 61 - 30) / 100.0;
+      const double x = fabs(3.05 * u - (scan / 10.0 - 3)) < 0.25 && fabs(3.05 * v) < 0.8 ? 3.05 : 6.05;
+      memcpy(points[ray], (const double[]){x, x * u, x * v}, sizeof *points);
+    }
+    OK(fiesta_mapper_integrate_cloud_f64(mapper, *points, RAYS, 0, &identity, scan / 10.0, 0));
+  }
+  free(points);
+  fiesta_field *field, *lasting;
+  OK(fiesta_mapper_update(mapper, &field));
+  OK(fiesta_mapper_drop_sightings(mapper));
+  OK(fiesta_mapper_update(mapper, &lasting));
+  fiesta_mapper_free(mapper);
+
+  size_t count, sighted, kept;
+  fiesta_track *track = malloc(sizeof *track);
+  EXPECT(sizeof *track == 96);
+  OK(fiesta_field_tracks(field, track, 1, &count));
+  EXPECT(count == 1 && fabs(track->position[1] - 0.5) < 0.2 && fabs(track->velocity[1] - 1) < 0.3);
+  EXPECT(fabs(track->size[2] - 1.6) < 0.3 && track->velocity_sigma > 0 && track->unseen_for == 0);
+  OK(fiesta_field_occupied_points(field, NULL, 0, &count));
+  OK(fiesta_field_sighted_points(field, NULL, 0, &sighted));
+  OK(fiesta_field_occupied_points(lasting, NULL, 0, &kept));
+  EXPECT(sighted >= 80 && kept + sighted == count);
+
+  const double start[] = {2, 2, 0}, end[] = {4, 2, 0};
+  fiesta_encounter met;
+  EXPECT(fiesta_field_segment_is_free_ahead(field, start, end, 0.3, 0, 0.4));
+  EXPECT(!fiesta_field_segment_is_free_ahead(field, start, end, 0.3, 1, 2));
+  OK(fiesta_field_nearest_track(field, start, end, 1, 2, &met));
+  EXPECT(met.found && met.id == track->id && met.distance <= 0 && fabs(met.seconds - 1.5) < 0.2);
+  OK(fiesta_field_nearest_track(lasting, start, end, 1, 2, &met));
+  EXPECT(!met.found && fiesta_field_segment_is_free_ahead(lasting, start, end, 0.3, 1, 2));
+  EXPECT(!fiesta_field_segment_is_free_ahead(lasting, start, end, 0.3, 2, 1));
+  EXPECT(!fiesta_field_segment_is_free_ahead(NULL, start, end, 0.3, 1, 2));
+  FAILS(fiesta_field_tracks(field, NULL, 1, &count), FIESTA_INVALID, "`tracks` is null");
+  free(track);
+  fiesta_field_free(field);
+  fiesta_field_free(lasting);
+}
+
 static void each_mistake_has_a_status_and_a_message(void) {
   fiesta_settings *settings;
   fiesta_mapper *mapper = (fiesta_mapper *)&settings;
@@ -93,6 +141,7 @@ static void each_mistake_has_a_status_and_a_message(void) {
 int main(void) {
   a_padded_image_is_a_wall_that_outlives_its_mapper();
   a_strided_cloud_is_placed_by_its_quaternion();
+  a_walker_is_tracked_and_left_out_of_the_lasting_map();
   each_mistake_has_a_status_and_a_message();
   return 0;
 }

@@ -116,11 +116,41 @@ void a_snapshot_stays_while_another_thread_maps() {
   EXPECT(status_of([&] { moved.update().dense_box({0, 0, 0}, {1e3, 1e3, 1e3}); }) == FIESTA_MEMORY);
 }
 
+// Before a wall at x = 6.05, a board of 0.5 by 1.6 m at x = 3.05 walks along y at 1 m/s, to y = 0.5.
+void a_walker_is_tracked_and_its_way_is_not_free_ahead() {
+  fiesta::Mapper mapper;
+  for (int scan = 0; scan <= 35; ++scan) {
+    std::vector<fiesta::Point> points;
+    for (int ray = 0; ray < 141 * 61; ++ray) {
+      const double u = (ray / 61 - 70) / 100.0, v = (ray % 61 - 30) / 100.0;
+      const double x = std::abs(3.05 * u - (scan / 10.0 - 3)) < 0.25 && std::abs(3.05 * v) < 0.8 ? 3.05 : 6.05;
+      points.emplace_back(x, x * u, x * v);
+    }
+    mapper.integrate_cloud(points, fiesta::Pose(), scan / 10.0);
+  }
+  const fiesta::Field field = mapper.update();
+  const auto tracks = field.tracks();
+  const Vector3d in_its_way(3.05, 2, 0);
+  EXPECT(tracks.size() == 1 && (tracks[0].velocity.as<Vector3d>() - Vector3d::UnitY()).norm() < 0.3);
+  EXPECT((tracks[0].position_in(1.5).as<Vector3d>() - in_its_way).norm() < 0.5 && std::abs(tracks[0].size[2] - 1.6) < 0.3);
+  EXPECT(field.sphere_is_free_ahead(in_its_way, 0.3, 0, 0.2) && !field.sphere_is_free_ahead(in_its_way, 0.3, 1, 2));
+  const fiesta::Encounter met = field.nearest_track({2, 2, 0}, {4, 2, 0}, 1, 2).value();
+  EXPECT(met.id == tracks[0].id && met.distance <= 0 && std::abs(met.seconds - 1.5) < 0.2);
+
+  mapper.drop_sightings();
+  const fiesta::Field lasting = mapper.update();
+  EXPECT(field.sighted_points().size() >= 80 && lasting.sighted_points().empty() && lasting.tracks().empty());
+  for (const fiesta::Point& point : field.sighted_points())
+    EXPECT(field.voxel(point).state == fiesta::State::occupied && lasting.voxel(point).state != fiesta::State::occupied);
+  EXPECT(!lasting.nearest_track(in_its_way, in_its_way, 0, 2));
+}
+
 }  // namespace
 
 int main() {
   every_kind_of_point_and_pose_lands_where_eigen_puts_it();
   a_sweep_places_each_point_by_its_own_pose();
   distances_equal_brute_force();
+  a_walker_is_tracked_and_its_way_is_not_free_ahead();
   a_snapshot_stays_while_another_thread_maps();
 }

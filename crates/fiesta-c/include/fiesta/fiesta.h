@@ -78,6 +78,35 @@ typedef struct fiesta_sweep {
   size_t pose_count;
 } fiesta_sweep;
 
+// A moving object: a box along the world's axes, with a velocity. Callers make arrays of it, so
+// its size and layout are fixed for good.
+typedef struct fiesta_track {
+  // Stays the same while the object is followed, and is never given to another.
+  uint64_t id;
+  // The box's centre at the snapshot's time.
+  double position[3];
+  // The box's edges. It holds the side that was seen, so the object can be deeper.
+  double size[3];
+  // Metres a second.
+  double velocity[3];
+  // The standard deviation of each component of the velocity.
+  double velocity_sigma;
+  // Seconds since its last sighting. For that long `position` is a prediction.
+  double unseen_for;
+} fiesta_track;
+
+// Where a flight comes nearest to a track.
+typedef struct fiesta_encounter {
+  // The track's.
+  uint64_t id;
+  // To its predicted box, less a margin for its uncertainty. It is 0 or less where they meet.
+  double distance;
+  // After the snapshot.
+  double seconds;
+  // False, with 0 and NaN above, if there is no track.
+  bool found;
+} fiesta_encounter;
+
 // Never observed, or forgotten.
 #define FIESTA_UNKNOWN 0
 
@@ -133,6 +162,12 @@ fiesta_status fiesta_field_occupied_points(const struct fiesta_field *field,
                                            double *points,
                                            size_t capacity,
                                            size_t *count);
+
+// The same for those that are sightings: there now, but not part of the lasting map.
+fiesta_status fiesta_field_sighted_points(const struct fiesta_field *field,
+                                          double *points,
+                                          size_t capacity,
+                                          size_t *count);
 
 // Finds the centre of the obstacle nearest to the voxel at a point, within the maximum distance.
 fiesta_status fiesta_field_closest_obstacle(const struct fiesta_field *field,
@@ -273,6 +308,10 @@ fiesta_status fiesta_mapper_set_sphere(struct fiesta_mapper *mapper,
                                        double radius,
                                        fiesta_state state);
 
+// Leaves only the lasting map, from the next update until frames bring moving things back. It is
+// for a map to keep: a map to fly by needs its sightings and tracks.
+fiesta_status fiesta_mapper_drop_sightings(struct fiesta_mapper *mapper);
+
 // Brings the distances up to date, and gives a snapshot of them, which you must free.
 fiesta_status fiesta_mapper_update(struct fiesta_mapper *mapper, struct fiesta_field **field);
 
@@ -299,6 +338,31 @@ const char *fiesta_last_error(void);
 
 // The library's version, such as "0.1.0".
 const char *fiesta_version(void);
+
+// Counts the tracks, and writes the first `capacity` of them, in ascending order of their ids.
+fiesta_status fiesta_field_tracks(const struct fiesta_field *field,
+                                  struct fiesta_track *tracks,
+                                  size_t capacity,
+                                  size_t *count);
+
+// Whether a sphere that leaves `start` at `from` seconds after the snapshot, and reaches `end` at
+// `until`, touches no obstacle voxel and no track. With one point for both, it hovers. False if an
+// argument cannot be used; the times must be finite, with 0 <= from <= until.
+bool fiesta_field_segment_is_free_ahead(const struct fiesta_field *field,
+                                        const double *start,
+                                        const double *end,
+                                        double radius,
+                                        double from,
+                                        double until);
+
+// Finds where such a flight comes nearest to a track. Other obstacles are left out. Numbers that
+// cannot be used give a distance of 0 to the first track.
+fiesta_status fiesta_field_nearest_track(const struct fiesta_field *field,
+                                         const double *start,
+                                         const double *end,
+                                         double from,
+                                         double until,
+                                         struct fiesta_encounter *encounter);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -121,6 +121,30 @@ struct Contact {
   Point point;
 };
 
+// A moving object; see fiesta_track.
+struct Track {
+  std::uint64_t id;
+  Point position;
+  Point size;
+  Point velocity;
+  double velocity_sigma;
+  double unseen_for;
+
+  // The box's centre so many seconds after the snapshot, if it keeps its velocity.
+  Point position_in(double seconds) const {
+    Point later;
+    for (std::size_t axis = 0; axis < 3; ++axis) later[axis] = position[axis] + velocity[axis] * seconds;
+    return later;
+  }
+};
+
+// Where a flight comes nearest to a track; see fiesta_encounter.
+struct Encounter {
+  std::uint64_t id;
+  double distance;
+  double seconds;
+};
+
 struct Voxel {
   std::optional<float> distance;  // At its centre.
   State state;
@@ -191,12 +215,21 @@ class Field {
     return dense;
   }
 
-  std::vector<Point> occupied_points() const {
+  std::vector<Point> occupied_points() const { return centres(fiesta_field_occupied_points); }
+
+  // Those of the occupied points that are there now, but not part of the lasting map.
+  std::vector<Point> sighted_points() const { return centres(fiesta_field_sighted_points); }
+
+  std::vector<Track> tracks() const {
     std::size_t count;
-    detail::check(fiesta_field_occupied_points(get(), nullptr, 0, &count));
-    std::vector<Point> points(count);
-    detail::check(fiesta_field_occupied_points(get(), reinterpret_cast<double*>(points.data()), count, &count));
-    return points;
+    detail::check(fiesta_field_tracks(get(), nullptr, 0, &count));
+    std::vector<fiesta_track> found(count);
+    detail::check(fiesta_field_tracks(get(), found.data(), count, &count));
+    std::vector<Track> all;
+    all.reserve(count);
+    for (const fiesta_track& one : found)
+      all.push_back({one.id, one.position, one.size, one.velocity, one.velocity_sigma, one.unseen_for});
+    return all;
   }
 
   std::optional<Contact> closest_obstacle(const Point& point) const {
@@ -211,6 +244,22 @@ class Field {
     return fiesta_field_segment_is_free(get(), start.data(), end.data(), radius);
   }
 
+  // Whether a sphere can hover between two times, in seconds after the snapshot, and meet no track either.
+  bool sphere_is_free_ahead(const Point& centre, double radius, double from, double until) const noexcept {
+    return segment_is_free_ahead(centre, centre, radius, from, until);
+  }
+
+  bool segment_is_free_ahead(const Point& start, const Point& end, double radius, double from, double until) const noexcept {
+    return fiesta_field_segment_is_free_ahead(get(), start.data(), end.data(), radius, from, until);
+  }
+
+  std::optional<Encounter> nearest_track(const Point& start, const Point& end, double from, double until) const {
+    fiesta_encounter found;
+    detail::check(fiesta_field_nearest_track(get(), start.data(), end.data(), from, until, &found));
+    if (!found.found) return std::nullopt;
+    return Encounter{found.id, found.distance, found.seconds};
+  }
+
   std::optional<Contact> segment_clearance(const Point& start, const Point& end, double limit = detail::no_limit) const {
     return contact(fiesta_field_segment_clearance, start.data(), end.data(), limit);
   }
@@ -223,6 +272,15 @@ class Field {
   static std::optional<Sample> convert(const fiesta_sample& found) {
     if (!found.answered) return std::nullopt;
     return Sample{found.distance, found.gradient, static_cast<State>(found.state)};
+  }
+
+  template <class Query>
+  std::vector<Point> centres(Query query) const {
+    std::size_t count;
+    detail::check(query(get(), nullptr, 0, &count));
+    std::vector<Point> points(count);
+    detail::check(query(get(), reinterpret_cast<double*>(points.data()), count, &count));
+    return points;
   }
 
   template <class Query, class... Arguments>
@@ -354,6 +412,9 @@ class Mapper {
   void set_sphere(const Point& centre, double radius, State state = State::occupied) {
     detail::check(fiesta_mapper_set_sphere(get(), centre.data(), radius, static_cast<fiesta_state>(state)));
   }
+
+  // Leaves only the lasting map at the next update. A map to fly by needs its sightings.
+  void drop_sightings() { detail::check(fiesta_mapper_drop_sightings(get())); }
 
   Field update() {
     fiesta_field* field;
