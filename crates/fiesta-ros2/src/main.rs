@@ -7,6 +7,7 @@ mod config;
 mod dds;
 mod inbox;
 mod mapping;
+mod markers;
 mod outputs;
 mod services;
 mod status;
@@ -83,6 +84,7 @@ fn run(config: Config) -> Result<()> {
     }
     services::start(&mut node, &config, mapping.status(), &inbox)?;
     node.serve_parameters(config.effective(mapping.settings()))?;
+    markers::start(&mut node, mapping.status())?;
     outputs::start(node, &config, mapping.status())?;
     let topics: Vec<_> = config.inputs.iter().map(|input| input.topic.as_str()).collect();
     status::say("note", &format!("listening to {}", topics.join(", ")));

@@ -130,6 +130,8 @@ fn diagnostics(name: &str, latest: &Latest) -> DiagnosticArray {
         ("points", statistics.points),
         ("observed_voxels", statistics.observed_voxels),
         ("occupied_voxels", statistics.occupied_voxels),
+        ("sighted_voxels", statistics.sighted_voxels),
+        ("tracks", statistics.tracks),
         ("map_bytes", statistics.map_bytes),
     ];
     values.extend(counts.map(|(key, count)| (key.into(), count.to_string())));

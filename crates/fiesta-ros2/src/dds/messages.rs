@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Time {
     pub sec: i32,
     pub nanosec: u32,
@@ -46,6 +46,37 @@ pub struct OccupancyGrid {
     pub position: [f64; 3],
     pub orientation: [f64; 4],
     pub data: Vec<i8>,
+}
+
+/// As in Humble and later.
+#[derive(Default, Serialize)]
+pub struct Marker {
+    pub header: Header,
+    pub ns: &'static str,
+    pub id: i32,
+    pub kind: i32,
+    pub action: i32,
+    pub position: [f64; 3],
+    pub orientation: [f64; 4],
+    pub scale: [f64; 3],
+    pub color: [f32; 4],
+    pub lifetime: Time,
+    pub frame_locked: bool,
+    pub points: Vec<[f64; 3]>,
+    pub colors: Vec<[f32; 4]>,
+    pub texture_resource: String,
+    /// A `CompressedImage`.
+    pub texture: (Header, String, Vec<u8>),
+    pub uv_coordinates: Vec<[f32; 2]>,
+    pub text: String,
+    pub mesh_resource: String,
+    pub mesh_file: (String, Vec<u8>),
+    pub mesh_use_embedded_materials: bool,
+}
+
+#[derive(Serialize)]
+pub struct MarkerArray {
+    pub markers: Vec<Marker>,
 }
 
 #[derive(Serialize)]
