@@ -18,10 +18,14 @@ pub fn measure(
     let only_on = |name: &str, target| if set.name == name { target } else { Target::None };
     let against_headline = |mapper| compare(set, mapper, headline(set).build()?);
 
-    let plain = compare(set, headline(set).build()?, headline(set).fusion(Fusion::Plain).build()?)?;
+    let over_plain = |rule| {
+        let [this, plain] = [rule, Fusion::Plain].map(|rule| headline(set).fusion(rule).build());
+        compare(set, this?, plain?).map(|ratios| ratios.integration)
+    };
+    table.add(ratio("Integration, `dynamic` over `plain`"), over_plain(Fusion::Dynamic)?);
     table.judge(
-        ratio("Integration, default fusion over plain"),
-        plain.integration,
+        ratio("Integration, `surface` over `plain`"),
+        over_plain(Fusion::Surface)?,
         Target::AtMost(1.15),
     );
     let hash = compare(set, headline(set).build()?, headline(set).array(bounds).build()?)?;
