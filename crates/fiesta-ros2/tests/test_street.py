@@ -38,9 +38,10 @@ def program(*arguments, text=None):
 def test_street_gives_the_distances_of_fiesta_map(ros, street):
     ros.start(f"{SETTINGS} -p reliable:=true -p slice_height:=0.5 -p band:=[-1.0,1.0]")
     clouds, poses = ros.publisher(PointCloud2, "/cloud"), ros.publisher(PoseStamped, "/pose")
+    stamps = np.loadtxt(street / "times.txt").tolist()
     for number, (points, position, xyzw) in enumerate(scans(street)):
-        clouds.publish(cloud(100 + number / 10, "lidar", points))
-        poses.publish(pose(100 + number / 10, position, xyzw))
+        clouds.publish(cloud(stamps[number], "lidar", points))
+        poses.publish(pose(stamps[number], position, xyzw))
         ros.wait_for("frames", number + 1)
 
     saved, arrays = ros.folder / "street.fiesta", ros.folder / "street.npz"

@@ -28,8 +28,9 @@ def write_street(bag):
     turn, shift = Rotation.from_euler("zyx", [0.5, 0.1, -0.2]), np.array([0.3, -0.1, 1.2])
     bag.tf("/tf_static", 10**18, "base_link", "lidar", [*shift, *turn.as_quat()])
     poses = np.loadtxt(folder / "optimized_poses.txt").reshape(-1, 3, 4)
-    for number, (scan, pose) in enumerate(zip(sorted(folder.glob("Scans/*.pcd")), poses, strict=True)):
-        time, body = 10**18 + number * 10**8, Rotation.from_matrix(pose[:, :3]) * turn.inv()
+    scans = sorted(folder.glob("Scans/*.pcd"))
+    for scan, pose, [stamp] in zip(scans, poses, rows(folder / "times.txt"), strict=True):
+        time, body = int(Decimal(stamp) * 10**9), Rotation.from_matrix(pose[:, :3]) * turn.inv()
         bag.cloud("/points", time, "lidar", structured(PointCloud.from_path(scan).numpy(("x", "y", "z"))))
         bag.tf("/tf", time, "odom", "base_link", [*(pose[:, 3] - body.apply(shift)), *body.as_quat()])
 
