@@ -46,6 +46,6 @@ pub use pose::{pose_from_matrix, pose_from_quaternion};
 pub use prefetch::prefetch;
 pub use state::{BlockStates, State, UnknownSpace};
 pub use store::{BlockSize, BlockStore, Handle, SpatialIndex};
-pub use sweep::Sweep;
+pub use sweep::{Provenance, Sweep};
 pub use track::Track;
 pub use voxel_set::VoxelSet;

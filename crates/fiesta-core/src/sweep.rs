@@ -27,7 +27,19 @@ pub struct Sweep {
     missing_times: Vec<f64>,
     poses: Vec<(f64, Isometry3<f64>)>,
     span: [f64; 2],
-    presumed_deskewed: bool,
+    provenance: Provenance,
+}
+
+/// Where a cloud with a [`Sweep`] comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Provenance {
+    /// It is taken as raw, unless its points show that it is de-skewed already.
+    Unknown,
+    /// The sensor's driver, so it is raw.
+    Driver,
+    /// An odometry, so it is taken as de-skewed already, unless its points show that it is raw.
+    Odometry,
 }
 
 impl Sweep {
@@ -46,7 +58,7 @@ impl Sweep {
                 pose_from_quaternion(pose.translation.vector.into(), pose.rotation.coords.into())?;
         }
         let span = span_of(&times);
-        Ok(Self { times, missing_times: Vec::new(), poses, span, presumed_deskewed: false })
+        Ok(Self { times, missing_times: Vec::new(), poses, span, provenance: Provenance::Unknown })
     }
 
     /// Adds a time for each of the cloud's [missing directions](PointCloud::missing_directions).
@@ -58,17 +70,16 @@ impl Sweep {
         self
     }
 
-    /// Says that the cloud has probably been de-skewed already, as an odometry's output has. A
-    /// mapper that decides for itself then leaves it alone, unless the points show otherwise.
+    /// Says what is known of the cloud, for a mapper that decides for itself whether to de-skew it.
     #[must_use]
-    pub fn presumed_deskewed(mut self, presumed: bool) -> Self {
-        self.presumed_deskewed = presumed;
+    pub fn with_provenance(mut self, provenance: Provenance) -> Self {
+        self.provenance = provenance;
         self
     }
 
-    /// Whether the cloud is [presumed](Self::presumed_deskewed) to be de-skewed already.
-    pub fn is_presumed_deskewed(&self) -> bool {
-        self.presumed_deskewed
+    /// What is known of the cloud.
+    pub fn provenance(&self) -> Provenance {
+        self.provenance
     }
 
     /// The time of each point. That of a missing return means nothing, and may be NaN.

@@ -43,8 +43,8 @@ pub use field::Field;
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Lattice,
-    Point3, PointCloud, RangeData, Sample, SettingError, State, Sweep, Track, UnknownSpace,
-    Vector3, Voxel, VoxelBox, VoxelIndex, clearance, nalgebra, pose_from_matrix,
+    Point3, PointCloud, Provenance, RangeData, Sample, SettingError, State, Sweep, Track,
+    UnknownSpace, Vector3, Voxel, VoxelBox, VoxelIndex, clearance, nalgebra, pose_from_matrix,
     pose_from_quaternion,
 };
 #[cfg(feature = "io")]

@@ -5,7 +5,7 @@ use super::{CameraInfo, Decoder, Encoding, Timing, Transform, Unplaced, header};
 use crate::error::{Error, Result};
 use crate::sweep::{self, PointTimes, PoseSource, Unswept};
 use crate::time;
-use fiesta_core::{Frame, Isometry3, Point3, PointCloud, RangeData};
+use fiesta_core::{Frame, Isometry3, Point3, PointCloud, Provenance, RangeData};
 use std::collections::VecDeque;
 
 /// How long a frame waits for its pose, and a pose is kept for a late frame: nanoseconds of stamps.
@@ -48,8 +48,10 @@ impl Sensor {
     ) -> Result<Decoded> {
         let (data, times) = self.decoder.decode(encoding, message, with_times)?;
         let mut times = times.and_then(|times| times.interpret(&data, stamp));
-        if let Some(Ok(times)) = &mut times {
-            times.presumed_deskewed |= self.decoder.deskewed;
+        if let Some(Ok(times)) = &mut times
+            && self.decoder.deskewed
+        {
+            times.provenance = Provenance::Odometry;
         }
         Ok(Decoded { data, times })
     }
@@ -277,7 +279,9 @@ impl Assembler {
         if !(is_final && self.points_frame(waiting, time).is_none_or(|points| points.is_final)) {
             return Awaited::Pose;
         }
-        let is_raw = |times: &&PointTimes| !(times.presumed_deskewed || self.is_finished(waiting));
+        let is_raw = |times: &&PointTimes| {
+            !(times.provenance == Provenance::Odometry || self.is_finished(waiting))
+        };
         let Some(times) = waiting.times().filter(is_raw).filter(|_| pose.is_ok()) else {
             return Awaited::Nothing;
         };

@@ -158,7 +158,7 @@ pub(super) fn livox(encoding: Encoding, message: &[u8]) -> Result<Timed> {
         points.push([wire.f32()?, wire.f32()?, wire.f32()?]);
         wire.take(if untagged { 2 } else { 3 })?;
     }
-    Ok((PointCloud::from(points), Some(RawTimes::new(TimeField::OffsetTime, offsets))))
+    Ok((PointCloud::from(points), Some(RawTimes::of_driver(TimeField::OffsetTime, offsets))))
 }
 
 /// A `sensor_msgs/LaserScan`: its returns, and the directions of its empty beams.
@@ -175,7 +175,7 @@ pub(super) fn laser_scan(encoding: Encoding, message: &[u8]) -> Result<Timed> {
     let count = wire.length(4)?;
     check_count(count)?;
     let (mut points, mut empty) = (Vec::with_capacity(count), Vec::new());
-    let mut times = RawTimes::new(TimeField::TimeIncrement, Vec::with_capacity(count));
+    let mut times = RawTimes::of_driver(TimeField::TimeIncrement, Vec::with_capacity(count));
     for beam in 0..count {
         let (range, time) = (wire.f32()?, beam as f64 * f64::from(time_increment));
         let (sin, cos) = (f64::from(first_angle) + beam as f64 * f64::from(step)).sin_cos();

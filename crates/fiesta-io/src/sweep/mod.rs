@@ -6,7 +6,7 @@ pub(crate) use times::{PointTimes, RawTimes, TimeField};
 
 use crate::poses::{PoseTrack, Trajectory};
 use crate::time;
-use fiesta_core::{Frame, FrameError, Isometry3, Sweep};
+use fiesta_core::{Frame, FrameError, Isometry3, Provenance, Sweep};
 
 /// Poses, by seconds from a frame's time.
 pub(crate) type Path = Vec<(f64, Isometry3<f64>)>;
@@ -92,14 +92,13 @@ pub(crate) fn attach(
         Some(Ok(times)) => times,
         other => return Ok((frame, other.and_then(Result::err))),
     };
-    let PointTimes { presumed_deskewed, .. } = times;
+    let provenance = times.provenance;
     match path(&times).and_then(|path| Sweep::new(times.seconds, path).ok()) {
         Some(sweep) => {
-            let sweep =
-                sweep.with_missing_times(times.missing).presumed_deskewed(presumed_deskewed);
+            let sweep = sweep.with_missing_times(times.missing).with_provenance(provenance);
             Ok((frame.with_sweep(sweep)?, None))
         }
-        None => Ok((frame, (!presumed_deskewed).then_some(Unswept::NoPoses))),
+        None => Ok((frame, (provenance != Provenance::Odometry).then_some(Unswept::NoPoses))),
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::Unswept;
 use crate::time;
-use fiesta_core::RangeData;
+use fiesta_core::{Provenance, RangeData};
 use std::ops::Range;
 
 /// The seconds that a sweep may last. Times that are scaled to run from 0 to 1 do not pass.
@@ -80,6 +80,7 @@ pub(crate) struct RawTimes {
     pub values: Vec<f64>,
     /// Of the missing directions.
     pub missing: Vec<f64>,
+    provenance: Provenance,
 }
 
 /// In seconds from the frame's time. A missing return has NaN.
@@ -88,12 +89,20 @@ pub(crate) struct PointTimes {
     pub(super) seconds: Vec<f64>,
     pub(super) missing: Vec<f64>,
     pub(super) span: [f64; 2],
-    pub presumed_deskewed: bool,
+    pub provenance: Provenance,
 }
 
 impl RawTimes {
     pub fn new(field: TimeField, values: Vec<f64>) -> Self {
-        Self { field, values, missing: Vec::new() }
+        // No driver writes `curvature`: it is in what an odometry gives out.
+        let provenance =
+            if field == TimeField::Curvature { Provenance::Odometry } else { Provenance::Unknown };
+        Self { field, values, missing: Vec::new(), provenance }
+    }
+
+    /// For a message that only a driver writes.
+    pub fn of_driver(field: TimeField, values: Vec<f64>) -> Self {
+        Self { provenance: Provenance::Driver, ..Self::new(field, values) }
     }
 
     /// `stamp` is the frame's time, before any offset. `None` if the field holds no times: many
@@ -103,7 +112,8 @@ impl RawTimes {
         data: &RangeData<'_>,
         stamp: i64,
     ) -> Option<Result<PointTimes, Unswept>> {
-        let (Self { field, mut values, mut missing }, RangeData::Cloud(cloud)) = (self, data)
+        let (Self { field, mut values, mut missing, provenance }, RangeData::Cloud(cloud)) =
+            (self, data)
         else {
             return None;
         };
@@ -137,13 +147,11 @@ impl RawTimes {
         }
         let seconds = |value: f64| value * unit - origin;
         values.iter_mut().chain(&mut missing).for_each(|value| *value = seconds(*value));
-        // No driver writes `curvature`: it is in what an odometry gives out.
-        let presumed_deskewed = field == TimeField::Curvature;
         Some(Ok(PointTimes {
             seconds: values,
             missing,
             span: [first, last].map(seconds),
-            presumed_deskewed,
+            provenance,
         }))
     }
 }

@@ -11,7 +11,7 @@ mod untimed;
 
 pub(crate) use untimed::Skew;
 
-use crate::{Deskew, Frame, PointCloud, RangeData, Sweep};
+use crate::{Deskew, Frame, PointCloud, Provenance, RangeData, Sweep};
 use sample::Sample;
 use scenery::Scenery;
 use std::collections::BTreeMap;
@@ -97,11 +97,14 @@ impl Deskewing {
         let sweep = frame.sweep().and_then(|sweep| Some((sweep, sweep.span()?)));
         match (self.setting, frame.data(), sweep) {
             (Deskew::On, _, Some(_)) => plain(Treatment::Deskew),
+            (Deskew::Auto, _, Some((sweep, _))) if sweep.provenance() == Provenance::Driver => {
+                plain(Treatment::Deskew)
+            }
             (Deskew::Auto, RangeData::Cloud(cloud), Some((sweep, span))) => {
                 let mut belief = self.beliefs.get(&frame.sensor()).cloned().unwrap_or_default();
                 belief.learn(frame, cloud, (sweep, span));
                 let is_done = match belief.evidence {
-                    0.0 => sweep.is_presumed_deskewed(),
+                    0.0 => sweep.provenance() == Provenance::Odometry,
                     evidence => evidence > 0.0,
                 };
                 let treatment = if is_done { Treatment::LeaveAlone } else { Treatment::Deskew };

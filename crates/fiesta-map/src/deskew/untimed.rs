@@ -9,7 +9,7 @@ const SWEEP: f64 = 0.1;
 /// Poses that are more seconds apart than this say little of the speed.
 const LONGEST_STEP: f64 = 1.0;
 /// A large skew for a cloud that is plainly raw.
-const LARGE_IF_RAW: Skew = Skew { degrees: 3.0, metres: 0.5 };
+const LARGE_IF_RAW: Skew = Skew { degrees: 3.0, metres: 1.0 };
 /// And for one that may have been de-skewed, as those of most data sets have.
 const LARGE: Skew = Skew { degrees: 6.0, metres: 2.0 };
 /// Fewer large skews than this may be jumps of the pose.

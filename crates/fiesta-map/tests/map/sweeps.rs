@@ -92,12 +92,16 @@ fn a_lidar_with_no_pattern_is_judged_by_how_its_scans_agree() {
         let done = flight.scans(Lidar::Scattered, Cloud::Deskewed(1.0), 12);
         assert_eq!(verdicts(&done)[1..], [false; 11], "{flight:?}");
 
-        let presumed = |frame: &Frame<'static>| {
-            let sweep = frame.sweep().unwrap().clone().presumed_deskewed(true);
-            frame.clone().with_sweep(sweep).unwrap()
+        let from = |frames: &[Frame<'static>], provenance| {
+            let labelled = |frame: &Frame<'static>| {
+                let sweep = frame.sweep().unwrap().clone().with_provenance(provenance);
+                frame.clone().with_sweep(sweep).unwrap()
+            };
+            verdicts(&Vec::from_iter(frames.iter().map(labelled)))
         };
-        assert_eq!(verdicts(&Vec::from_iter(done.iter().map(presumed))), [false; 12]);
-        assert_eq!(verdicts(&Vec::from_iter(raw.iter().map(presumed)))[1..], [true; 11]);
+        assert_eq!(from(&done, Provenance::Odometry), [false; 12]);
+        assert_eq!(from(&raw, Provenance::Odometry)[1..], [true; 11]);
+        assert_eq!(from(&done[..3], Provenance::Driver), [true; 3]);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The times of each driver's points, and the poses through them.
 
 use super::*;
+use fiesta_core::Provenance;
 
 const EPOCH: f64 = 1.7e9;
 const LINK: [&str; 2] = ["odom", "lidar"];
@@ -95,7 +96,8 @@ fn each_drivers_times_are_read_in_its_own_unit_and_from_its_own_start() {
             let reading = bag.sort().read(options());
             assert!(!reading.notices.contains("warning"), "{driver}: {}", reading.notices);
             assert_swept(&reading.frames[0], &RETURNS, |offset| swerving(0.25 + offset));
-            assert_eq!(reading.frames[0].sweep().unwrap().is_presumed_deskewed(), is_odometrys);
+            let expected = if is_odometrys { Provenance::Odometry } else { Provenance::Unknown };
+            assert_eq!(reading.frames[0].sweep().unwrap().provenance(), expected);
             assert!(bag.read(options().sweeps(false)).frames[0].sweep().is_none());
         }
     }
@@ -123,6 +125,7 @@ fn livox_messages_and_laser_scans_have_times() {
         let frames = bag.sort().read(options().topic("/livox").topic("/scan")).frames;
         assert_swept(&frames[0], &RETURNS, |offset| swerving(0.25 + offset));
         assert_swept(&frames[1], &[0.0, 0.05], |offset| swerving(0.5 + offset));
+        assert!(frames.iter().all(|it| it.sweep().unwrap().provenance() == Provenance::Driver));
         assert!((frames[1].sweep().unwrap().missing_times()[0] - 0.075).abs() < 1e-6);
     }
 }
@@ -208,7 +211,7 @@ fn a_cloud_in_the_world_gets_no_sweep_and_one_on_the_body_does() {
     let read = |topic| bag.read(options().topic(topic).sensor_frame("lidar")).frames.remove(0);
     assert!(read("/world").sweep().is_none());
     assert_swept(&read("/body"), &RETURNS, |offset| robot(10.25 + offset) * mounting());
-    assert!(read("/cloud_deskewed").sweep().unwrap().is_presumed_deskewed());
+    assert_eq!(read("/cloud_deskewed").sweep().unwrap().provenance(), Provenance::Odometry);
 }
 
 #[test]
