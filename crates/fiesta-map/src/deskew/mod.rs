@@ -24,6 +24,8 @@ const LEAST_MOTION: f64 = 0.03;
 /// and any that moves half as much again as those did.
 const SETTLED: u8 = 3;
 const RECHECK: u8 = 16;
+/// The same holds after this many tests in a row that show nothing.
+const FRUITLESS: u8 = 4;
 /// Frames that are more seconds apart than this may be of different recordings.
 const PAUSE: f64 = 2.0;
 
@@ -59,6 +61,8 @@ pub(crate) struct Belief {
     evidence: f64,
     /// Votes in a row that have agreed with the evidence, and the greatest motion among them.
     streak: (u8, f64),
+    /// Tests since the last vote.
+    fruitless: u8,
     /// Frames since the last test.
     untested: u8,
     stamp: Option<f64>,
@@ -145,12 +149,13 @@ impl Belief {
         if let (Some(before), Some(now)) = (self.stamp, frame.time())
             && (now - before).abs() > PAUSE
         {
-            (self.streak, self.scenery) = ((0, 0.0), None);
+            (self.streak, self.fruitless, self.scenery) = ((0, 0.0), 0, None);
         }
         (self.stamp, self.untested) = (frame.time(), self.untested.saturating_add(1));
         let motion = motion(sweep, span);
         let is_settled = self.streak.0 >= SETTLED;
-        let is_due = !is_settled || self.untested >= RECHECK || motion > 1.5 * self.streak.1;
+        let is_eager = !is_settled && self.fruitless < FRUITLESS;
+        let is_due = is_eager || self.untested >= RECHECK || motion > 1.5 * self.streak.1;
         let tests = is_due && motion >= LEAST_MOTION;
         let renews = !is_settled && self.scenery.as_mut().is_none_or(Scenery::grow_older);
         if !(tests || renews) {
@@ -174,6 +179,7 @@ impl Belief {
 
     fn count(&mut self, vote: i32, motion: f64) {
         let (votes, greatest) = self.streak;
+        self.fruitless = if vote == 0 { self.fruitless.saturating_add(1) } else { 0 };
         if vote == 0 {
             self.streak.1 = greatest.max(motion);
             return;
