@@ -143,6 +143,8 @@ fn measure(
         table.judge(WRONG, wrong as f64, Target::AtMost(0.0));
     }
     drop((wavefront, plain));
+    // The default rule can observe voxels a little outside those of `plain`.
+    let bounds = ours.field.observed_bounds().map_or(bounds, |own| own.union(&bounds));
     variants::measure(table, set, &ours, bounds, quick)?;
     queries::measure(table, set, &ours.mapper, bounds, quick);
     processes::measure(table, source, set)?;
