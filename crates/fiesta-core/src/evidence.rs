@@ -11,6 +11,8 @@ pub struct Evidence {
     pub block: BlockIndex,
     /// Hit, and not lasting obstacles.
     pub new: BlockMask,
+    /// Those of `new` that are beside a lasting obstacle in the block, and so most likely its noise.
+    pub fringe: BlockMask,
     /// Those of `new` that were free, and are neither beside an obstacle nor on a solid's skin.
     pub intruding: BlockMask,
     /// Those of `intruding` whose 26 neighbours were all free too.

@@ -18,10 +18,13 @@ mod dynamic;
 mod fuse;
 mod grid;
 mod model;
+mod neighbours;
 mod shield;
+mod still;
 mod surface;
 
 pub use dynamic::DynamicFusion;
 pub use grid::Grid;
 pub use model::{LOG_ODDS_STEP, SensorModel, UNKNOWN};
-pub use surface::{SurfaceFusion, Viewpoint};
+pub use still::Viewpoint;
+pub use surface::SurfaceFusion;

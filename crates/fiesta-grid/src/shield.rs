@@ -30,27 +30,10 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
         self.covers_where(voxels, |_, _, _| true)
     }
 
-    /// The same, unless there is free space within `depth` voxels behind: between sparse beams the
-    /// next voxel is unknown also in mid-air. The look ends at an obstacle, unless it is to go
-    /// `past_obstacles`.
-    pub fn covers_deeply(
-        &mut self,
-        voxels: &BlockMask,
-        depth: u16,
-        threshold: i8,
-        past_obstacles: bool,
-    ) -> BlockMask {
-        self.covers_where(voxels, |shield, voxel, away| {
-            let behind =
-                (2..=i32::from(depth) + 1).map(|step| voxel.offset(away.map(|it| it * step)));
-            let mut values = behind.map(|voxel| shield.value(voxel, 0));
-            let seen = values.find(|&it| it != UNKNOWN && (it <= threshold || !past_obstacles));
-            seen.is_none_or(|value| value > threshold)
-        })
-    }
-
+    /// Those that pass along an axis that `confirms` agrees with. It is given the voxel, and the
+    /// step along the axis that leads away from the sensor.
     #[inline(always)]
-    fn covers_where(
+    pub fn covers_where(
         &mut self,
         voxels: &BlockMask,
         mut confirms: impl FnMut(&mut Self, VoxelIndex, [i32; 3]) -> bool,
@@ -92,7 +75,7 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
     }
 
     #[inline(always)]
-    fn value(&mut self, voxel: VoxelIndex, test: usize) -> i8 {
+    pub fn value(&mut self, voxel: VoxelIndex, test: usize) -> i8 {
         let (block, recent) = (voxel.block(), &mut self.recent[test]);
         if block != self.block && block != recent.0 {
             *recent = (block, self.cells.view(block));

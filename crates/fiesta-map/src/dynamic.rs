@@ -2,7 +2,7 @@
 
 use crate::field::Movers;
 use crate::{BlockIndex, BlockMask, Frame, Lattice, RangeData, State, Vector3};
-use fiesta_core::{BlockChange, ChangeSet, Eye, Marks, VoxelSet};
+use fiesta_core::{BlockChange, ChangeSet, Marks, VoxelSet};
 use fiesta_grid::{DynamicFusion, Grid};
 use fiesta_index::AnyIndex;
 use fiesta_track::{Scan, Tracker};
@@ -30,26 +30,26 @@ impl Dynamic {
         }
     }
 
-    /// `up` is where the sensors' tops have pointed on average. Returns the blocks that have lost
+    /// `range` is the maximum, and `up` where the sensors' tops have pointed on average. Returns the blocks that have lost
     /// their last sighting.
     pub fn fuse(
         &mut self,
         (grid, changes): (&mut Grid<AnyIndex>, &mut ChangeSet),
         (frame, marks): (&Frame<'_>, &Marks),
-        (seconds, up): (f64, Vector3<f64>),
+        (range, seconds, up): (f64, f64, Vector3<f64>),
     ) -> Vec<BlockIndex> {
         let pose = frame.world_from_sensor();
         let position = pose.translation.vector.into();
-        let eye = Eye::new(self.lattice, &position);
-        let evidence = self.lasting.compare(grid, marks, (eye, seconds), changes);
+        let evidence =
+            self.lasting.compare((grid, changes), (frame, marks), (self.lattice, range), seconds);
         let scan = Scan::new(self.lattice, (marks, evidence), &position, seconds);
         let scan = match is_planar(frame) {
             true => scan.with_planar(true).with_up(pose.rotation * Vector3::z()),
             false => scan.with_up(levelled(up)),
         };
         let verdict = self.tracker.observe(&scan.with_sensor(frame.sensor()));
-        self.lasting.complete(grid, marks, &verdict.held_back, &verdict.wakes, changes);
-        self.lasting.settle(grid, &verdict.settled, changes);
+        self.lasting.complete((grid, changes), marks, &verdict.held_back, &verdict.wakes);
+        self.lasting.settle((grid, changes), &verdict.settled, &verdict.thin);
         self.show(grid, changes)
     }
 

@@ -33,6 +33,8 @@ pub enum WarningKind {
     SweepsOverlap,
     /// A frame's time is far from those of its neighbours.
     WildStamp,
+    /// Things are tracked in frames that have no time, so their speeds are guesses.
+    UntimedTracks,
 }
 
 /// A likely mistake. Its text says what was seen, and which setting to look at.
@@ -79,6 +81,14 @@ pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) 
             tally.frames_outside
         );
         found.push((WarningKind::OutOfBounds, text));
+    }
+    if tally.untimed_with_tracks > 0 {
+        let text = format!(
+            "{} frames with moving things have no time, and are taken to come 15 a second: at \
+             another rate the tracks' speeds are wrong, so give each frame its time",
+            tally.untimed_with_tracks
+        );
+        found.push((WarningKind::UntimedTracks, text));
     }
     if evicted_blocks > 0 {
         let text = format!(

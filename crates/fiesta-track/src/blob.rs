@@ -52,13 +52,19 @@ impl Blob {
     }
 
     /// A shift of its centroid, without the part that only shows which stretch of it is in view.
-    /// That is the part along a line, along a thing that stands upright, or out of a scan's plane.
+    /// That is the part along a line, along a level sheet, up a thing that stands upright, or out
+    /// of a scan's plane.
     pub fn sideways(&self, shift: Vector3<f64>, scan: &Scan<'_>) -> Vector3<f64> {
         let (axis, along, across) = self.principal();
         let without = |axis: Vector3<f64>| shift - axis * shift.dot(&axis);
         if scan.is_planar || along > 1.5 * across && axis.dot(&scan.up).abs() > UPRIGHT {
             without(scan.up)
-        } else if across <= LINE_VARIANCE {
+        } else if along > 2.0
+            && scan.up.dot(&(self.covariance * scan.up)) <= LINE_VARIANCE / 2.0
+            && across > LINE_VARIANCE
+        {
+            scan.up * shift.dot(&scan.up)
+        } else if across <= LINE_VARIANCE && along > 2.0 {
             without(axis)
         } else {
             shift

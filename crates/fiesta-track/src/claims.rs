@@ -6,7 +6,7 @@
 
 use crate::blob::{Blob, position, sample, shifted};
 use crate::{Scan, clusters};
-use fiesta_core::{BlockIndex, BlockMask, Vector3, VoxelBox, VoxelIndex, VoxelSet};
+use fiesta_core::{BlockIndex, BlockMask, Evidence, Vector3, VoxelBox, VoxelIndex, VoxelSet};
 
 /// The most metres that a thing can recede between two frames.
 const LONGEST_STRIDE: f64 = 2.5;
@@ -18,9 +18,25 @@ pub(crate) struct Retreat {
     pub stride: Vector3<f64>,
 }
 
+impl Retreat {
+    /// The first that leads to this group.
+    pub fn to<'a>(all: &'a [Self], blob: &Blob) -> Option<&'a Self> {
+        all.iter().find(|it| it.to.intersection(&blob.bounds).is_some())
+    }
+}
+
+/// Whether new hits beside a lasting obstacle count. They do where that obstacle may be the thing's
+/// own last place. Otherwise an object would spread along any noisy wall that it touches.
+#[derive(Clone, Copy)]
+pub(crate) enum Fringe {
+    Taken,
+    Left,
+}
+
 /// The frame's evidence, as sets.
 pub(crate) struct Signs {
-    new: Vec<(BlockIndex, BlockMask)>,
+    /// With those of them that are no fringe of a surface.
+    new: Vec<(BlockIndex, [BlockMask; 2])>,
     pub intruding: VoxelSet,
     pub enclosed: VoxelSet,
     vacated: VoxelSet,
@@ -29,13 +45,15 @@ pub(crate) struct Signs {
 impl Signs {
     pub fn new(scan: &Scan<'_>) -> Self {
         let all = || scan.evidence.iter();
-        let mut new: Vec<_> =
-            all().filter(|it| !it.new.is_empty()).map(|it| (it.block, it.new)).collect();
+        let mut new: Vec<_> = all()
+            .filter(|it| !it.new.is_empty())
+            .map(|it| (it.block, [it.new, it.new & !it.fringe]))
+            .collect();
         new.sort_unstable_by_key(|(block, _)| *block);
-        let least = if scan.is_planar { 1 } else { 3 };
+        let least = if scan.is_planar { 1 } else { 2 };
         Self {
             new,
-            intruding: all().map(|it| (it.block, it.intruding)).collect(),
+            intruding: all().map(|it| (it.block, without_ground(scan, it))).collect(),
             enclosed: all().map(|it| (it.block, it.enclosed)).collect(),
             vacated: all()
                 .filter(|it| it.vacated.count() >= least)
@@ -44,29 +62,46 @@ impl Signs {
         }
     }
 
-    fn new_in(&self, block: BlockIndex) -> BlockMask {
+    fn new_in(&self, block: BlockIndex, fringe: Fringe) -> BlockMask {
         let found = self.new.binary_search_by_key(&block, |(block, _)| *block);
-        found.map_or(BlockMask::EMPTY, |at| self.new[at].1)
+        found.map_or(BlockMask::EMPTY, |at| self.new[at].1[fringe as usize])
     }
 
     /// Adds the new hits within `margin` of a box, but not the ground that it stands on.
-    pub fn claim(&self, scan: &Scan<'_>, area: &VoxelBox, margin: u16, claimed: &mut VoxelSet) {
-        let (axis, around) = (scan.up.iamax(), area.grown(margin));
-        let up = scan.up[axis].signum() as i32;
+    pub fn claim(
+        &self,
+        scan: &Scan<'_>,
+        area: &VoxelBox,
+        (margin, fringe): (u16, Fringe),
+        claimed: &mut VoxelSet,
+    ) {
+        let ((axis, up), around) = (scan.vertical(), area.grown(margin));
         let bottom = if up > 0 { area.min() } else { area.max() }.to_array()[axis];
         let is_object = |voxel: VoxelIndex| {
             scan.is_planar
                 || area.contains(voxel) && (voxel.to_array()[axis] - bottom) * up >= 2
-                || is_off_the_ground(scan, voxel, (axis, up))
+                || is_off_the_ground(scan, voxel, false)
+                || !goes_on_outside(scan, &around, voxel, axis)
         };
         // A huge object is a wall that has jumped, and it has only its intruding hits.
         if around.volume() > 1 << 21 {
             return;
         }
         for block in around.blocks() {
-            let open = self.new_in(block) & around.mask_in(block) & !claimed.mask(block);
+            let open = self.new_in(block, fringe) & around.mask_in(block) & !claimed.mask(block);
             claimed.add(block, open.places().filter(|&it| is_object(block.voxel(it))).collect());
         }
+    }
+
+    /// Whether a group is only the noise of a surface right behind it. A real thing hides that.
+    pub fn is_haze(&self, scan: &Scan<'_>, blob: &Blob) -> bool {
+        let is_surface = |voxel: VoxelIndex| {
+            scan.is_hit(voxel) && !self.new_in(voxel.block(), Fringe::Taken).contains(voxel.place())
+        };
+        let voxels = sample(&blob.voxels, 16);
+        let is_veil =
+            |voxel: &&VoxelIndex| (1..=3).any(|by| is_surface(scan.eye.past(**voxel, by)));
+        voxels.iter().filter(is_veil).count() as f64 > 0.6 * voxels.len() as f64
     }
 
     /// The broad patches that have vanished from the map, and have new hits in their shadows.
@@ -77,8 +112,37 @@ impl Signs {
         patches
             .filter(|patch| patch.is_broad(scan))
             .filter(|patch| explained.iter().all(|it| it.intersection(&patch.bounds).is_none()))
-            .filter_map(|patch| self.retreat_from(scan, &patch))
+            .filter_map(|patch| {
+                self.retreat_from(scan, &patch).or_else(|| self.sidestep_from(scan, &patch))
+            })
             .collect()
+    }
+
+    /// A thing that creeps leaves its patch right beside its new hits, which are all on one side.
+    fn sidestep_from(&self, scan: &Scan<'_>, patch: &Blob) -> Option<Retreat> {
+        let (axis, _) = scan.vertical();
+        let (shape, reach) = (patch.bounds.shape(), scan.voxels_in(0.7));
+        let is_narrow = |at: usize| at == axis || shape[at] <= scan.voxels_in(1.5).into();
+        if !(0..3).all(is_narrow) {
+            return None;
+        }
+        let mut by = [i32::from(reach); 3];
+        by[axis] = 0;
+        let area = VoxelBox::new(
+            patch.bounds.min().offset(by.map(|it| -it)),
+            patch.bounds.max().offset(by),
+        );
+        let new = area
+            .blocks()
+            .map(|block| (block, self.new_in(block, Fringe::Taken) & area.mask_in(block)));
+        let front = Blob::new(new.collect())?;
+        let mut stride = front.centroid - patch.centroid;
+        stride[axis] = 0.0;
+        let spread = front.half_extents().dot(&stride.try_normalize(1e-9)?.abs());
+        (front.count as f64 >= 0.4 * patch.count as f64
+            && 2 * front.bounds.shape()[axis] >= shape[axis]
+            && stride.norm() >= 2f64.max(spread))
+        .then_some(Retreat { to: front.bounds, stride })
     }
 
     fn retreat_from(&self, scan: &Scan<'_>, patch: &Blob) -> Option<Retreat> {
@@ -87,7 +151,7 @@ impl Signs {
             let mut line =
                 (2..=farthest.into()).map(|slices| (slices, scan.eye.past(*voxel, slices)));
             let (slices, hit) = line.find(|(_, at)| scan.is_hit(*at))?;
-            Some((slices, self.new_in(hit.block()).contains(hit.place())))
+            Some((slices, self.new_in(hit.block(), Fringe::Taken).contains(hit.place())))
         };
         let mut found: Vec<_> = voxels.iter().filter_map(first_hit).collect();
         found.sort_unstable();
@@ -101,8 +165,20 @@ impl Signs {
     }
 }
 
-/// Whether a hit has another well below it; or one well above it, and anything seen below.
-fn is_off_the_ground(scan: &Scan<'_>, voxel: VoxelIndex, (axis, up): (usize, i32)) -> bool {
+/// A block's intruding hits, without those that may be sloping or rough ground.
+fn without_ground(scan: &Scan<'_>, evidence: &Evidence) -> BlockMask {
+    if scan.is_planar {
+        return evidence.intruding;
+    }
+    let doubtful = (evidence.intruding & !evidence.enclosed).places();
+    let stands = |&place: &usize| is_off_the_ground(scan, evidence.block.voxel(place), true);
+    evidence.enclosed | doubtful.filter(stands).collect()
+}
+
+/// Whether a hit has another well below it; or one well above it, and anything seen below. Of the
+/// last two, one is enough for a hit that `intrudes`.
+fn is_off_the_ground(scan: &Scan<'_>, voxel: VoxelIndex, intrudes: bool) -> bool {
+    let (axis, up) = scan.vertical();
     let reach = i32::from(scan.eye.beam_gap(voxel)) + 1;
     let column = |from: i32, to: i32, across: i32| {
         let (mut low, mut high) = ([-across; 3], [across; 3]);
@@ -110,8 +186,19 @@ fn is_off_the_ground(scan: &Scan<'_>, voxel: VoxelIndex, (axis, up): (usize, i32
         VoxelBox::new(voxel.offset(low), voxel.offset(high))
     };
     let marks = scan.marks;
+    let is_covered = || marks.hits_in(&column(2, reach, 1)) > 0;
+    let is_raised = || marks.any_passed_in(&column(-1, -reach, 0));
     marks.hits_in(&column(-2, -reach, 1)) > 0
-        || marks.hits_in(&column(2, reach, 1)) > 0
-            && (marks.any_passed_in(&column(-1, -reach, 0))
-                || marks.hits_in(&column(-1, -1, 1)) > 0)
+        || intrudes && (is_raised() || is_covered())
+        || is_covered() && (is_raised() || marks.hits_in(&column(-1, -1, 1)) > 0)
+}
+
+/// Whether the voxel's layer is hit round the box too, as the ground's is.
+fn goes_on_outside(scan: &Scan<'_>, area: &VoxelBox, voxel: VoxelIndex, axis: usize) -> bool {
+    let layer = |area: VoxelBox| {
+        let (mut low, mut high) = (area.min().to_array(), area.max().to_array());
+        (low[axis], high[axis]) = (voxel.to_array()[axis] - 1, voxel.to_array()[axis] + 1);
+        scan.marks.hits_in(&VoxelBox::new(low.into(), high.into()))
+    };
+    layer(area.grown(scan.eye.beam_gap(voxel) + 1)) > layer(*area)
 }

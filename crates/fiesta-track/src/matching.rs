@@ -18,11 +18,11 @@ pub(crate) struct Matches {
     pub strangers: Vec<Blob>,
 }
 
-/// `expected` has each object's box, or `None` if it is no longer followed.
+/// `expected` has each object's box.
 pub(crate) fn assign(
     scan: &Scan<'_>,
     objects: &[Object],
-    expected: &[Option<VoxelBox>],
+    expected: &[VoxelBox],
     mut blobs: Vec<Blob>,
 ) -> Matches {
     let mut matches =
@@ -30,8 +30,7 @@ pub(crate) fn assign(
     // The largest first, so that an object's main part decides which fragments are its own.
     blobs.sort_by_key(|blob| std::cmp::Reverse(blob.count));
     for blob in blobs {
-        let touches =
-            |at: &usize| expected[*at].is_some_and(|it| steps_between(&it, &blob.bounds) <= 1);
+        let touches = |at: &usize| steps_between(&expected[*at], &blob.bounds) <= 1;
         let mut near: Vec<_> = (0..objects.len())
             .filter(touches)
             .filter(|it| !matches.absorbed.contains(it))
@@ -48,7 +47,7 @@ pub(crate) fn assign(
             }
         }
     }
-    matches.pair_by_distance(scan, objects, expected);
+    matches.pair_by_distance(scan, objects);
     matches
 }
 
@@ -86,16 +85,10 @@ impl Matches {
     }
 
     /// For what has moved by more than its own size: the nearest pairs of about the same size.
-    fn pair_by_distance(
-        &mut self,
-        scan: &Scan<'_>,
-        objects: &[Object],
-        expected: &[Option<VoxelBox>],
-    ) {
+    fn pair_by_distance(&mut self, scan: &Scan<'_>, objects: &[Object]) {
         let mut pairs = Vec::new();
         for (at, object) in objects.iter().enumerate() {
-            if expected[at].is_none()
-                || self.seen[at].is_some()
+            if self.seen[at].is_some()
                 || self.absorbed.contains(&at)
                 || !object.is_moving && object.unseen_for(scan.seconds) > 0.25
             {

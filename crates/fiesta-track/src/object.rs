@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 // These are seconds.
 /// An object that takes no step for this long joins the lasting map.
 const SETTLES_AFTER: f64 = 2.0;
+/// One that has moved waits this long, because people pause and walk on.
+const SETTLES_AFTER_MOVING: f64 = 4.5;
 /// One that is in view and takes no step for this long has stopped.
 const STOPS_AFTER: f64 = 1.0;
 /// One that is out of view is predicted for this long.
-pub(crate) const COASTS_FOR: f64 = 1.0;
+const COASTS_FOR: f64 = 1.0;
 /// What a sensor saw stands for this long, whatever other sensors see.
 const STANDS_FOR: f64 = 0.25;
 /// Its path is kept in stretches of this length, and four of them are its wake.
@@ -22,6 +24,10 @@ const HEAD_START: f64 = 0.6;
 
 /// A step is at least this many metres, and a voxel.
 const STEP: f64 = 0.1;
+// These are metres a second.
+const SHRINKS_AT: f64 = 1.0;
+const SLOWEST: f64 = 0.15;
+const BRISK: f64 = 0.5;
 /// Tests of what became of its voxels look at so many of them.
 const SAMPLE: usize = 32;
 
@@ -36,13 +42,18 @@ pub(crate) struct Object {
     pub times_seen: u32,
     /// Frames since it was last seen in which rays went through it.
     misses: u32,
+    /// Whether it has come back after that, without having moved.
+    pub is_thin: bool,
     motion: Motion,
     stance: Stance,
     /// Steps in a row that went the same way.
     steps: u32,
     pub is_moving: bool,
+    has_moved: bool,
     /// How far to look for it in the next frame, if it was found by the place that it left.
     pub stride: Option<[f64; 3]>,
+    /// The edges of its box, in metres. They shrink slowly, because it may only be partly hidden.
+    size: [f64; 3],
     /// When each stretch began, and the box round it. The very first stays.
     path: Vec<(f64, Corners)>,
 }
@@ -112,7 +123,9 @@ impl Stance {
     /// still thing is in view, so the old place must be seen empty, or be behind the new one.
     fn step_to(&self, scan: &Scan<'_>, blob: &Blob) -> Option<Vector3<f64>> {
         let step = blob.sideways(blob.centroid - Vector3::from(self.centroid), scan);
-        if step.norm() < (STEP / scan.lattice.voxel_size()).max(1.0) {
+        // The longer a thing is along a shift, the less that says.
+        let length = 2.0 * blob.half_extents().dot(&step.try_normalize(1e-9)?.abs());
+        if step.norm() < (STEP / scan.lattice.voxel_size()).max(1.0).max(0.2 * length) {
             return None;
         }
         let slices = step.amax().min(32.0) as i32 + 2;
@@ -140,11 +153,14 @@ impl Object {
             sightings: vec![Sighting::new(scan, blob)],
             times_seen: 1,
             misses: 0,
+            is_thin: false,
             motion: Motion::new(noise(scan)),
             stance: Stance::new(scan, blob, stride.unwrap_or_default()),
             steps: stride.is_some().into(),
             is_moving: false,
+            has_moved: false,
             stride: stride.map(Into::into),
+            size: [0.0; 3],
             path: vec![(scan.seconds, Corners::of(&blob.bounds))],
         }
     }
@@ -163,9 +179,9 @@ impl Object {
         self.latest().count
     }
 
-    /// Whether it has taken a step, and has not stopped since.
+    /// Whether it is moving, has begun to, or has only paused.
     pub fn is_under_way(&self) -> bool {
-        self.steps > 0
+        self.steps > 0 || self.has_moved
     }
 
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
@@ -200,6 +216,10 @@ impl Object {
 
     pub fn note_seen(&mut self, scan: &Scan<'_>, blob: &Blob) {
         let sighting = Sighting::new(scan, blob);
+        let (edges, shrunk) = (blob.bounds.shape(), SHRINKS_AT * self.unseen_for(scan.seconds));
+        self.size = std::array::from_fn(|axis| {
+            (edges[axis] as f64 * scan.lattice.voxel_size()).max(self.size[axis] - shrunk)
+        });
         let lead = &self.sightings[0];
         if lead.sensor == scan.sensor {
             self.measure(scan, blob);
@@ -216,15 +236,23 @@ impl Object {
             self.sightings.push(sighting);
         }
         self.sightings.retain(|it| scan.seconds - it.seconds <= STANDS_FOR);
+        self.is_thin = !self.is_under_way() && (self.is_thin || self.misses > 0 && blob.count > 2);
         (self.times_seen, self.misses) = (self.times_seen.saturating_add(1), 0);
         self.extend_path(scan.seconds, &blob.bounds);
 
         if self.is_moving {
             self.voxels = VoxelSet::new();
-        } else if self.steps > 0 && self.latest().is_broad {
+        } else if self.is_under_way() && self.latest().is_broad {
             self.drop_passed(scan);
         }
         self.voxels.extend(self.sightings.iter().flat_map(|it| it.voxels.blocks()));
+    }
+
+    /// Takes note that it has left a place in the lasting map, `stride` behind it.
+    pub fn note_retreat(&mut self, stride: Vector3<f64>) {
+        if self.steps == 0 {
+            (self.steps, self.stance.step) = (1, stride.into());
+        }
     }
 
     fn measure(&mut self, scan: &Scan<'_>, blob: &Blob) {
@@ -235,7 +263,8 @@ impl Object {
         self.motion.update(scan.seconds - last.seconds, shift * size, doubt * size, noise(scan));
         self.stride = None;
 
-        if let Some(step) = self.stance.step_to(scan, blob) {
+        let has_speed = self.motion.velocity().norm() >= SLOWEST;
+        if let Some(step) = has_speed.then(|| self.stance.step_to(scan, blob)).flatten() {
             let before = Vector3::from(self.stance.step);
             let agrees = step.dot(&before) > 0.7 * step.norm() * before.norm();
             self.steps = match self.stance.has_the_shape_of(blob) {
@@ -244,7 +273,10 @@ impl Object {
                 true => 1,
                 false => 0,
             };
-            self.is_moving |= self.steps >= 2 && self.times_seen >= 2;
+            // A few specks of dust line up by chance far more often than a body does.
+            let needed = if blob.is_broad(scan) { 2 - u32::from(self.has_moved) } else { 3 };
+            self.is_moving |= self.steps >= needed && (blob.count >= 4 || scan.is_planar);
+            self.has_moved |= self.is_moving && self.steps >= 4;
             self.stance = Stance::new(scan, blob, step);
         } else if scan.seconds - self.stance.seconds > STOPS_AFTER {
             (self.is_moving, self.steps) = (false, 0);
@@ -264,7 +296,11 @@ impl Object {
 
     /// Takes in a frame that did not hit it. Thin things are often missed, so they get more frames.
     pub fn note_unseen(&mut self, scan: &Scan<'_>) {
-        let (unseen, last) = (self.unseen_for(scan.seconds), self.latest());
+        let unseen = self.unseen_for(scan.seconds);
+        if unseen > COASTS_FOR && self.is_moving {
+            self.lose();
+        }
+        let last = self.latest();
         if last.sensor != scan.sensor && unseen <= COASTS_FOR
             || self.voxels.blocks().all(|(block, _)| scan.marks.get(block).is_none())
         {
@@ -272,6 +308,7 @@ impl Object {
         }
         let patience = match last.is_broad {
             _ if self.is_moving => 2,
+            _ if self.is_thin => 64,
             true => 6,
             false => 12,
         };
@@ -284,10 +321,15 @@ impl Object {
                 self.voxels = VoxelSet::new();
             }
         }
-        if unseen > COASTS_FOR && self.is_moving {
-            // What is hit there now is another object's, or has joined the lasting map.
-            self.voxels.retain(|block, all| scan.marks.get(block).map_or(all, |it| !it.hit));
+    }
+
+    /// Ends its track. If it was going briskly it has moved on, and otherwise it may have stopped.
+    fn lose(&mut self) {
+        let was_stepping = self.latest().seconds - self.stance.seconds <= 2.0 * STANDS_FOR;
+        if was_stepping && self.velocity().norm() >= BRISK {
+            self.voxels = VoxelSet::new();
         }
+        (self.is_moving, self.steps) = (false, 0);
     }
 
     fn drop_passed(&mut self, scan: &Scan<'_>) {
@@ -297,26 +339,34 @@ impl Object {
 
     /// Whether it has stayed long enough to join the lasting map.
     pub fn has_settled(&self, seconds: f64) -> bool {
-        !self.is_moving && self.misses < 2 && seconds - self.stance.seconds >= SETTLES_AFTER
-    }
-
-    /// Whether a sighting may still be matched to it.
-    pub fn is_followed(&self, seconds: f64) -> bool {
-        !self.is_moving || self.unseen_for(seconds) <= COASTS_FOR
+        // One that rays go through is about to go, unless they then stop coming.
+        let is_in_doubt = self.misses >= 2 && !self.is_thin && self.unseen_for(seconds) < 3.0;
+        !self.is_moving
+            && !is_in_doubt
+            && seconds - self.stance.seconds
+                >= if self.has_moved { SETTLES_AFTER_MOVING } else { SETTLES_AFTER }
     }
 
     /// Adds the boxes that it has lately been through.
     pub fn wake(&self, scan: &Scan<'_>, wakes: &mut Vec<VoxelBox>) {
         let ((first_seen, first), size) = (self.path[0], scan.lattice.voxel_size());
         let recent = self.path.iter().filter(|(began, _)| scan.seconds - began <= 6.0 * STRETCH);
-        wakes.extend(recent.map(|(_, area)| area.area().grown(1)));
+        // A voxel wider all round, but no lower, where the ground is.
+        let (axis, up) = scan.vertical();
+        let grown = |area: VoxelBox| {
+            let all_round = area.grown(1);
+            all_round
+                .intersection(&shifted(&all_round, Vector3::ith(axis, up.into())))
+                .unwrap_or(area)
+        };
+        wakes.extend(recent.map(|(_, area)| grown(area.area())));
         if scan.seconds - first_seen <= 10.0 * STRETCH {
             let back =
                 |share: f64| shifted(&first.area(), -self.velocity() * (HEAD_START * share / size));
             let stretch = |number: u8| {
                 back(f64::from(number) / 4.0).union(&back(f64::from(number + 1) / 4.0))
             };
-            wakes.extend((0..4).map(|number| stretch(number).grown(1)));
+            wakes.extend((0..4).map(|number| grown(stretch(number))));
         }
     }
 
@@ -325,8 +375,8 @@ impl Object {
         let area = self.expected((lattice, latest.seconds));
         let (low, high) = (position(area.min()), position(area.max()).add_scalar(1.0));
         let centre = (low + high) / 2.0 + self.travel(latest, (lattice, seconds));
-        let mut track =
-            Track::new(self.id, (centre * size).into(), (high - low) * size, self.velocity());
+        let edges = ((high - low) * size).sup(&self.size.into());
+        let mut track = Track::new(self.id, (centre * size).into(), edges, self.velocity());
         (track.velocity_sigma, track.unseen_for) = (self.motion.sigma(), self.unseen_for(seconds));
         track
     }

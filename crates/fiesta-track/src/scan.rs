@@ -49,6 +49,11 @@ impl<'a> Scan<'a> {
         ((metres / self.lattice.voxel_size()).round() as u16).clamp(1, 64)
     }
 
+    /// The axis that is nearest to up, and the step along it that goes up.
+    pub(crate) fn vertical(&self) -> (usize, i32) {
+        (self.up.iamax(), self.up[self.up.iamax()].signum() as i32)
+    }
+
     pub(crate) fn is_hit(&self, voxel: VoxelIndex) -> bool {
         self.marks.get(voxel.block()).is_some_and(|marks| marks.hit.contains(voxel.place()))
     }

@@ -1,15 +1,13 @@
 //! The steps of tracking, in order.
 
 use crate::blob::{Blob, shifted};
-use crate::claims::{Retreat, Signs};
+use crate::claims::{Fringe, Retreat, Signs};
 use crate::object::Object;
 use crate::{Scan, clusters, matching};
 use fiesta_core::{BlockIndex, BlockMask, Lattice, Track, VoxelBox, VoxelSet};
 
 /// Beyond this many objects, new hits join the lasting map at once.
-const MOST_FOLLOWED: usize = 1024;
-/// Of the moving objects that went out of view, so many keep their last sightings.
-const MOST_LOST: usize = 256;
+const MOST_OBJECTS: usize = 1024;
 
 /// Follows what moves. It can be saved with serde.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -28,6 +26,8 @@ pub struct Verdict {
     pub held_back: VoxelSet,
     /// The voxels of objects that have stayed, and join it.
     pub settled: VoxelSet,
+    /// Those of `settled` whose object came back after rays had gone through it.
+    pub thin: VoxelSet,
     /// Boxes that moving objects have just been through, and may have left a trail in.
     pub wakes: Vec<VoxelBox>,
 }
@@ -42,25 +42,30 @@ impl Tracker {
     /// has settled.
     pub fn observe(&mut self, scan: &Scan<'_>) -> Verdict {
         let (signs, now) = (Signs::new(scan), (scan.lattice, scan.seconds));
-        let followed = |it: &Object| it.is_followed(scan.seconds).then(|| it.expected(now));
-        let mut expected: Vec<_> = self.objects.iter().map(followed).collect();
+        let mut expected: Vec<_> = self.objects.iter().map(|it| it.expected(now)).collect();
         let mut hits = self.claim(scan, &signs, &mut expected);
         let retreats = signs.retreats(scan, &self.wakes(scan));
-        retreats.iter().for_each(|it| signs.claim(scan, &it.to, scan.voxels_in(0.2), &mut hits));
-        let blobs = clusters::split(scan, &hits, 2).into_iter().filter_map(Blob::new).collect();
+        retreats.iter().for_each(|it| {
+            signs.claim(scan, &it.to, (scan.voxels_in(0.2), Fringe::Taken), &mut hits)
+        });
+        let blobs = clusters::split(scan, &hits, 2).into_iter().filter_map(Blob::new);
+        let blobs = blobs.filter(|blob| !signs.is_haze(scan, blob)).collect();
         let matches = matching::assign(scan, &self.objects, &expected, blobs);
 
         let mut verdict = Verdict::default();
         for (object, seen) in self.objects.iter_mut().zip(&matches.seen) {
             match seen {
-                Some(blob) => object.note_seen(scan, blob),
+                Some(blob) => {
+                    Retreat::to(&retreats, blob).inspect(|it| object.note_retreat(it.stride));
+                    object.note_seen(scan, blob);
+                }
                 None => object.note_unseen(scan),
             }
             verdict.held_back.extend(seen.iter().flat_map(|blob| blob.voxels.blocks()));
         }
         let mut numbers = 0..;
         self.objects.retain(|_| !numbers.next().is_some_and(|at| matches.absorbed.contains(&at)));
-        self.retire(scan.seconds, &mut verdict.settled);
+        self.retire(scan.seconds, &mut verdict);
         for blob in &matches.strangers {
             if self.admit(scan, blob, &signs, &retreats) {
                 verdict.held_back.extend(blob.voxels.blocks());
@@ -71,19 +76,18 @@ impl Tracker {
     }
 
     /// The intruding hits, and the new ones where objects are expected.
-    fn claim(&self, scan: &Scan<'_>, signs: &Signs, expected: &mut [Option<VoxelBox>]) -> VoxelSet {
+    fn claim(&self, scan: &Scan<'_>, signs: &Signs, expected: &mut [VoxelBox]) -> VoxelSet {
         let mut hits = signs.intruding.clone();
         for (object, area) in self.objects.iter().zip(expected) {
-            let Some(area) = area.as_mut().filter(|_| object.unseen_for(scan.seconds) < 0.35)
-            else {
+            if object.unseen_for(scan.seconds) > 0.35 {
                 continue;
-            };
+            }
             if let Some(stride) = object.stride {
                 *area = area.union(&shifted(area, stride.into()));
-                signs.claim(scan, area, 1, &mut hits);
+                signs.claim(scan, area, (1, Fringe::Taken), &mut hits);
             } else if object.is_under_way() {
                 let leeway = object.leeway(scan.seconds).min(0.4);
-                signs.claim(scan, area, scan.voxels_in(0.15 + leeway), &mut hits);
+                signs.claim(scan, area, (scan.voxels_in(0.15 + leeway), Fringe::Left), &mut hits);
             }
         }
         hits
@@ -95,11 +99,11 @@ impl Tracker {
             blob.voxels.blocks().map(|(block, voxels)| (voxels & set.mask(block)).count()).sum()
         };
         let least = if scan.is_planar { 2 } else { 6 };
-        let retreat = retreats.iter().find(|it| it.to.intersection(&blob.bounds).is_some());
+        let retreat = Retreat::to(retreats, blob);
         let is_object = among(&signs.intruding) >= least
             || among(&signs.enclosed) >= 2
             || retreat.is_some() && blob.count >= least;
-        if !is_object || self.objects.len() >= MOST_FOLLOWED + MOST_LOST {
+        if !is_object || self.objects.len() >= MOST_OBJECTS {
             return false;
         }
         self.last_id = self.last_id.wrapping_add(1);
@@ -108,29 +112,24 @@ impl Tracker {
     }
 
     /// Takes out the objects that have gone, and those that have stayed.
-    fn retire(&mut self, seconds: f64, settled: &mut VoxelSet) {
-        let lost = self.objects.iter().filter(|object| !object.is_followed(seconds)).count();
-        let mut excess = lost.saturating_sub(MOST_LOST);
+    fn retire(&mut self, seconds: f64, verdict: &mut Verdict) {
         self.objects.retain(|object| {
-            if object.has_settled(seconds) {
-                settled.extend(object.voxels.blocks());
-                return false;
+            let has_settled = object.has_settled(seconds);
+            if has_settled {
+                verdict.settled.extend(object.voxels.blocks());
+                verdict.thin.extend(object.voxels.blocks().filter(|_| object.is_thin));
             }
-            if !object.is_followed(seconds) && excess > 0 {
-                excess -= 1;
-                return false;
-            }
-            !object.voxels.is_empty() || object.is_moving && object.is_followed(seconds)
+            !has_settled && (object.is_moving || !object.voxels.is_empty())
         });
     }
 
-    fn moving(&self, seconds: f64) -> impl Iterator<Item = &Object> {
-        self.objects.iter().filter(move |object| object.is_moving && object.is_followed(seconds))
+    fn moving(&self) -> impl Iterator<Item = &Object> {
+        self.objects.iter().filter(|object| object.is_moving)
     }
 
     fn wakes(&self, scan: &Scan<'_>) -> Vec<VoxelBox> {
         let mut wakes = Vec::new();
-        self.moving(scan.seconds).for_each(|object| object.wake(scan, &mut wakes));
+        self.moving().for_each(|object| object.wake(scan, &mut wakes));
         wakes.retain(|area| area.volume() <= 1 << 21);
         wakes
     }
@@ -142,7 +141,12 @@ impl Tracker {
 
     /// The objects that are moving, as of a time at or after the last frame's.
     pub fn tracks(&self, lattice: Lattice, seconds: f64) -> Vec<Track> {
-        self.moving(seconds).map(|object| object.track((lattice, seconds))).collect()
+        self.moving().map(|object| object.track((lattice, seconds))).collect()
+    }
+
+    /// Whether there is any track.
+    pub fn any_moves(&self) -> bool {
+        self.moving().next().is_some()
     }
 
     /// Drops the sightings in voxels that were set or forgotten by other means.
@@ -158,7 +162,7 @@ impl Tracker {
 
 fn sound_objects<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Vec<Object>, D::Error> {
     let objects: Vec<Object> = serde::Deserialize::deserialize(from)?;
-    match objects.len() <= MOST_FOLLOWED + MOST_LOST && objects.iter().all(Object::is_sound) {
+    match objects.len() <= MOST_OBJECTS && objects.iter().all(Object::is_sound) {
         true => Ok(objects),
         false => Err(serde::de::Error::custom("an object cannot be used")),
     }

@@ -5,14 +5,21 @@
 //! starts a whole hit over the threshold. So the voxels of a noisy surface do not flicker.
 
 use crate::{Grid, SensorModel, UNKNOWN};
-use fiesta_core::{BlockChange, BlockIndex, BlockMask, ChangeSet, SpatialIndex, VoxelSet};
+use fiesta_core::{
+    BlockChange, BlockIndex, BlockMask, ChangeSet, SpatialIndex, VoxelBox, VoxelIndex, VoxelSet,
+};
 
 /// A miss takes (its own size / this) of the belief over the threshold: a third, by default.
 const SHARE: i32 = 24;
 /// The same for thin things.
 const THIN_SHARE: i32 = 160;
+/// A thin thing is at least this far over the threshold, so that it outlasts 24 misses.
+const THIN_BELIEF: i8 = 30;
+/// A lone speck in space that has long been free starts this far over the threshold, so that it
+/// outlasts three misses.
+const SPECK_BELIEF: i8 = 6;
 /// In seconds.
-const YOUTH: f64 = 1.0;
+const YOUTH: f64 = 2.0;
 
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Beliefs {
@@ -24,24 +31,59 @@ pub(super) struct Beliefs {
     /// Obstacles that came where it was free and that are no skin: in this period of [`YOUTH`],
     /// and in the one before.
     young: [VoxelSet; 2],
+    /// All the obstacles that came in the same two periods.
+    recent: [VoxelSet; 2],
     /// When this period began.
     period: f64,
 }
 
 impl Beliefs {
-    pub fn thin(&self) -> &VoxelSet {
-        &self.thin
+    pub fn thin(&self, block: BlockIndex) -> BlockMask {
+        self.thin.mask(block)
     }
 
     pub fn grow_older(&mut self, seconds: f64) {
         if seconds - self.period >= YOUTH {
-            self.young = [VoxelSet::new(), std::mem::take(&mut self.young[0])];
+            for sets in [&mut self.young, &mut self.recent] {
+                *sets = [VoxelSet::new(), std::mem::take(&mut sets[0])];
+            }
             self.period = seconds;
         }
     }
 
-    pub fn note_young(&mut self, block: BlockIndex, voxels: BlockMask) {
-        self.young[0].add(block, voxels);
+    pub fn note_added(&mut self, block: BlockIndex, voxels: BlockMask, afloat: BlockMask) {
+        self.young[0].add(block, voxels & afloat);
+        self.recent[0].add(block, voxels);
+    }
+
+    pub fn recent(&self, block: BlockIndex) -> BlockMask {
+        self.recent[0].mask(block) | self.recent[1].mask(block)
+    }
+
+    /// Makes obstacles thin ones, unless they are part of a sheet.
+    pub fn harden<I: SpatialIndex>(
+        &mut self,
+        grid: &mut Grid<I>,
+        block: BlockIndex,
+        voxels: BlockMask,
+    ) {
+        let occupied = grid.block_states(block).occupied();
+        let is_slender = |&place: &usize| {
+            let area = VoxelBox::new(block.voxel(place), block.voxel(place)).grown(2);
+            let count = |it| (grid.block_states(it).occupied() & area.mask_in(it)).count();
+            let most = 20;
+            (occupied & area.mask_in(block)).count() <= most
+                && area.blocks().map(count).sum::<usize>() <= most
+        };
+        let thin: BlockMask = (voxels & occupied).places().filter(is_slender).collect();
+        let least = grid.model().threshold.saturating_add(THIN_BELIEF).min(grid.model().max);
+        if !thin.is_empty() {
+            let raise = |value: &mut i8| *value = least.max(*value);
+            grid.change(block, &thin, |values| {
+                thin.places().for_each(|place| raise(&mut values[place]))
+            });
+            self.thin.add(block, thin);
+        }
     }
 
     /// A slow thing's front is always beside its own last place, which it has made an obstacle. So
@@ -51,25 +93,28 @@ impl Beliefs {
         self.young[0].mask(block) | self.young[1].mask(block)
     }
 
+    /// Gives those of the hits that had been in doubt, if any.
     #[inline]
-    pub fn note_hits(&mut self, block: BlockIndex, hit: BlockMask) {
-        let returned = self.doubted.mask(block) & hit;
-        if !returned.is_empty() {
-            self.doubted.remove(block, returned);
-            self.thin.add(block, returned);
-        }
+    pub fn note_hits(&mut self, block: BlockIndex, hit: BlockMask) -> Option<BlockMask> {
+        let returned = Some(self.doubted.mask(block) & hit).filter(|it| !it.is_empty())?;
+        self.doubted.remove(block, returned);
+        Some(returned)
     }
 
     /// Gives a miss to obstacles that rays passed. Returns those that have no belief left, whose
-    /// values it leaves for the caller to set.
+    /// values it leaves for the caller to set. A thin one takes a whole miss if it `is_noise`.
     pub fn weaken<I: SpatialIndex>(
         &mut self,
         grid: &mut Grid<I>,
         block: BlockIndex,
-        [contested, vacated]: [BlockMask; 2],
+        [contested, unexplained]: [BlockMask; 2],
+        is_noise: impl Fn(VoxelIndex) -> bool,
     ) -> BlockMask {
         let (model, thin, mut spent) = (*grid.model(), self.thin.mask(block), BlockMask::EMPTY);
-        self.doubted.add(block, vacated & !thin);
+        self.doubted.add(block, unexplained & !thin);
+        let contested = contested & (unexplained | !thin);
+        let thin: BlockMask =
+            (thin & contested).places().filter(|&it| !is_noise(block.voxel(it))).collect();
         grid.change(block, &contested, |values| {
             for place in contested.places() {
                 match weakened(&model, values[place], thin.contains(place)) {
@@ -89,22 +134,29 @@ impl Beliefs {
         voxels: BlockMask,
         changes: &mut ChangeSet,
     ) {
-        if !voxels.is_empty() {
-            self.forget(block, voxels);
-            free(grid, block, voxels, changes);
+        if voxels.is_empty() {
+            return;
         }
+        self.forget(block, voxels);
+        let (least, mut change) = (grid.model().min, BlockChange::default());
+        grid.change(block, &voxels, |values| {
+            voxels.places().for_each(|place| values[place] = least)
+        });
+        change.deleted = voxels;
+        changes.record(block, &change);
     }
 
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
         self.doubted.remove(block, voxels);
+
         self.thin.remove(block, voxels);
-        self.young.iter_mut().for_each(|young| young.remove(block, voxels));
+        self.young.iter_mut().chain(&mut self.recent).for_each(|set| set.remove(block, voxels));
     }
 
     pub fn memory_bytes(&self) -> usize {
         // A tree's nodes are about two thirds full.
-        let sets = [&self.doubted, &self.thin, &self.young[0], &self.young[1]];
-        sets.iter().map(|set| set.blocks().len() * 120).sum()
+        let sets = [&self.doubted, &self.thin].into_iter();
+        sets.chain(&self.young).chain(&self.recent).map(|set| set.blocks().len() * 120).sum()
     }
 }
 
@@ -117,36 +169,28 @@ fn weakened(model: &SensorModel, value: i8, is_thin: bool) -> Option<i8> {
     (left > 0).then(|| (left + i32::from(model.threshold)) as i8)
 }
 
-/// Frees obstacles that have never been doubted.
-pub(super) fn free<I: SpatialIndex>(
-    grid: &mut Grid<I>,
-    block: BlockIndex,
-    voxels: BlockMask,
-    changes: &mut ChangeSet,
-) {
-    let (least, mut change) = (grid.model().min, BlockChange::default());
-    grid.change(block, &voxels, |values| voxels.places().for_each(|place| values[place] = least));
-    change.deleted = voxels;
-    changes.record(block, &change);
-}
-
 /// Makes obstacles of voxels that are none. Those in `by_vote` only get a hit's worth of belief.
 /// Returns those that are obstacles now.
 pub(super) fn add_hits<I: SpatialIndex>(
     grid: &mut Grid<I>,
     block: BlockIndex,
-    [voxels, by_vote]: [BlockMask; 2],
+    [voxels, by_vote, lone]: [BlockMask; 3],
     changes: &mut ChangeSet,
 ) -> BlockMask {
     let (model, mut change) = (*grid.model(), BlockChange::default());
     grid.change(block, &voxels, |values| {
         for place in voxels.places() {
             let (value, voted) = (values[place], values[place].saturating_add(model.hit));
-            if by_vote.contains(place) && voted <= model.threshold {
+            // Fewer misses than reach the clamp are what grazing rays give to any surface.
+            let has_long_been_free = value < model.min.saturating_sub(model.miss);
+            if by_vote.contains(place) && has_long_been_free && voted <= model.threshold {
                 values[place] = voted;
                 continue;
             }
-            values[place] = model.one_hit_over();
+            values[place] = match lone.contains(place) && value <= model.min && value != UNKNOWN {
+                true => model.threshold.saturating_add(SPECK_BELIEF).min(model.max),
+                false => model.one_hit_over(),
+            };
             change.inserted.insert(place);
             if value == UNKNOWN {
                 change.observed.insert(place);

@@ -1,9 +1,11 @@
 //! Lone returns: dust, rain, and also the first sign of a wire.
 
-use super::{belief, neighbours};
+use super::sight::Sight;
+use super::skin::{Behind, skin};
 use crate::Grid;
+use crate::neighbours;
 use fiesta_core::{
-    BlockIndex, BlockMask, ChangeSet, Eye, Marks, SpatialIndex, State, VoxelBox, VoxelIndex,
+    BlockIndex, BlockMask, Marks, SpatialIndex, State, VoxelBox, VoxelIndex, VoxelSet,
 };
 use std::collections::BTreeMap;
 
@@ -26,22 +28,42 @@ fn round(voxel: VoxelIndex, reach: u16) -> VoxelBox {
     VoxelBox::new(voxel, voxel).grown(reach)
 }
 
-/// Those of a block's new hits that have no other hit and no obstacle within a beam's gap.
-pub(super) fn lone<I: SpatialIndex>(
-    grid: &Grid<I>,
+/// Those of a block's new hits that have no other hit within a beam's gap, and no
+/// `established` obstacle beside them.
+pub(super) fn lone(
     marks: &Marks,
-    eye: Eye,
+    &Sight { eye, .. }: &Sight,
     block: BlockIndex,
     [new, occupied]: [BlockMask; 2],
+    established: impl Fn(BlockIndex) -> BlockMask,
 ) -> BlockMask {
+    let hit = marks.get(block).map_or(new, |marks| marks.hit);
+    let mut left = new & !neighbours::round(hit);
+    if !(left & neighbours::round(occupied)).is_empty() {
+        left &= !neighbours::round(established(block));
+    }
     let is_lone = |&place: &usize| {
-        let area = round(block.voxel(place), eye.beam_gap(block.voxel(place)));
-        let is_clear = |it| (grid.block_states(it).occupied() & area.mask_in(it)).is_empty();
-        ((new | occupied) & area.mask_in(block)).count() == 1
+        let (voxel, gap) = (block.voxel(place), eye.beam_gap(block.voxel(place)));
+        let (area, next) = (round(voxel, gap), round(voxel, 1));
+        (hit & area.mask_in(block)).count() == 1
             && marks.hits_in(&area) == 1
-            && area.blocks().all(is_clear)
+            && next.blocks().all(|it| (established(it) & next.mask_in(it)).is_empty())
     };
-    (new & !neighbours::round(new | occupied)).places().filter(is_lone).collect()
+    left.places().filter(is_lone).collect()
+}
+
+/// Those hits that can be of a thin thing. Near the sensor that gives a row of them, and a single one
+/// is dust. At the maximum range any surface comes and goes.
+pub(super) fn maybe_thin(
+    marks: &Marks,
+    sight: &Sight,
+    block: BlockIndex,
+    hits: BlockMask,
+) -> BlockMask {
+    let is_real =
+        |voxel: VoxelIndex| sight.eye.beam_gap(voxel) > 1 || marks.hits_in(&round(voxel, 1)) >= 3;
+    let is_inside = |voxel: VoxelIndex| sight.voxels_to(voxel) < sight.range - 4.0;
+    hits.voxels(block).filter(|&it| is_inside(it) && is_real(it)).map(VoxelIndex::place).collect()
 }
 
 impl Specks {
@@ -51,9 +73,12 @@ impl Specks {
         grid: &Grid<I>,
         marks: &Marks,
         voxel: VoxelIndex,
-        seconds: f64,
+        &Sight { eye, seconds, .. }: &Sight,
     ) -> bool {
-        if round(voxel, 1).voxels().any(|it| self.waiting.contains_key(&it.to_array())) {
+        // Near the sensor there is so much dust that some is always next to an earlier speck.
+        let near = round(voxel, (eye.beam_gap(voxel) > 1).into());
+        if near.voxels().any(|it| self.waiting.contains_key(&it.to_array())) {
+            self.watched.insert(voxel.to_array(), (seconds, 0));
             return false;
         }
         let waits = grid.state(voxel) == State::Free && marks.any_passed_in(&round(voxel, 0));
@@ -65,30 +90,34 @@ impl Specks {
         waits
     }
 
-    /// Removes the watched specks that never came back. Between sparse beams no ray may ever pass
+    /// Gives the watched specks that never came back. Between sparse beams no ray may ever pass
     /// their own voxels.
     pub fn review<I: SpatialIndex>(
         &mut self,
-        grid: &mut Grid<I>,
+        grid: &Grid<I>,
         marks: &Marks,
-        (eye, seconds): (Eye, f64),
-        changes: &mut ChangeSet,
-    ) {
+        sight: &Sight,
+    ) -> VoxelSet {
+        let Sight { eye, seconds, .. } = *sight;
         self.waiting.retain(|_, since| seconds - *since <= WAIT);
+        let mut gone = VoxelSet::new();
         self.watched.retain(|&voxel, (since, misses)| {
             let voxel = VoxelIndex::from(voxel);
             if seconds - *since > WATCH
                 || grid.state(voxel) != State::Occupied
-                || marks.hits_in(&round(voxel, eye.beam_gap(voxel))) > 0
+                || marks.hits_in(&round(voxel, 0)) > 0
             {
                 return false;
             }
-            *misses += u8::from(marks.any_passed_in(&eye.beyond(voxel)));
+            let goes_by = || marks.any_passed_in(&eye.beyond(voxel));
+            *misses += u8::from(goes_by() && marks.hits_in(&round(voxel, eye.beam_gap(voxel))) < 2);
             if *misses >= MISSES {
-                belief::free(grid, voxel.block(), [voxel.place()].into_iter().collect(), changes);
+                let own = (voxel.block(), BlockMask::from_iter([voxel.place()]));
+                gone.add(own.0, own.1 & !skin(grid, sight, own, Behind::Trail));
             }
             *misses < MISSES
         });
+        gone
     }
 
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {

@@ -1,11 +1,8 @@
 //! Fusion that keeps surfaces and leaves no ghosts.
 
-mod still;
-
-pub use still::Viewpoint;
-
 use crate::Grid;
 use crate::shield::Shield;
+use crate::still::{STILL_VOXELS, Viewpoint};
 use fiesta_core::{
     BlockChange, BlockIndex, BlockMask, ChangeSet, Isometry3, Lattice, Marks, SpatialIndex,
 };
@@ -53,7 +50,8 @@ impl SurfaceFusion {
     ) {
         let eye = (world_from_sensor.translation.vector / self.lattice.voxel_size()).into();
         let viewpoint = self.viewpoints.entry(sensor).or_default();
-        let departed = viewpoint.departed(grid, marks, eye, &world_from_sensor.rotation);
+        let departed =
+            viewpoint.departed(grid, marks, eye, &world_from_sensor.rotation, STILL_VOXELS);
 
         // Where the model wants several sightings for an obstacle, one hit is not to make one.
         let one_hit_is_enough = grid.model().hit > grid.model().threshold;

@@ -103,7 +103,8 @@ impl Mapper {
         self.occupancy.admit(&mut self.marks, sensor, now)?;
 
         self.path.add(frame, self.lattice.voxel_size());
-        self.occupancy.fuse(frame, &self.marks, now, self.path.up());
+        let [_, range] = self.ranges_for(frame);
+        self.occupancy.fuse(frame, &self.marks, (range, now, self.path.up()));
         self.occupancy.free_unknown(&start);
         self.occupancy.expire(now);
 

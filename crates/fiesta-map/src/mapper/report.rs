@@ -22,7 +22,8 @@ impl Mapper {
         self.settings.ranges(matches!(frame.data(), RangeData::Depth(_)))
     }
 
-    /// The probability that a voxel is occupied; `None` if it is unknown. A sighting has that of one hit. It needs no update.
+    /// The probability that a voxel is occupied; `None` if it is unknown. A sighting has that of one
+    /// hit. It needs no update.
     pub fn probability(&self, voxel: VoxelIndex) -> Option<f64> {
         match self.occupancy.dynamic().is_some_and(|rule| rule.sightings().contains(voxel)) {
             true => self.settings.hit,
@@ -114,6 +115,8 @@ impl Mapper {
         let all_outside = |marks: &BlockMarks| (marks.hit & bounds.mask_in(marks.block)).is_empty();
         let any = hits().next().is_some();
         self.tally.frames_outside += u64::from(any && hits().all(all_outside));
+        let any_moves = self.occupancy.dynamic().is_some_and(|rule| rule.tracker.any_moves());
+        self.tally.untimed_with_tracks += u64::from(any_moves && frame.time().is_none());
         let returns = match frame.data() {
             RangeData::Depth(_) => &mut self.tally.depth,
             _ => &mut self.tally.clouds,

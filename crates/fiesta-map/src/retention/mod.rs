@@ -118,11 +118,14 @@ impl Occupancy {
     }
 
     /// Takes in a frame that has been [admitted](Self::admit).
-    pub fn fuse(&mut self, frame: &Frame<'_>, marks: &Marks, now: f64, up: Vector3<f64>) {
-        if self.dynamic().is_some() {
-            // An obstacle that stands for a hit beside it must not expire in the same frame.
-            self.expire(now);
-        }
+    pub fn fuse(
+        &mut self,
+        frame: &Frame<'_>,
+        marks: &Marks,
+        (range, now, up): (f64, f64, Vector3<f64>),
+    ) {
+        // Under `dynamic`, an obstacle that stands for a hit beside it must not expire in that frame.
+        let expired = if self.dynamic().is_some() { self.expire(now) } else { Vec::new() };
         let Self { rule, grid, changes, .. } = self;
         match rule {
             Rule::Plain => grid.fuse(marks, changes),
@@ -130,8 +133,8 @@ impl Occupancy {
                 rule.fuse(grid, marks, (frame.sensor(), frame.world_from_sensor()), changes);
             }
             Rule::Dynamic(rule) => {
-                let emptied = rule.fuse((grid, changes), (frame, marks), (now, up));
-                emptied.into_iter().for_each(|block| self.recount(block));
+                let emptied = rule.fuse((grid, changes), (frame, marks), (range, now, up));
+                emptied.into_iter().chain(expired).for_each(|block| self.recount(block));
             }
         }
     }
@@ -169,11 +172,11 @@ impl Occupancy {
         blocks
     }
 
-    /// Forgets what has not been seen for too long.
-    pub fn expire(&mut self, now: f64) {
-        for (block, voxels) in self.decay.as_mut().map_or(Vec::new(), |decay| decay.expire(now)) {
-            self.set(block, voxels, State::Unknown);
-        }
+    /// Forgets what has not been seen for too long, and gives the blocks that it was in.
+    pub fn expire(&mut self, now: f64) -> Vec<BlockIndex> {
+        let expired = self.decay.as_mut().map_or(Vec::new(), |decay| decay.expire(now));
+        expired.iter().for_each(|&(block, voxels)| self.set(block, voxels, State::Unknown));
+        expired.into_iter().map(|(block, _)| block).collect()
     }
 
     /// Sets voxels directly. They do not decay until a frame has seen them. Fails, with nothing

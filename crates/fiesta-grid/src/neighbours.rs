@@ -37,7 +37,7 @@ pub(crate) fn round(set: BlockMask) -> BlockMask {
 /// Those of a block's `voxels` that are neither in a set nor among its members' 26 neighbours.
 /// `own` is the set's part in this block, and `other` is asked only for blocks that can matter.
 #[inline(always)]
-pub(super) fn apart(
+pub(crate) fn apart(
     block: BlockIndex,
     voxels: BlockMask,
     own: BlockMask,
@@ -69,7 +69,7 @@ pub(super) fn apart(
 
 /// The same, for the six neighbours that share a face.
 #[inline(always)]
-pub(super) fn apart_by_faces(
+pub(crate) fn apart_by_faces(
     block: BlockIndex,
     voxels: BlockMask,
     own: BlockMask,

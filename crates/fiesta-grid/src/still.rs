@@ -1,12 +1,13 @@
 //! What a sensor that has not moved can tell: a thing that it hit, and hits no more, has left.
 
 use crate::Grid;
+use crate::neighbours::round;
 use fiesta_core::nalgebra::UnitQuaternion;
 use fiesta_core::{BlockIndex, BlockMarks, BlockMask, Marks, SpatialIndex, VoxelBox, VoxelIndex};
 use hashbrown::HashMap;
 
 /// A sensor is still while it stays within this many voxels of where it stopped.
-const STILL_VOXELS: f64 = 0.1;
+pub(crate) const STILL_VOXELS: f64 = 0.1;
 /// And within this many radians, about 0.06°. More would move a lidar's far rings by voxels.
 const STILL_RADIANS: f64 = 1e-3;
 
@@ -26,7 +27,7 @@ pub struct Viewpoint {
 }
 
 /// Occupied voxels whose obstacle has left.
-pub(super) struct Departed {
+pub(crate) struct Departed {
     pub block: BlockIndex,
     /// Those that a ray passes, and that so take a miss anyway.
     pub passed: BlockMask,
@@ -35,17 +36,19 @@ pub(super) struct Departed {
 }
 
 impl Viewpoint {
-    /// Takes note of a frame, and gives what has left, in ascending order of blocks.
-    pub(super) fn departed<I: SpatialIndex>(
+    /// Takes note of a frame, and gives what has left, in ascending order of blocks. The sensor
+    /// counts as still within `leeway` voxels.
+    pub(crate) fn departed<I: SpatialIndex>(
         &mut self,
         grid: &Grid<I>,
         marks: &Marks,
         eye: [f64; 3],
         rotation: &UnitQuaternion<f64>,
+        leeway: f64,
     ) -> Vec<Departed> {
         let mut departed = Vec::new();
         let mut known = vec![false; marks.blocks().len()];
-        if self.is_at(eye, rotation.coords.into()) {
+        if self.is_at(eye, rotation.coords.into(), leeway) {
             if self.scenery.is_empty() {
                 self.scenery.clone_from(&self.hits);
                 self.scenery.sort_unstable_by_key(|(block, _)| *block);
@@ -56,7 +59,7 @@ impl Viewpoint {
                 let (hit, passed) = now.map_or_else(Default::default, |&at| {
                     (marks.blocks()[at].hit, marks.blocks()[at].passed)
                 });
-                let unexplained = *earlier & !dilated(&hit);
+                let unexplained = *earlier & !(hit | round(hit));
                 if !unexplained.is_empty() {
                     let occupied = grid.block_states(*block).occupied();
                     *earlier &= occupied;
@@ -83,11 +86,10 @@ impl Viewpoint {
         departed
     }
 
-    fn is_at(&self, eye: [f64; 3], rotation: [f64; 4]) -> bool {
+    pub(crate) fn is_at(&self, eye: [f64; 3], rotation: [f64; 4], leeway: f64) -> bool {
         let moved: f64 = eye.iter().zip(self.position).map(|(a, b)| (a - b) * (a - b)).sum();
         let cosine: f64 = rotation.iter().zip(self.rotation).map(|(a, b)| a * b).sum();
-        moved <= STILL_VOXELS * STILL_VOXELS
-            && 1.0 - cosine.abs() <= STILL_RADIANS * STILL_RADIANS / 8.0
+        moved <= leeway * leeway && 1.0 - cosine.abs() <= STILL_RADIANS * STILL_RADIANS / 8.0
     }
 }
 
@@ -144,16 +146,4 @@ impl<'a> Sight<'a> {
                 .is_some_and(|mask| !mask.is_empty() && !(mask & area.mask_in(block)).is_empty())
         })
     }
-}
-
-/// With the 26 neighbours of each voxel, as far as they are in the block.
-fn dilated(mask: &BlockMask) -> BlockMask {
-    const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
-    let flat = mask.planes().map(|plane| {
-        let rows = plane | plane << 1 & !FIRST_COLUMN | (plane & !FIRST_COLUMN) >> 1;
-        rows | rows << 8 | rows >> 8
-    });
-    BlockMask::from_planes(std::array::from_fn(|z| {
-        flat[z.saturating_sub(1)] | flat[z] | flat[(z + 1).min(7)]
-    }))
 }
