@@ -2,6 +2,7 @@
 
 mod clearance;
 mod determinism;
+mod dynamic;
 mod files;
 mod filters;
 mod forgetting;

@@ -101,7 +101,7 @@ fn statistics_count_what_went_in() {
         [found.frames, found.points, found.points_too_near, found.points_too_far],
         [1, 3, 1, 1]
     );
-    assert_eq!([found.observed_voxels, found.occupied_voxels, found.clipped_voxels], [20, 1, 10]);
+    assert_eq!([found.observed_voxels, found.occupied_voxels, found.clipped_voxels], [20, 1, 12]);
     assert!(found.integrate_ms.mean > 0.0 && found.update_ms.p99 <= found.update_ms.max);
 }
 
