@@ -76,19 +76,25 @@ impl Guide {
     }
 }
 
-/// Takes the short cuts that leave about as much room as the part of the route that they replace.
+/// Takes the short cuts that leave about as much room as the part of the route that they replace,
+/// from obstacles and from tracks.
 fn straighten(route: &[Point], room: &mut Room<'_>, problem: &Problem) -> Vec<Point> {
-    let distances: Vec<f64> = route.iter().map(|point| room.at(point).0).collect();
+    let mut gaps = |point: &Point| [room.at(point).0, problem.distance_to_traffic(point)];
+    let distances: Vec<[f64; 2]> = route.iter().map(&mut gaps).collect();
     let mut narrowest = distances.clone();
     for (at, least) in narrowest.iter_mut().enumerate() {
         let near = &distances[at.saturating_sub(4)..(at + 5).min(distances.len())];
-        *least = near.iter().copied().fold(problem.roomy_distance(), f64::min);
+        *least = [0, 1].map(|kind| {
+            near.iter().map(|gaps| gaps[kind]).fold(problem.roomy_distance(), f64::min)
+        });
     }
     route::shorten(route, |from, to| {
         let steps = (2.0 * (route[to] - route[from]).norm() / problem.scale()).ceil() as usize;
         (1..steps).all(|step| {
             let point = route[from].lerp(&route[to], step as f64 / steps as f64);
-            room.at(&point).0 >= narrowest[from + (to - from) * step / steps]
+            let ([obstacle, track], least) =
+                (gaps(&point), narrowest[from + (to - from) * step / steps]);
+            obstacle >= least[0] && track >= least[1]
         })
     })
 }

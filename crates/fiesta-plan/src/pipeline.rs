@@ -30,9 +30,13 @@ pub(crate) fn solve(
     let mut room = Room::new(field, problem);
     let is_free =
         |from: &Point3<f64>, to: &Point3<f64>| clearance::segment_is_free(field, from, to, radius);
-    let route = match is_free(&start.position, &goal) {
+    // With tracks the straight line is only the last choice.
+    let route = match problem.traffic.tracks().is_empty() && is_free(&start.position, &goal) {
         true => vec![start.position, goal],
-        false => route::find(field, &mut room, problem, budget)?,
+        false => match route::find(field, &mut room, problem, budget) {
+            Err(_) if is_free(&start.position, &goal) => vec![start.position, goal],
+            route => route?,
+        },
     };
     let guide = Guide::new(&route, &mut room, problem);
 

@@ -10,6 +10,8 @@ use fiesta_core::{DistanceField, Point3, SettingError, UnknownSpace};
 const MAX_RADIUS_VOXELS: f64 = 32.0;
 /// The memory that a trajectory needs grows with its length in voxels.
 const MAX_DISTANCE_VOXELS: f64 = 100_000.0;
+/// The seconds for which tracks count by default.
+const HORIZON: f64 = 2.0;
 /// Seconds. No prediction is good for longer.
 const MAX_HORIZON: f64 = 60.0;
 
@@ -24,7 +26,7 @@ pub struct Planner {
     unknown: UnknownSpace,
     pub(crate) bounds: [Point3<f64>; 2],
     budget: usize,
-    horizon: f64,
+    pub(crate) horizon: Option<f64>,
     latency: f64,
     /// Metres added to each side of a track's box.
     pub(crate) leeway: Vector,
@@ -39,7 +41,7 @@ impl Default for Planner {
             unknown: UnknownSpace::Free,
             bounds: [f64::NEG_INFINITY, f64::INFINITY].map(|end| [end; 3].into()),
             budget: 1_000_000,
-            horizon: 2.0,
+            horizon: None,
             latency: 0.0,
             leeway: Vector::zeros(),
         }
@@ -87,10 +89,10 @@ impl Planner {
     }
 
     /// For how many seconds a trajectory keeps clear of where the field's tracks will be. The
-    /// default is 2, and the most is 60. Their margins grow with time, so a long horizon soon
-    /// leaves no way.
+    /// default is 2, or 1.2 for a [`Pilot`](crate::Pilot), and the most is 60. Their margins grow
+    /// with time, so a long horizon soon leaves no way.
     pub fn track_horizon(self, seconds: f64) -> Self {
-        Self { horizon: seconds, ..self }
+        Self { horizon: Some(seconds), ..self }
     }
 
     /// The seconds from the snapshot to the moment that is planned or checked from. Tracks are
@@ -138,13 +140,13 @@ impl Planner {
     }
 
     pub(crate) fn traffic(&self, field: &dyn DistanceField) -> Traffic {
-        Traffic::new(field.tracks(), self.latency, self.horizon, self.leeway)
+        Traffic::new(field.tracks(), self.latency, self.horizon.unwrap_or(HORIZON), self.leeway)
     }
 
     fn check_times(&self) -> Result<(), SettingError> {
-        if !(0.0..=MAX_HORIZON).contains(&self.horizon) {
+        if let Some(horizon) = self.horizon.filter(|it| !(0.0..=MAX_HORIZON).contains(it)) {
             let expected = format!("from 0 to {MAX_HORIZON} s");
-            return Err(SettingError::new("track horizon", self.horizon, expected));
+            return Err(SettingError::new("track horizon", horizon, expected));
         }
         if !(0.0..f64::INFINITY).contains(&self.latency) {
             return Err(SettingError::new("latency", self.latency, "0 or more seconds"));

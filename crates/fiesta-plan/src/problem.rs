@@ -5,6 +5,8 @@ use crate::{Motion, Point};
 
 /// The share of the limits that a first path uses. The rest is the optimiser's to spend.
 pub(crate) const FIRST_SHARE: f64 = 0.9;
+/// The share of the acceleration limit that is left, on average, once a path is smoothed.
+const SMOOTHED_SHARE: f64 = 0.7;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
@@ -43,6 +45,23 @@ impl Problem {
     /// The seconds that it takes to move aside by a good part of the scale.
     pub fn manoeuvre_time(&self) -> f64 {
         (1.2 * (self.scale() / self.max_acceleration).sqrt()).max(self.scale() / self.max_speed)
+    }
+
+    /// The distance from a point to the tracks, when the vehicle would be there if it flew straight
+    /// to it. This is how the stages that know no time see them.
+    #[inline]
+    pub fn distance_to_traffic(&self, point: &Point) -> f64 {
+        if self.traffic.tracks().is_empty() {
+            return f64::INFINITY;
+        }
+        let way = point - self.start.position;
+        let (metres, cruise) = (way.norm(), FIRST_SHARE * self.max_speed);
+        let first = (self.start.velocity.dot(&way) / metres).clamp(-cruise, cruise);
+        let push = SMOOTHED_SHARE * self.max_acceleration;
+        let last = (first * first + 2.0 * push * metres).sqrt().min(cruise);
+        let speeding_up = (last * last - first * first) / (2.0 * push);
+        let time = (last - first) / push + (metres - speeding_up) / cruise;
+        self.traffic.distance(*point, time)
     }
 
     #[inline]

@@ -15,6 +15,8 @@ use std::collections::BinaryHeap;
 const GREED: f32 = 1.4;
 /// A step along an obstacle costs this much more than one in the open.
 const TIGHT_COST: f64 = 2.0;
+/// And one through where a track will be, this much more. A track shuts no way, as it moves on.
+const CROWDED_COST: f64 = 3.0;
 /// Which stride is expanded at each turn, from 0 for the shortest.
 const TURNS: [usize; 6] = [1, 2, 1, 2, 1, 0];
 /// The search from the goal joins in after this many expansions. It is the one that ends soon if
@@ -197,7 +199,9 @@ impl<'a> Search<'a> {
             let narrowest = stairs(node, next)
                 .try_fold(f64::INFINITY, |least, at| Some(least.min(clear(room, problem, at)?)));
             let Some(narrowest) = narrowest else { continue };
-            let cost = cost + length * (1.0 + TIGHT_COST * problem.tightness(narrowest)) as f32;
+            let crowding = problem.tightness(problem.distance_to_traffic(&room.position(next)));
+            let toll = TIGHT_COST * problem.tightness(narrowest) + CROWDED_COST * crowding;
+            let cost = cost + length * (1.0 + toll) as f32;
             if cost < known {
                 self.reach(next, node, cost);
             }

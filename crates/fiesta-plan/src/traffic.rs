@@ -6,7 +6,7 @@ use fiesta_track::ahead;
 
 /// The search and the optimiser look this many times as far ahead as the check, so that a plan
 /// does not fail as soon as its next part comes within the horizon.
-const FORESIGHT: f64 = 1.4;
+const FORESIGHT: f64 = 1.8;
 /// A trajectory that has less than this many metres to spare counts as blocked.
 const TOUCHING: f64 = 1e-3;
 /// So does one that is not shown to be clear of a track in this many steps.
@@ -42,14 +42,14 @@ impl Traffic {
         !self.tracks.is_empty() && time <= FORESIGHT * self.horizon
     }
 
-    /// For each track, the distance to its box less its margin, and the gradient of that. The
-    /// margin stops growing at the horizon.
+    /// For each track, the distance to its box less its margin, and the gradient of that. Beyond
+    /// the horizon the margin fades, or the best plan would be to wait until tracks no longer count.
     #[inline]
     pub fn distances(&self, point: Point, time: f64) -> impl Iterator<Item = (f64, Vector)> {
         let tracks = if self.matters_at(time) { &self.tracks[..] } else { &[] };
         tracks.iter().map(move |track| {
             let (distance, gradient) = to_box(track, &point, time);
-            (distance - ahead::margin(track, time.min(self.horizon)), gradient)
+            (distance - ahead::margin(track, time.min(2.0 * self.horizon - time)), gradient)
         })
     }
 

@@ -91,6 +91,16 @@ fn real_conditions_and_dust_change_a_flight_and_it_still_arrives() {
 }
 
 #[test]
+fn it_gets_through_moving_pillars_and_a_crowd_that_blind_flights_hit() {
+    let sandbox = Sandbox::empty();
+    for flight in ["--world moving --sensor depth", "--world crowd --sensor lidar --real"] {
+        assert_eq!(sandbox.json(&format!("fly {flight} --seed 2"))["reached"], 1, "{flight}");
+        let blind = sandbox.json(&format!("fly {flight} --no-mapping --trials 10"));
+        assert!(blind["collisions"].as_u64() >= Some(7), "{flight}");
+    }
+}
+
+#[test]
 fn a_flight_ends_when_its_time_is_up() {
     let report = Sandbox::empty().json("fly --sensor depth --time-limit 2");
     assert_eq!([&report["reached"], &report["collisions"], &report["timeouts"]], [0, 0, 1]);

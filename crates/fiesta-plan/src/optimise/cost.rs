@@ -14,6 +14,8 @@ const ACCELERATION: [f64; 3] = [1.0, -2.0, 1.0];
 const JERK: [f64; 4] = [-1.0, 3.0, -3.0, 1.0];
 
 const CLEARANCE_WEIGHT: f64 = 2.0;
+/// Less, because a track has its margin already.
+const TRACK_WEIGHT: f64 = 1.0;
 const INTRUSION_WEIGHT: f64 = 20.0;
 const SPEEDING_WEIGHT: f64 = 40.0;
 const STRAINING_WEIGHT: f64 = 15.0;
@@ -118,7 +120,7 @@ impl<'a> Cost<'a> {
         let scale = self.problem.scale();
         let pushes = [
             (radius + 0.2 * scale, INTRUSION_WEIGHT * self.stiffness),
-            (self.problem.preferred_distance(), CLEARANCE_WEIGHT),
+            (self.problem.preferred_distance(), TRACK_WEIGHT),
         ];
         for probe in self.probes.iter().take_while(|probe| traffic.matters_at(probe.time)) {
             let place = start.position + combine(&points[probe.first..], &probe.basis);

@@ -1,24 +1,30 @@
 //! Decides, map after map, where a vehicle should be.
 
 mod dodge;
+mod dust;
+mod judged;
 mod replan;
 mod risk;
+mod suspects;
 
 use crate::{Error, Motion, Planner, Trajectory, Vector};
+use dust::Dust;
 use fiesta_core::{DistanceField, Point3, SettingError};
+use judged::Judged;
+use replan::Verdict;
 use std::f64::consts::TAU;
+use suspects::Suspects;
 
-/// Seconds between tries for a better plan, when it has a narrow one or stands without any.
-const RETRY: f64 = 0.5;
-/// The same while something moves, when a way opens and closes sooner.
-const QUICK_RETRY: f64 = 0.19;
+/// The seconds for which its plans keep clear of tracks, unless the planner has its own. It checks
+/// again at each snapshot, and among people a longer horizon mostly makes it wait.
+const HORIZON: f64 = 1.2;
 /// It faces the point that it will reach in this many seconds.
 const LOOK_AHEAD: f64 = 1.0;
 /// Radians a second at which it is counted on to turn, and at which it looks round when stuck.
 const TURN_RATE: f64 = 2.0;
 /// Metres added to each side of a track's box. The box holds only what was seen, which of
 /// something tall and near is a slice. And a walker can turn before their track shows it.
-const LEEWAY: Vector = Vector::new(0.25, 0.25, 0.75);
+const LEEWAY: Vector = Vector::new(0.15, 0.15, 0.75);
 
 /// Flies a vehicle to a goal through a map that changes, and keeps it safe there.
 ///
@@ -59,6 +65,10 @@ pub struct Pilot {
     /// When the last review took effect.
     reviewed: Option<f64>,
     next_try: f64,
+    /// Whether there were tracks when the plan was made.
+    gave_way: bool,
+    dust: Dust,
+    suspects: Suspects,
 }
 
 /// What is flown between two decisions.
@@ -72,6 +82,10 @@ struct Leg {
 }
 
 impl Leg {
+    fn ends(&self) -> f64 {
+        self.began + self.trajectory.duration()
+    }
+
     fn at(&self, time: f64) -> Motion {
         self.trajectory.at(time - self.began)
     }
@@ -93,8 +107,9 @@ impl Pilot {
     /// The planner's radius is the vehicle's own: the pilot adds 0.15 m to it, or less where
     /// nothing else fits. The planner's bounds hold the vehicle's centre.
     pub fn new(planner: Planner, start: Point3<f64>, goal: Point3<f64>) -> Self {
+        let horizon = planner.horizon.unwrap_or(HORIZON);
         Self {
-            planner: planner.leeway(LEEWAY),
+            planner: planner.leeway(LEEWAY).track_horizon(horizon),
             band: f64::INFINITY,
             agility: 5.0,
             goal,
@@ -103,6 +118,9 @@ impl Pilot {
             yaw: heading(&(goal - start)),
             reviewed: None,
             next_try: f64::NEG_INFINITY,
+            gave_way: false,
+            dust: Dust::default(),
+            suspects: Suspects::default(),
         }
     }
 
@@ -158,30 +176,11 @@ impl Pilot {
     ) -> Result<Review, Error> {
         self.check(field, sensed, effective)?;
         let (planner, time) = (self.planner.clone().latency(effective - sensed), effective);
-        let start = self.leg.at(time);
-        // The radius that the present plan keeps, if there is one and it still does.
-        let kept = self.leg.radius.filter(|radius| {
-            let Leg { trajectory, began, .. } = &self.leg;
-            trajectory.at(f64::INFINITY).position == self.goal
-                && planner.clone().radius(*radius).unbounded().is_clear(
-                    field,
-                    trajectory,
-                    time - began,
-                )
-        });
-        let is_still = field.tracks().is_empty();
-        let lost = kept.is_none() && self.leg.radius.is_some();
-        let urgent = lost || kept.is_none() && is_still && start.velocity.norm() > 0.0;
-        let mut radii = replan::radii(field, &planner, &start.position);
-        radii.retain(|&radius| kept.is_none_or(|kept| radius > kept + 0.04));
-
-        let searched = !radii.is_empty() && (urgent || time >= self.next_try);
-        let mut next = None;
-        if searched {
-            next = self.replan(field, &planner, time, &radii)?;
-            self.next_try = time + if is_still { RETRY } else { QUICK_RETRY };
-        }
-        if next.is_none() && kept.is_none() {
+        let here = self.leg.at(time).position;
+        let hidden = self.dust.specks(field, &here, sensed);
+        let field = &Judged { field, hidden, tracks: self.suspects.tracks(field, &here, sensed) };
+        let Verdict { is_clear, searched, mut next } = self.reconsider(field, &planner, time)?;
+        if next.is_none() && !is_clear {
             next = self.dodge(field, &planner, time);
         }
         let changed = next.as_ref().is_some_and(|next| next.radius.or(self.leg.radius).is_some());

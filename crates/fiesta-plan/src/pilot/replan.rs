@@ -7,24 +7,88 @@ use fiesta_core::{DistanceField, clearance};
 /// The metres that plans keep beyond the vehicle's radius, for noise, for surfaces that the map
 /// has worn away, and for the vehicle's straying. It settles for less only if it must.
 pub(super) const MARGINS: [f64; 3] = [0.15, 0.1, 0.05];
+/// Below this many m/s, the vehicle may plan its way out from closer than its radius.
+const CREEPING: f64 = 0.7;
+/// Metres by which a radius must be wider to be worth another plan.
+const WIDER: f64 = 0.04;
+/// The seconds that a new plan must save to replace one that is clear.
+const SOONER: f64 = 0.2;
+/// Below this share of the speed limit, a plan that gave way to a track is looked at again.
+const DAWDLING: f64 = 0.7;
+/// Seconds between tries for a better plan, or for any when it stands without one.
+const RETRY: f64 = 0.5;
+/// The same with no plan while something moves, when a way opens and closes sooner.
+const QUICK_RETRY: f64 = 0.19;
+
+/// What became of the present plan at a review.
+pub(super) struct Verdict {
+    pub is_clear: bool,
+    pub searched: bool,
+    /// A plan to take its place.
+    pub next: Option<Leg>,
+}
 
 /// The radii to plan with, widest first. With an obstacle already nearer than one of them, it
-/// plans to come no nearer than it is.
-pub(super) fn radii(field: &dyn DistanceField, planner: &Planner, here: &Point) -> Vec<f64> {
+/// plans to come no nearer than it is. But such a plan may pass every obstacle as closely, so at
+/// speed there is none with less than the vehicle's own radius.
+fn radii(field: &dyn DistanceField, planner: &Planner, start: &Motion) -> Vec<f64> {
+    let here = &start.position;
     let mut radii = MARGINS.map(|margin| planner.radius + margin).to_vec();
     let nearest =
         planner.seeing(field, |field| clearance::segment_clearance(field, here, here, radii[0]));
     if let Some(nearest) = nearest {
         radii.iter_mut().for_each(|radius| *radius = radius.min(nearest.distance - 0.01));
     }
-    radii.retain(|radius| *radius > 0.0);
+    let least = if start.velocity.norm() < CREEPING { 0.0 } else { planner.radius };
+    radii.retain(|radius| *radius > least);
     radii.dedup();
     radii
 }
 
 impl Pilot {
+    /// Checks the plan, and looks for another if it is blocked, or if a better one is due.
+    pub(super) fn reconsider(
+        &mut self,
+        field: &dyn DistanceField,
+        planner: &Planner,
+        time: f64,
+    ) -> Result<Verdict, Error> {
+        let start = self.leg.at(time);
+        let mut radii = radii(field, planner, &start);
+        // The radius that the plan keeps, if there is one and it still does. One that is less than
+        // the vehicle needs is good only until it has got away from the obstacle.
+        let kept = self.leg.radius.filter(|radius| {
+            let Leg { trajectory, began, .. } = &self.leg;
+            let check = planner.clone().radius(*radius).unbounded();
+            trajectory.at(f64::INFINITY).position == self.goal
+                && radii.last().is_some_and(|least| *least <= radius + WIDER)
+                && check.is_clear(field, trajectory, time - began)
+        });
+        let is_still = field.tracks().is_empty();
+        let is_urgent = kept.is_none()
+            && (self.leg.radius.is_some() || is_still && start.velocity.norm() > 0.0);
+        let is_wider = |radius: f64| kept.is_none_or(|kept| radius > kept + WIDER);
+        // A plan that waits for a track may be waiting for nothing by now.
+        let dawdles = self.gave_way
+            && time < self.leg.ends()
+            && self.leg.at(time + LOOK_AHEAD).velocity.amax() < DAWDLING * planner.max_speed;
+        radii.retain(|&radius| is_wider(radius) || dawdles && Some(radius) >= kept);
+
+        let searched = !radii.is_empty() && (is_urgent || time >= self.next_try);
+        let mut next = None;
+        if searched {
+            next = self.replan(field, planner, time, &radii)?.filter(|next| {
+                next.radius.is_some_and(is_wider) || next.ends() < self.leg.ends() - SOONER
+            });
+            self.gave_way = if next.is_some() { !is_still } else { self.gave_way };
+            let is_pressed = !is_still && kept.is_none() && next.is_none();
+            self.next_try = time + if is_pressed { QUICK_RETRY } else { RETRY };
+        }
+        Ok(Verdict { is_clear: kept.is_some(), searched, next })
+    }
+
     /// A plan from the motion at `time`, with the first of the radii that gives one.
-    pub(super) fn replan(
+    fn replan(
         &self,
         field: &dyn DistanceField,
         planner: &Planner,
