@@ -50,7 +50,7 @@ impl Solid {
     }
 
     /// Where a ray with a unit `direction` first is in the solid, if that is before `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn cast(&self, from: &Vector, direction: &Vector, limit: f64) -> Option<f64> {
         let span = Span { enter: 0.0, leave: limit };
         let ball = |radius: f64| {

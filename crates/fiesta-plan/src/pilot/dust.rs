@@ -26,6 +26,9 @@ pub(super) struct Dust {
     before: HashMap<BlockIndex, BlockStates>,
     /// The voxels of specks, each with the time at which it will have lasted.
     specks: HashMap<VoxelIndex, f64>,
+    /// The same for voxels that appeared on the vehicle's hull, where dust is so dense that its
+    /// specks run together.
+    touching: HashMap<VoxelIndex, f64>,
     /// When specks appeared beside the vehicle.
     signs: Vec<f64>,
 }
@@ -36,6 +39,7 @@ impl Dust {
         &mut self,
         field: &dyn DistanceField,
         here: &Point,
+        radius: f64,
         time: f64,
     ) -> HashMap<BlockIndex, BlockMask> {
         let reach = (REACH.0 / field.lattice().voxel_size()).min(REACH.1) as u16;
@@ -48,16 +52,31 @@ impl Dust {
             now.get(&voxel.block()).is_none_or(|states| states.occupied().contains(voxel.place()))
         };
 
-        self.specks.retain(|voxel, lasted| time < *lasted && is_speck(*voxel, is_occupied));
-        let mut is_a_sign = false;
+        let first =
+            self.before.is_empty().then(|| BlockStates::new(BlockMask::EMPTY, BlockMask::EMPTY));
+        self.touching.retain(|voxel, lasted| time < *lasted && is_occupied(*voxel));
+        let mut fresh = Vec::new();
         for (block, states) in &now {
-            let Some(old) = self.before.get(block) else { continue };
-            let fresh = (states.occupied() & !old.occupied()).voxels(*block);
-            for voxel in fresh.filter(|voxel| is_speck(*voxel, is_occupied)) {
-                let is_beside = (field.lattice().centre(voxel) - here).norm() < BESIDE;
-                is_a_sign |= is_beside && old.free().contains(voxel.place());
-                self.specks.insert(voxel, time + LASTED[usize::from(is_beside)]);
+            let Some(old) = self.before.get(block).copied().or(first) else { continue };
+            for voxel in (states.occupied() & !old.occupied()).voxels(*block) {
+                let metres = (field.lattice().centre(voxel) - here).norm();
+                if metres < radius + field.lattice().voxel_size() {
+                    self.touching.insert(voxel, time + LASTED[1]);
+                }
+                // In clear air, only the signs of dust are worth the work.
+                if metres < BESIDE || !self.signs.is_empty() {
+                    fresh.push((voxel, metres < BESIDE, old.free().contains(voxel.place())));
+                }
             }
+        }
+        let is_solid = |voxel| is_occupied(voxel) && !self.touching.contains_key(&voxel);
+        let is_speck = |voxel| is_occupied(voxel) && is_apart(voxel, is_solid);
+        self.specks.retain(|voxel, lasted| time < *lasted && is_speck(*voxel));
+        let mut is_a_sign = false;
+        for (voxel, is_beside, was_free) in fresh.into_iter().filter(|(voxel, ..)| is_speck(*voxel))
+        {
+            is_a_sign |= is_beside && was_free;
+            self.specks.insert(voxel, time + LASTED[usize::from(is_beside)]);
         }
         self.signs.retain(|when| time - when < DUSTY.1);
         self.signs.extend(is_a_sign.then_some(time));
@@ -65,7 +84,7 @@ impl Dust {
 
         let mut hidden: HashMap<BlockIndex, BlockMask> = HashMap::new();
         if self.signs.len() >= DUSTY.0 {
-            for voxel in self.specks.keys() {
+            for voxel in self.specks.keys().chain(self.touching.keys()) {
                 hidden.entry(voxel.block()).or_default().insert(voxel.place());
             }
         }
@@ -73,8 +92,8 @@ impl Dust {
     }
 }
 
-/// Whether a voxel is occupied, and joined to few others by faces, edges or corners.
-fn is_speck(voxel: VoxelIndex, is_occupied: impl Fn(VoxelIndex) -> bool) -> bool {
+/// Whether a voxel is joined to few obstacles by faces, edges or corners.
+fn is_apart(voxel: VoxelIndex, is_occupied: impl Fn(VoxelIndex) -> bool) -> bool {
     let (mut joined, mut done) = (vec![voxel], 0);
     while let Some(&next) = joined.get(done) {
         for neighbour in VoxelBox::new(next, next).grown(1).voxels() {
@@ -87,5 +106,5 @@ fn is_speck(voxel: VoxelIndex, is_occupied: impl Fn(VoxelIndex) -> bool) -> bool
         }
         done += 1;
     }
-    is_occupied(voxel)
+    true
 }

@@ -177,7 +177,7 @@ impl Pilot {
         self.check(field, sensed, effective)?;
         let (planner, time) = (self.planner.clone().latency(effective - sensed), effective);
         let here = self.leg.at(time).position;
-        let hidden = self.dust.specks(field, &here, sensed);
+        let hidden = self.dust.specks(field, &here, planner.radius, sensed);
         let field = &Judged { field, hidden, tracks: self.suspects.tracks(field, &here, sensed) };
         let Verdict { is_clear, searched, mut next } = self.reconsider(field, &planner, time)?;
         if next.is_none() && !is_clear {
