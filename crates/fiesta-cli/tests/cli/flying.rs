@@ -80,9 +80,8 @@ fn a_flight_depends_on_its_seed_alone_and_leaves_its_map() {
 fn real_conditions_and_dust_change_a_flight_and_it_still_arrives() {
     let sandbox = Sandbox::empty();
     for sensor in ["depth", "lidar"] {
-        let [clean, dusty] = ["0", "0.001"].map(|dust| {
-            sandbox.json(&format!("fly --world maze --real --sensor {sensor} --dust {dust}"))
-        });
+        let [clean, dusty] = ["0", "0.001"]
+            .map(|dust| sandbox.json(&format!("fly --real --sensor {sensor} --dust {dust}")));
         assert_eq!([&clean["reached"], &dusty["reached"]], [1, 1], "{sensor}");
         assert_ne!(clean["flights"][0]["metres"], dusty["flights"][0]["metres"]);
         // In ideal conditions it is about 0.03 m.

@@ -30,7 +30,7 @@ impl Pilot {
             let stop = stop(&start, self.agility);
             let mut best = (risk.of(&stop, 0.0, f64::INFINITY), Some(stop));
             // What blocks a plan may move on before it is reached. A wall will not.
-            let leads_on = self.leg.trajectory.at(f64::INFINITY).position == self.goal;
+            let leads_on = self.planned_for == self.goal;
             if self.leg.radius.is_none() || leads_on && !field.tracks().is_empty() {
                 let present = risk.of(&self.leg.trajectory, time - self.leg.began, f64::INFINITY);
                 let present =

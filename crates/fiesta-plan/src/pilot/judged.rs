@@ -51,6 +51,10 @@ impl DistanceField for Judged<'_> {
         self.field.sample_batch(points, samples);
     }
 
+    fn sightings(&self, block: BlockIndex) -> BlockMask {
+        self.field.sightings(block) & self.block_states(block).occupied()
+    }
+
     fn tracks(&self) -> &[Track] {
         &self.tracks
     }

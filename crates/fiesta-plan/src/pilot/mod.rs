@@ -58,6 +58,8 @@ pub struct Pilot {
     band: f64,
     agility: f64,
     goal: Point3<f64>,
+    /// The goal when the last plan was made. That ends short of it if it was blocked.
+    planned_for: Point3<f64>,
     leg: Leg,
     /// The legs that `leg` replaces, oldest first, each with the time at which it is replaced.
     earlier: Vec<(Leg, f64)>,
@@ -82,6 +84,10 @@ struct Leg {
 }
 
 impl Leg {
+    fn end(&self) -> Point3<f64> {
+        self.trajectory.at(f64::INFINITY).position
+    }
+
     fn ends(&self) -> f64 {
         self.began + self.trajectory.duration()
     }
@@ -113,6 +119,7 @@ impl Pilot {
             band: f64::INFINITY,
             agility: 5.0,
             goal,
+            planned_for: goal,
             leg: Leg { trajectory: Trajectory::new(Vec::new(), start), began: 0.0, radius: None },
             earlier: Vec::new(),
             yaw: heading(&(goal - start)),
@@ -178,7 +185,9 @@ impl Pilot {
         let (planner, time) = (self.planner.clone().latency(effective - sensed), effective);
         let here = self.leg.at(time).position;
         let hidden = self.dust.specks(field, &here, planner.radius, sensed);
-        let field = &Judged { field, hidden, tracks: self.suspects.tracks(field, &here, sensed) };
+        let mut judged = Judged { field, hidden, tracks: field.tracks().to_vec() };
+        judged.tracks = self.suspects.tracks(&judged, &here, sensed);
+        let field = &judged;
         let Verdict { is_clear, searched, mut next } = self.reconsider(field, &planner, time)?;
         if next.is_none() && !is_clear {
             next = self.dodge(field, &planner, time);

@@ -9,6 +9,8 @@ use fiesta_core::{DistanceField, clearance};
 pub(super) const MARGINS: [f64; 3] = [0.15, 0.1, 0.05];
 /// Below this many m/s, the vehicle may plan its way out from closer than its radius.
 const CREEPING: f64 = 0.7;
+/// The metres from a blocked goal at which it may wait, nearest first.
+const SHORT_OF_GOAL: [f64; 4] = [2.0, 2.5, 3.0, 4.0];
 /// Metres by which a radius must be wider to be worth another plan.
 const WIDER: f64 = 0.04;
 /// The seconds that a new plan must save to replace one that is clear.
@@ -60,7 +62,7 @@ impl Pilot {
         let kept = self.leg.radius.filter(|radius| {
             let Leg { trajectory, began, .. } = &self.leg;
             let check = planner.clone().radius(*radius).unbounded();
-            trajectory.at(f64::INFINITY).position == self.goal
+            self.planned_for == self.goal
                 && radii.last().is_some_and(|least| *least <= radius + WIDER)
                 && check.is_clear(field, trajectory, time - began)
         });
@@ -72,19 +74,49 @@ impl Pilot {
         let dawdles = self.gave_way
             && time < self.leg.ends()
             && self.leg.at(time + LOOK_AHEAD).velocity.amax() < DAWDLING * planner.max_speed;
-        radii.retain(|&radius| is_wider(radius) || dawdles && Some(radius) >= kept);
+        let falls_short = self.leg.end() != self.goal;
+        radii
+            .retain(|&radius| is_wider(radius) || (dawdles || falls_short) && Some(radius) >= kept);
 
         let searched = !radii.is_empty() && (is_urgent || time >= self.next_try);
         let mut next = None;
         if searched {
-            next = self.replan(field, planner, time, &radii)?.filter(|next| {
-                next.radius.is_some_and(is_wider) || next.ends() < self.leg.ends() - SOONER
+            let goal = self.aim(field, planner, &start.position, radii[radii.len() - 1]);
+            next = self.replan(field, planner, time, goal, &radii)?.filter(|next| {
+                next.radius.is_some_and(is_wider)
+                    || falls_short && goal == self.goal
+                    || next.ends() < self.leg.ends() - SOONER
             });
+            self.planned_for = if next.is_some() { self.goal } else { self.planned_for };
             self.gave_way = if next.is_some() { !is_still } else { self.gave_way };
             let is_pressed = !is_still && kept.is_none() && next.is_none();
             self.next_try = time + if is_pressed { QUICK_RETRY } else { RETRY };
         }
         Ok(Verdict { is_clear: kept.is_some(), searched, next })
+    }
+
+    /// The goal, or while that is blocked, a free place short of it. What blocks it may have left
+    /// since it was last in view, and only a look can show that.
+    fn aim(
+        &self,
+        field: &dyn DistanceField,
+        planner: &Planner,
+        here: &Point,
+        radius: f64,
+    ) -> Point {
+        planner.seeing(field, |field| {
+            if clearance::sphere_is_free(field, &self.goal, radius) {
+                return self.goal;
+            }
+            let ([low, high], back) = (planner.bounds, here - self.goal);
+            let short = SHORT_OF_GOAL.into_iter().filter(|metres| *metres < back.norm() - 0.5);
+            let mut places =
+                short.map(|metres| (self.goal + back.normalize() * metres).sup(&low).inf(&high));
+            let is_free = |place: &Point| {
+                clearance::sphere_is_free(field, place, planner.radius + MARGINS[0])
+            };
+            places.find(is_free).unwrap_or(self.goal)
+        })
     }
 
     /// A plan from the motion at `time`, with the first of the radii that gives one.
@@ -93,6 +125,7 @@ impl Pilot {
         field: &dyn DistanceField,
         planner: &Planner,
         time: f64,
+        goal: Point,
         radii: &[f64],
     ) -> Result<Option<Leg>, Error> {
         let (mut start, most) = (self.leg.at(time), planner.max_acceleration);
@@ -102,7 +135,8 @@ impl Pilot {
             let planner = planner.clone().radius(radius);
             let within = |band| {
                 let [low, high] = self.space(&start, band, field.lattice().voxel_size());
-                planner.clone().bounds(low, high).plan(field, start, self.goal)
+                let [low, high] = [low.inf(&goal), high.sup(&goal)];
+                planner.clone().bounds(low, high).plan(field, start, goal)
             };
             let plan = match within(self.band) {
                 Err(Error::NoWay) if self.band.is_finite() => within(f64::INFINITY),

@@ -58,22 +58,29 @@ impl<'a> Risk<'a> {
 
     /// The risk of a trajectory from its own time `from` on. It stops counting beyond `limit`.
     pub fn of(&mut self, trajectory: &Trajectory, from: f64, limit: f64) -> f64 {
-        let (mut sum, mut weight) = (0.0, STEP);
+        let (mut sum, mut weight, mut crash) = (0.0, STEP, 0.0f64);
+        let mut last_gap = self.room.at(&trajectory.at(from).position).0 - self.radius;
         for time in (1..=MOMENTS).map(|moment| f64::from(moment) * STEP) {
             if sum > limit {
                 break;
             }
-            sum += weight * self.at(&trajectory.at(from + time).position, time);
-            weight *= DISCOUNT;
+            let point = trajectory.at(from + time).position;
+            let gap = self.room.at(&point).0 - self.radius;
+            let obstacle = OBSTACLE_WEIGHT * falloff(gap / OBSTACLE_WIDTH);
+            // To fly into an obstacle counts from then on, or a thin wall would be cheap at speed.
+            if gap < last_gap.min(0.0) {
+                crash = crash.max(obstacle);
+            }
+            sum += weight * (obstacle.max(crash) + self.apart_from_obstacles(&point, time));
+            (weight, last_gap) = (weight * DISCOUNT, gap);
         }
         sum
     }
 
-    fn at(&mut self, point: &Point, time: f64) -> f64 {
-        let mut risk =
-            OBSTACLE_WEIGHT * falloff((self.room.at(point).0 - self.radius) / OBSTACLE_WIDTH);
+    fn apart_from_obstacles(&self, point: &Point, time: f64) -> f64 {
         let [low, high] = self.bounds;
-        risk += OBSTACLE_WEIGHT * (low - point).sup(&(point - high)).max().max(0.0) / MARGINS[0];
+        let mut risk =
+            OBSTACLE_WEIGHT * (low - point).sup(&(point - high)).max().max(0.0) / MARGINS[0];
         let voxel = self.field.lattice().voxel_at(point);
         if voxel.is_none_or(|voxel| self.field.state(voxel) == State::Unknown) {
             risk += UNSEEN;

@@ -95,7 +95,7 @@ fn it_dodges_on_its_goal_and_returns() {
 #[test]
 fn with_no_way_to_its_goal_it_dodges_to_the_side_that_has_room() {
     for side in [-1, 1] {
-        let scene = Scene::default().with([95, -5, -9], [105, 5, 9]);
+        let scene = Scene::default().with([25, -30, -9], [26, 30, 9]);
         let scene = scene.with([-30, 4 * side, -9], [30, 5 * side, 9]);
         let mut pilot = pilot(GOAL);
         let least = fly(&mut pilot, &scene, 0.05, |time| {
@@ -118,6 +118,15 @@ fn it_gets_past_a_walker_who_turns_into_its_way() {
         assert!(least > 0.45, "{least} m, turning at {turn} s");
         assert_eq!(pilot.motion(15.0), GOAL.into());
     }
+}
+
+#[test]
+fn it_waits_near_a_blocked_goal_and_goes_on_when_that_is_free() {
+    let mut pilot = pilot(GOAL);
+    fly(&mut pilot, &Scene::default().with([99, -1, -9], [101, 1, 9]), 0.05, |_| None);
+    assert!(((pilot.motion(15.0).position - GOAL).norm() - 2.0).abs() < 1e-6);
+    pilot.review(&Scene::default().field(), 16.0, 16.0).unwrap();
+    assert_eq!(pilot.motion(30.0), GOAL.into());
 }
 
 #[test]
