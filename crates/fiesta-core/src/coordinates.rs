@@ -211,8 +211,14 @@ impl VoxelBox {
         if x & y & z == u8::MAX {
             return BlockMask::FULL;
         }
-        let plane = u64::from_le_bytes(std::array::from_fn(|row| x * (y >> row & 1)));
-        BlockMask::from_planes(std::array::from_fn(|level| plane * u64::from(z >> level & 1)))
+        // The bits of y, each alone in its byte, and then moved to the byte's lowest place.
+        let rows = (u64::from(y) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+        let plane = ((rows + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101) * u64::from(x);
+        let mut planes = [0; 8];
+        for (level, into) in planes.iter_mut().enumerate() {
+            *into = if z >> level & 1 != 0 { plane } else { 0 };
+        }
+        BlockMask::from_planes(planes)
     }
 }
 

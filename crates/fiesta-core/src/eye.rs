@@ -24,16 +24,17 @@ impl Eye {
     /// From the sensor to a voxel's centre, in voxels.
     #[inline]
     pub fn sight(&self, voxel: VoxelIndex) -> [f64; 3] {
-        let voxel = voxel.to_array();
-        std::array::from_fn(|axis| f64::from(voxel[axis]) + 0.5 - self.0[axis])
+        let along = |at: i32, axis: usize| f64::from(at) + 0.5 - self.0[axis];
+        [along(voxel.x, 0), along(voxel.y, 1), along(voxel.z, 2)]
     }
 
     /// The voxel so many slices past this one on its line of sight, or before it if negative.
     #[inline]
     pub fn past(&self, voxel: VoxelIndex, slices: i32) -> VoxelIndex {
-        let sight = self.sight(voxel);
-        let scale = f64::from(slices) / sight.into_iter().map(f64::abs).fold(1.0, f64::max);
-        voxel.offset(sight.map(|along| (along * scale + 0.5f64.copysign(along * scale)) as i32))
+        let [x, y, z] = self.sight(voxel);
+        let scale = f64::from(slices) / x.abs().max(y.abs()).max(z.abs()).max(1.0);
+        let steps = |along: f64| (along * scale + 0.5f64.copysign(along * scale)) as i32;
+        voxel.offset([steps(x), steps(y), steps(z)])
     }
 
     /// The voxels that a ray through this one, or right beside it, reaches two slices farther on.

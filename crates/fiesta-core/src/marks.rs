@@ -51,15 +51,44 @@ impl Marks {
 
     /// How many of a box's voxels were hit.
     pub fn hits_in(&self, area: &VoxelBox) -> usize {
-        let marked = area.blocks().filter_map(|block| self.get(block));
-        let hit = marked.filter(|marks| !marks.hit.is_empty());
-        hit.map(|marks| (marks.hit & area.mask_in(marks.block)).count()).sum()
+        let mut count = 0;
+        self.any_in(area, |marks| {
+            count += if marks.hit.is_empty() {
+                0
+            } else {
+                (marks.hit & area.mask_in(marks.block)).count()
+            };
+            false
+        });
+        count
+    }
+
+    /// Whether any of a box's voxels was hit.
+    pub fn any_hit_in(&self, area: &VoxelBox) -> bool {
+        self.any_in(area, |marks| {
+            !marks.hit.is_empty() && !(marks.hit & area.mask_in(marks.block)).is_empty()
+        })
     }
 
     /// Whether a ray passed any of a box's voxels.
     pub fn any_passed_in(&self, area: &VoxelBox) -> bool {
-        let mut marked = area.blocks().filter_map(|block| self.get(block));
-        marked.any(|marks| !(marks.passed & area.mask_in(marks.block)).is_empty())
+        self.any_in(area, |marks| !(marks.passed & area.mask_in(marks.block)).is_empty())
+    }
+
+    /// Plain loops, which for a box of a block or two are far quicker than an iterator of blocks.
+    #[inline(always)]
+    fn any_in(&self, area: &VoxelBox, mut test: impl FnMut(&BlockMarks) -> bool) -> bool {
+        let (first, last) = (area.min().block(), area.max().block());
+        for z in first.z..last.z + 1 {
+            for y in first.y..last.y + 1 {
+                for x in first.x..last.x + 1 {
+                    if self.get(BlockIndex::new(x, y, z)).is_some_and(&mut test) {
+                        return true;
+                    }
+                }
+            }
+        }
+        false
     }
 
     /// Removes all marks, and keeps the memory.

@@ -44,12 +44,13 @@ impl<'a, I: SpatialIndex> Shield<'a, I> {
             let sight =
                 [x + (place & 7) as f32, y + (place >> 3 & 7) as f32, z + (place >> 6) as f32];
             // The vertical comes first, because floors are most of what rays graze.
-            let mut along = |axis: usize| {
-                let mut away = [0; 3];
-                away[axis] = if sight[axis] < 0.0 { -1 } else { 1 };
-                self.is_skin(voxel, sight, axis, away) && confirms(self, voxel, away)
-            };
-            if along(2) || along(1) || along(0) {
+            let step = |along: f32| if along < 0.0 { -1 } else { 1 };
+            let [x, y, z] =
+                [[step(sight[0]), 0, 0], [0, step(sight[1]), 0], [0, 0, step(sight[2])]];
+            if self.is_skin(voxel, sight, 2, z) && confirms(self, voxel, z)
+                || self.is_skin(voxel, sight, 1, y) && confirms(self, voxel, y)
+                || self.is_skin(voxel, sight, 0, x) && confirms(self, voxel, x)
+            {
                 covered.insert(place);
             }
         }

@@ -7,6 +7,7 @@
 use crate::blob::{Blob, position, sample, shifted};
 use crate::{Scan, clusters};
 use fiesta_core::{BlockIndex, BlockMask, Evidence, Vector3, VoxelBox, VoxelIndex, VoxelSet};
+use std::collections::BTreeMap;
 
 /// The most metres that a thing can recede between two frames.
 const LONGEST_STRIDE: f64 = 2.5;
@@ -53,7 +54,10 @@ impl Signs {
         let least = if scan.is_planar { 1 } else { 2 };
         Self {
             new,
-            intruding: all().map(|it| (it.block, without_ground(scan, it))).collect(),
+            intruding: all()
+                .filter(|it| !it.intruding.is_empty())
+                .map(|it| (it.block, without_ground(scan, it)))
+                .collect(),
             enclosed: all().map(|it| (it.block, it.enclosed)).collect(),
             vacated: all()
                 .filter(|it| it.vacated.count() >= least)
@@ -77,18 +81,27 @@ impl Signs {
     ) {
         let ((axis, up), around) = (scan.vertical(), area.grown(margin));
         let bottom = if up > 0 { area.min() } else { area.max() }.to_array()[axis];
-        let is_object = |voxel: VoxelIndex| {
+        let mut layers = BTreeMap::new();
+        let mut is_ground_level = |voxel: VoxelIndex| {
+            let layer = layers.entry(voxel.to_array()[axis]);
+            *layer.or_insert_with(|| goes_on_outside(scan, &around, voxel, axis))
+        };
+        let mut is_object = |voxel: VoxelIndex| {
             scan.is_planar
                 || area.contains(voxel) && (voxel.to_array()[axis] - bottom) * up >= 2
                 || is_off_the_ground(scan, voxel, false)
-                || !goes_on_outside(scan, &around, voxel, axis)
+                || !is_ground_level(voxel)
         };
         // A huge object is a wall that has jumped, and it has only its intruding hits.
         if around.volume() > 1 << 21 {
             return;
         }
         for block in around.blocks() {
-            let open = self.new_in(block, fringe) & around.mask_in(block) & !claimed.mask(block);
+            let new = self.new_in(block, fringe);
+            if new.is_empty() {
+                continue;
+            }
+            let open = new & around.mask_in(block) & !claimed.mask(block);
             claimed.add(block, open.places().filter(|&it| is_object(block.voxel(it))).collect());
         }
     }
@@ -186,11 +199,11 @@ fn is_off_the_ground(scan: &Scan<'_>, voxel: VoxelIndex, intrudes: bool) -> bool
         VoxelBox::new(voxel.offset(low), voxel.offset(high))
     };
     let marks = scan.marks;
-    let is_covered = || marks.hits_in(&column(2, reach, 1)) > 0;
+    let is_covered = || marks.any_hit_in(&column(2, reach, 1));
     let is_raised = || marks.any_passed_in(&column(-1, -reach, 0));
-    marks.hits_in(&column(-2, -reach, 1)) > 0
+    marks.any_hit_in(&column(-2, -reach, 1))
         || intrudes && (is_raised() || is_covered())
-        || is_covered() && (is_raised() || marks.hits_in(&column(-1, -1, 1)) > 0)
+        || is_covered() && (is_raised() || marks.any_hit_in(&column(-1, -1, 1)))
 }
 
 /// Whether the voxel's layer is hit round the box too, as the ground's is.
@@ -200,5 +213,6 @@ fn goes_on_outside(scan: &Scan<'_>, area: &VoxelBox, voxel: VoxelIndex, axis: us
         (low[axis], high[axis]) = (voxel.to_array()[axis] - 1, voxel.to_array()[axis] + 1);
         scan.marks.hits_in(&VoxelBox::new(low.into(), high.into()))
     };
-    layer(area.grown(scan.eye.beam_gap(voxel) + 1)) > layer(*area)
+    layer(area.grown(scan.eye.beam_gap(area.min()).max(scan.eye.beam_gap(area.max())) + 1))
+        > layer(*area)
 }

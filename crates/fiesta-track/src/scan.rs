@@ -63,7 +63,7 @@ impl<'a> Scan<'a> {
         let own = VoxelBox::new(voxel, voxel);
         !self.is_hit(voxel)
             && (self.marks.any_passed_in(&own)
-                || self.marks.hits_in(&own.grown(1)) == 0
+                || !self.marks.any_hit_in(&own.grown(1))
                     && self.marks.any_passed_in(&self.eye.beyond(voxel)))
     }
 }

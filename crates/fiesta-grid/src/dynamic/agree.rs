@@ -58,8 +58,9 @@ fn kernel<S: Simd>(
         any |= observed[z] | marked & differs;
     }
     if any != 0 {
-        [rest.observed, rest.new, rest.contested] =
-            [observed, new, contested].map(BlockMask::from_planes);
+        rest.observed = BlockMask::from_planes(observed);
+        rest.new = BlockMask::from_planes(new);
+        rest.contested = BlockMask::from_planes(contested);
     }
     any != 0
 }

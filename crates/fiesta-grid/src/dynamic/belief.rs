@@ -4,9 +4,10 @@
 //! one still goes within a second. When it goes it falls to the lower clamp, and when it comes it
 //! starts a whole hit over the threshold. So the voxels of a noisy surface do not flicker.
 
+use super::table::Table;
 use crate::{Grid, SensorModel, UNKNOWN};
 use fiesta_core::{
-    BlockChange, BlockIndex, BlockMask, ChangeSet, SpatialIndex, VoxelBox, VoxelIndex, VoxelSet,
+    BlockChange, BlockIndex, BlockMask, ChangeSet, SpatialIndex, VoxelBox, VoxelIndex,
 };
 
 /// A miss takes (its own size / this) of the belief over the threshold: a third, by default.
@@ -24,15 +25,15 @@ const YOUTH: f64 = 2.0;
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct Beliefs {
     /// Obstacles that have been vacated since their last hit.
-    doubted: VoxelSet,
+    doubted: Table,
     /// Obstacles that were hit again after that. A thing that does so is too thin to stop every
     /// scan, so misses say little about it.
-    thin: VoxelSet,
+    thin: Table,
     /// Obstacles that came where it was free and that are no skin: in this period of [`YOUTH`],
     /// and in the one before.
-    young: [VoxelSet; 2],
+    young: [Table; 2],
     /// All the obstacles that came in the same two periods.
-    recent: [VoxelSet; 2],
+    recent: [Table; 2],
     /// When this period began.
     period: f64,
 }
@@ -45,7 +46,8 @@ impl Beliefs {
     pub fn grow_older(&mut self, seconds: f64) {
         if seconds - self.period >= YOUTH {
             for sets in [&mut self.young, &mut self.recent] {
-                *sets = [VoxelSet::new(), std::mem::take(&mut sets[0])];
+                sets.swap(0, 1);
+                sets[0].clear();
             }
             self.period = seconds;
         }
@@ -154,9 +156,8 @@ impl Beliefs {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        // A tree's nodes are about two thirds full.
         let sets = [&self.doubted, &self.thin].into_iter();
-        sets.chain(&self.young).chain(&self.recent).map(|set| set.blocks().len() * 120).sum()
+        sets.chain(&self.young).chain(&self.recent).map(Table::memory_bytes).sum()
     }
 }
 

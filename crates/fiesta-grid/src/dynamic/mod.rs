@@ -6,6 +6,7 @@ mod hover;
 mod sight;
 mod skin;
 mod specks;
+mod table;
 mod wake;
 
 use crate::Grid;
@@ -136,6 +137,9 @@ impl DynamicFusion {
                 true => notes.noise,
                 false => apart_by_faces(block, notes.noise, gone.mask(block), |it| gone.mask(it)),
             };
+            if new.is_empty() {
+                continue;
+            }
             let added = belief::add_hits(grid, block, [new, by_vote, notes.lone], changes);
             self.beliefs.note_added(block, added, notes.afloat);
         }
@@ -252,7 +256,7 @@ impl DynamicFusion {
         let is_noise = |voxel| {
             let behind =
                 sight.eye.beyond(voxel).intersection(&VoxelBox::new(voxel, voxel).grown(2));
-            behind.is_some_and(|area| marks.hits_in(&area) > 0)
+            behind.is_some_and(|area| marks.any_hit_in(&area))
         };
         let mut spent = Vec::new();
         for (&Evidence { block, .. }, notes) in self.evidence.iter().zip(&self.notes) {

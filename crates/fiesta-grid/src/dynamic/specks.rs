@@ -37,8 +37,12 @@ pub(super) fn lone(
     [new, occupied]: [BlockMask; 2],
     established: impl Fn(BlockIndex) -> BlockMask,
 ) -> BlockMask {
+    let mut left = new & !neighbours::round(new);
+    if left.is_empty() {
+        return left;
+    }
     let hit = marks.get(block).map_or(new, |marks| marks.hit);
-    let mut left = new & !neighbours::round(hit);
+    left &= !neighbours::round(hit);
     if !(left & neighbours::round(occupied)).is_empty() {
         left &= !neighbours::round(established(block));
     }
@@ -105,7 +109,7 @@ impl Specks {
             let voxel = VoxelIndex::from(voxel);
             if seconds - *since > WATCH
                 || grid.state(voxel) != State::Occupied
-                || marks.hits_in(&round(voxel, 0)) > 0
+                || marks.any_hit_in(&round(voxel, 0))
             {
                 return false;
             }

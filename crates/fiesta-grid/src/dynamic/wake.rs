@@ -84,7 +84,7 @@ impl<I: SpatialIndex> Islands<'_, I> {
             if bounds.shape().into_iter().any(|side| side > LONGEST)
                 || self.tried.contains(voxel)
                 || self.beliefs.thin(voxel.block()).contains(voxel.place())
-                || self.marks.hits_in(&round) > 0
+                || self.marks.any_hit_in(&round)
             {
                 return false;
             }

@@ -47,7 +47,7 @@ impl Fan {
         ends: &Ends,
         marks: &mut Marks,
     ) {
-        self.rays.list(sensor, ends, range);
+        dispatch!(execution.level(), simd => self.rays.list(simd, sensor, ends, range));
         let threads = execution.threads().min(self.rays.len() / RAYS_PER_THREAD).clamp(1, FACES);
         self.bitmaps.resize_with(threads.max(self.bitmaps.len()), Bitmaps::default);
         let (rays, level) = (&self.rays, execution.level());
@@ -134,7 +134,7 @@ mod tests {
                 ends.blocks.push(EndBlock { block, reach: block, masks });
             }
             let (mut rays, mut bitmaps) = (Rays::default(), Bitmaps::default());
-            rays.list(&sensor, &ends, range);
+            dispatch!(Execution::default().level(), simd => rays.list(simd, &sensor, &ends, range));
             for rays in (0..FACES).map(|face| rays.of_face(face)) {
                 let mut expected = Vec::new();
                 plain::cast(&sensor, &rays, &mut expected);

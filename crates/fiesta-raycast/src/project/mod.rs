@@ -3,17 +3,16 @@
 //! Every lane does the same IEEE operations in the same order on every instruction set, with no
 //! fused multiply-add, so a point's voxel never depends on the processor or on its neighbours.
 
+mod depth;
+
 use crate::RayRules;
 use crate::ends::Ends;
 use crate::keys::{NARROW, Run, Sieve, pack};
-use crate::read::{DEPTH_RUN, RUN, cloud_run, depth_run};
+use crate::read::{RUN, cloud_run};
 use crate::sensor::Sensor;
 use crate::stretches::Stretch;
 use fearless_simd::prelude::*;
-use fiesta_core::{DepthImage, Frame, Lattice, PointCloud};
-
-/// A depth that clears a limit of the range by this factor needs no exact test.
-const MARGIN: f32 = 1.001;
+use fiesta_core::{Frame, Lattice, PointCloud};
 
 /// A ray aims at a far return's own voxel up to twice the range, which bounds the number of rays,
 /// and up to this many voxels, which keeps their keys narrow.
@@ -58,14 +57,6 @@ struct Returns<S: Simd> {
     missing: S::mask32s,
 }
 
-/// What a vector of an image's columns has in every row.
-struct Columns<S: Simd> {
-    /// x over z.
-    right: S::f32s,
-    /// Its part of a pixel's direction, along the world's axes.
-    direction: [S::f32s; 3],
-}
-
 impl Projection {
     pub fn new(frame: &Frame<'_>, lattice: Lattice, sensor: &Sensor, rules: &RayRules) -> Self {
         let (pose, size) = (frame.world_from_sensor(), lattice.voxel_size());
@@ -81,8 +72,12 @@ impl Projection {
             min_range: rules.min_range as f32,
             max_range: rules.max_range as f32,
             farthest: farthest as f32,
-            missing_range: (rules.missing_range)
-                .map(|range| if range < rules.max_range { range } else { whole } as f32),
+            missing_range: rules.missing_range.map(|range| match rules.fan {
+                // The fan clears a little past the maximum range, where a missing return says nothing.
+                true => range.min(whole),
+                false if range < rules.max_range => range,
+                false => whole,
+            } as f32),
             height_band: rules.height_band.map(|band| band.map(above_sensor)),
             body: rules.body.map(|corners| corners.map(|corner| corner.cast().into())),
         }
@@ -133,101 +128,6 @@ impl Projection {
     fn voxel<S: Simd>(&self, world: [S::f32s; 3]) -> [S::i32s; 3] {
         let [x, y, z] = self.origin;
         [(world[0] + x).to_int(), (world[1] + y).to_int(), (world[2] + z).to_int()]
-    }
-
-    #[inline(always)]
-    fn columns<S: Simd>(&self, simd: S, image: &DepthImage<'_>) -> Vec<Columns<S>> {
-        let (camera, [a, b, c]) = (image.intrinsics(), self.rotation);
-        let slopes: Vec<f32> = (0..image.width().next_multiple_of(DEPTH_RUN))
-            .map(|u| ((u as f64 - camera.cx) / camera.fx) as f32)
-            .collect();
-        let mut columns = Vec::with_capacity(slopes.len() / S::f32s::LEN);
-        for slopes in slopes.chunks_exact(S::f32s::LEN) {
-            let right = S::f32s::from_slice(simd, slopes);
-            columns.push(Columns { right, direction: [right * a[0], right * b[0], right * c[0]] });
-        }
-        columns
-    }
-
-    /// For each run of columns, a depth up to which its pixels are surely within the maximum range.
-    fn deepest(&self, image: &DepthImage<'_>) -> Vec<f32> {
-        let camera = image.intrinsics();
-        let steepest = |first: usize, end: usize, centre: f64, focus: f64| {
-            (first as f64 - centre).abs().max((end as f64 - centre).abs()) / focus
-        };
-        let down = steepest(0, image.height(), camera.cy, camera.fy);
-        let depth = |first: usize| {
-            let right = steepest(first, first + DEPTH_RUN, camera.cx, camera.fx);
-            self.max_range / MARGIN / (right * right + down * down + 1.0).sqrt() as f32
-        };
-        (0..image.width()).step_by(DEPTH_RUN).map(depth).collect()
-    }
-
-    /// Adds the end voxels of a depth image.
-    #[inline(always)]
-    pub fn depth_image<S: Simd, const WORDS: usize>(
-        self,
-        simd: S,
-        image: &DepthImage<'_>,
-        ends: &mut Ends,
-    ) -> Counts {
-        // A pixel's direction is the sum of its column's part and its row's.
-        let (camera, lanes, [a, b, c]) = (image.intrinsics(), S::f32s::LEN, self.rotation);
-        let (columns, metres) = (self.columns(simd, image), (1.0 / image.units_per_metre()) as f32);
-        let (mut sieve, mut counts) =
-            (Sieve::<WORDS>::new(columns.len() * lanes), Counts::default());
-        let is_filtered =
-            self.missing_range.is_some() || self.body.is_some() || self.height_band.is_some();
-        let (shallowest, mut depths) = (self.min_range * MARGIN, [0.0; DEPTH_RUN]);
-        let deepest = self.deepest(image);
-        for v in 0..image.height() {
-            let down = ((v as f64 - camera.cy) / camera.fy) as f32;
-            let base = [a[1] * down + a[2], b[1] * down + b[2], c[1] * down + c[2]];
-            let mut plain = S::i32s::splat(simd, 0);
-            for (run, columns) in columns.chunks_exact(DEPTH_RUN / lanes).enumerate() {
-                depth_run(image, (v, run * DEPTH_RUN), metres, &mut depths);
-                let mut keys = sieve.run(run * DEPTH_RUN, DEPTH_RUN);
-                if !is_filtered && all_within(simd, &depths, shallowest, deepest[run]) {
-                    // Most runs are plain hits, which take half the work.
-                    for (at, columns) in columns.iter().enumerate() {
-                        let z = S::f32s::from_slice(simd, &depths[at * lanes..][..lanes]);
-                        let (valid, [x, y, w]) = (z.simd_gt(0.0), columns.direction);
-                        let voxel = self.voxel::<S>([
-                            (x + base[0]) * z,
-                            (y + base[1]) * z,
-                            (w + base[2]) * z,
-                        ]);
-                        keys.set::<S>(
-                            at * lanes,
-                            pack::<S, WORDS>(voxel, S::mask32s::splat(simd, true)),
-                            valid,
-                        );
-                        plain -= valid.to_vector().bitcast::<S::i32s>();
-                    }
-                    continue;
-                }
-                for (at, columns) in columns.iter().enumerate() {
-                    let mut z = S::f32s::from_slice(simd, &depths[at * lanes..][..lanes]);
-                    let (valid, [x, y, w]) = (z.simd_gt(0.0), columns.direction);
-                    let (right, mut missing) = (columns.right, S::mask32s::splat(simd, false));
-                    if self.missing_range.is_some() {
-                        missing = z.simd_eq(0.0);
-                        z = missing.select(S::f32s::splat(simd, 1.0), z);
-                    }
-                    let returns = Returns {
-                        local: [right * z, z * down, z],
-                        world: [(x + base[0]) * z, (y + base[1]) * z, (w + base[2]) * z],
-                        squared_range: (right * right + (down * down + 1.0)) * (z * z),
-                        valid,
-                        missing,
-                    };
-                    self.cast(simd, returns, (&mut keys, at * lanes), &mut counts);
-                }
-            }
-            counts.valid += plain.as_slice().iter().sum::<i32>() as usize;
-            ends.add(sieve.sift(simd), self.bias);
-        }
-        counts
     }
 
     /// Adds the end voxels of a cloud.
@@ -317,15 +217,4 @@ fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; RUN]; 3], at: usize) -> [S::f32s; 3
         S::f32s::from_slice(simd, &y[at..at + lanes]),
         S::f32s::from_slice(simd, &z[at..at + lanes]),
     ]
-}
-
-/// Whether every depth is 0 or between the limits. None is negative, so their bits sort as they do.
-#[inline(always)]
-fn all_within<S: Simd>(simd: S, depths: &[f32; DEPTH_RUN], shallowest: f32, deepest: f32) -> bool {
-    let (mut least, mut most) = (S::u32s::splat(simd, u32::MAX), S::u32s::splat(simd, 0));
-    for depths in depths.chunks_exact(S::f32s::LEN) {
-        let bits: S::u32s = S::f32s::from_slice(simd, depths).bitcast();
-        (least, most) = (least.min(bits - 1), most.max(bits));
-    }
-    (least.simd_ge(shallowest.abs().to_bits()) & most.simd_le(deepest.to_bits())).all_true()
 }
