@@ -16,8 +16,35 @@ pub(crate) struct Dynamic {
     lattice: Lattice,
     pub lasting: DynamicFusion,
     pub tracker: Tracker,
+    pub stall: Stall,
     /// The sightings, as the change set has been told of them. None is a lasting obstacle.
     shown: Arc<VoxelSet>,
+}
+
+/// Keeps the rule's time going while the frames' stamps stand still, so that sightings still go.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Stall {
+    /// The map's time, and the frames that have come at it.
+    seconds: f64,
+    frames: u32,
+    /// Seconds that the rule's time is ahead of the map's.
+    lead: f64,
+}
+
+impl Stall {
+    /// More frames than this at one time are not of several sensors in step.
+    const FRAMES: u32 = 8;
+
+    fn advance(&mut self, seconds: f64) -> f64 {
+        self.frames = if seconds > self.seconds { 1 } else { self.frames.saturating_add(1) };
+        self.seconds = seconds;
+        self.lead += if self.is_stalled() { crate::clock::FRAME } else { 0.0 };
+        seconds + self.lead
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.frames > Self::FRAMES
+    }
 }
 
 impl Dynamic {
@@ -26,6 +53,7 @@ impl Dynamic {
             lattice,
             lasting: DynamicFusion::new(),
             tracker: Tracker::new(),
+            stall: Stall::default(),
             shown: Arc::default(),
         }
     }
@@ -38,7 +66,7 @@ impl Dynamic {
         (frame, marks): (&Frame<'_>, &Marks),
         (range, seconds, up): (f64, f64, Vector3<f64>),
     ) -> Vec<BlockIndex> {
-        let pose = frame.world_from_sensor();
+        let (pose, seconds) = (frame.world_from_sensor(), self.stall.advance(seconds));
         let position = pose.translation.vector.into();
         let evidence =
             self.lasting.compare((grid, changes), (frame, marks), (self.lattice, range), seconds);
@@ -100,7 +128,7 @@ impl Dynamic {
     }
 
     pub fn movers(&self, seconds: f64) -> Movers {
-        let tracks = self.tracker.tracks(self.lattice, seconds).into();
+        let tracks = self.tracker.tracks(self.lattice, seconds + self.stall.lead).into();
         Movers { sightings: Arc::clone(&self.shown), tracks }
     }
 }

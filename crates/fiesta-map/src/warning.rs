@@ -84,7 +84,7 @@ pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) 
     }
     if tally.untimed_with_tracks > 0 {
         let text = format!(
-            "{} frames with moving things have no time, and are taken to come 15 a second: at \
+            "{} frames with moving things have no time of their own, and are taken to come 15 a second: at \
              another rate the tracks' speeds are wrong, so give each frame its time",
             tally.untimed_with_tracks
         );

@@ -134,7 +134,7 @@ impl Mapper {
                 }
             }
             Rule::Dynamic(rule) => {
-                write(file, LASTING, &rule.lasting)?;
+                write(file, LASTING, &(rule.stall, &rule.lasting))?;
                 write(file, OBJECTS, &rule.tracker)?;
             }
         }
@@ -163,7 +163,9 @@ impl Mapper {
     fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
         match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
-            (LASTING, Rule::Dynamic(rule), ..) => rule.lasting = postcard::from_bytes(bytes)?,
+            (LASTING, Rule::Dynamic(rule), ..) => {
+                (rule.stall, rule.lasting) = postcard::from_bytes(bytes)?
+            }
             (OBJECTS, ..) => self.occupancy.set_tracker(postcard::from_bytes(bytes)?),
             (CLOCK, ..) => self.clock = Clock::from_bytes(bytes)?,
             (SWEEPS, ..) => {

@@ -115,8 +115,10 @@ impl Mapper {
         let all_outside = |marks: &BlockMarks| (marks.hit & bounds.mask_in(marks.block)).is_empty();
         let any = hits().next().is_some();
         self.tally.frames_outside += u64::from(any && hits().all(all_outside));
-        let any_moves = self.occupancy.dynamic().is_some_and(|rule| rule.tracker.any_moves());
-        self.tally.untimed_with_tracks += u64::from(any_moves && frame.time().is_none());
+        if let Some(rule) = self.occupancy.dynamic().filter(|rule| rule.tracker.any_moves()) {
+            self.tally.untimed_with_tracks +=
+                u64::from(frame.time().is_none() || rule.stall.is_stalled());
+        }
         let returns = match frame.data() {
             RangeData::Depth(_) => &mut self.tally.depth,
             _ => &mut self.tally.clouds,
