@@ -26,7 +26,8 @@ impl Blob {
         let (corner, mut count) = (bounds.min().to_array().map(|at| -at), 0);
         let (mut sum, mut products) = (Vector3::<i64>::zeros(), Matrix3::<i64>::zeros());
         for voxel in voxels.voxels() {
-            let at = Vector3::from(voxel.offset(corner).to_array().map(i64::from));
+            let VoxelIndex { x, y, z } = voxel.offset(corner);
+            let at = Vector3::new(i64::from(x), i64::from(y), i64::from(z));
             (count, sum, products) = (count + 1, sum + at, products + at * at.transpose());
         }
         let mean = sum.cast::<f64>() / count as f64;
@@ -49,6 +50,16 @@ impl Blob {
     pub fn is_broad(&self, scan: &Scan<'_>) -> bool {
         let (_, along, across) = self.principal();
         (if scan.is_planar { along } else { across }) > LINE_VARIANCE
+    }
+
+    /// Whether it may be a piece of a lidar's ring on the ground, which travels with the sensor: it
+    /// is flat, and no ray goes under it.
+    pub fn may_be_ground(&self, scan: &Scan<'_>) -> bool {
+        let (axis, up) = scan.vertical();
+        let lowered =
+            |by: u16| shifted(&self.bounds, Vector3::ith(axis, -f64::from(up) * f64::from(by)));
+        let under = || lowered(3).union(&lowered(3 + scan.eye.beam_gap(self.bounds.min())));
+        !scan.is_planar && self.bounds.shape()[axis] <= 2 && !scan.marks.any_passed_in(&under())
     }
 
     /// A shift of its centroid, without the part that only shows which stretch of it is in view.
@@ -78,12 +89,23 @@ impl Blob {
 }
 
 pub(crate) fn position(voxel: VoxelIndex) -> Vector3<f64> {
-    voxel.to_array().map(f64::from).into()
+    Vector3::new(voxel.x.into(), voxel.y.into(), voxel.z.into())
 }
 
 /// At most `most` voxels, spread evenly through the set.
 pub(crate) fn sample(voxels: &VoxelSet, most: usize) -> Vec<VoxelIndex> {
-    voxels.voxels().step_by(voxels.count().div_ceil(most).max(1)).collect()
+    let (step, mut skip, mut sample) = (voxels.count().div_ceil(most).max(1), 0, Vec::new());
+    for (block, mask) in voxels.blocks() {
+        for (z, mut plane) in mask.planes().iter().copied().enumerate() {
+            while plane.count_ones() as usize > skip {
+                (0..skip).for_each(|_| plane &= plane - 1);
+                sample.push(block.voxel(z << 6 | plane.trailing_zeros() as usize));
+                (plane, skip) = (plane & (plane - 1), step - 1);
+            }
+            skip -= plane.count_ones() as usize;
+        }
+    }
+    sample
 }
 
 pub(crate) fn shifted(area: &VoxelBox, by: Vector3<f64>) -> VoxelBox {
@@ -94,7 +116,8 @@ pub(crate) fn shifted(area: &VoxelBox, by: Vector3<f64>) -> VoxelBox {
 /// The fewest steps, diagonal ones too, from one box to the other.
 #[inline]
 pub(crate) fn steps_between(a: &VoxelBox, b: &VoxelBox) -> i32 {
-    let [a_min, a_max, b_min, b_max] = [a.min(), a.max(), b.min(), b.max()].map(|it| it.to_array());
+    let (a_min, a_max) = (a.min().to_array(), a.max().to_array());
+    let (b_min, b_max) = (b.min().to_array(), b.max().to_array());
     let apart = |axis: usize| {
         a_min[axis].saturating_sub(b_max[axis]).max(b_min[axis].saturating_sub(a_max[axis]))
     };

@@ -56,6 +56,19 @@ fn a_slow_thing_that_was_there_from_the_start_is_tracked() {
 }
 
 #[test]
+fn the_ground_that_comes_into_range_is_not_tracked() {
+    let flying: Path =
+        |time| pose_looking(at(1.5 * time, 0.1, 2.0), 0.0, 0.08 * (2.0 * time).sin());
+    let ground = World::new([Solid::cuboid(at(-20.0, -20.0, -1.0), at(50.0, 20.0, 0.0))]);
+    let builder = Mapper::builder().voxel_size(0.15).max_range(8.0).clear_missing(8.0);
+    let mut watch =
+        Watch::new(lidar().with_range(8.0).with_noise(0.02), flying, ground).with(builder);
+    for frame in 0..120 {
+        assert_eq!(watch.until(f64::from(frame) / 10.0).tracks(), [], "{frame}");
+    }
+}
+
+#[test]
 fn a_place_that_is_free_now_is_not_when_the_walker_will_be_there() {
     let world = room_with([person(at(3.0, -2.0, 0.0), 4.0, Vector3::y() * 1.2).during(2.95..9.0)]);
     let field = Watch::new(lidar(), hovering, world).until(4.0);
@@ -108,19 +121,15 @@ fn a_voxel_that_is_set_is_no_longer_a_sighting() {
 }
 
 #[test]
-fn tracks_from_frames_without_a_time_are_warned_of() {
-    let world = room_with([person(at(3.0, -2.0, 0.0), 1.0, Vector3::y() * 1.2).during(0.95..9.0)]);
-    let (mut watch, mut untimed) =
-        (Watch::new(lidar(), hovering, world), Mapper::builder().build().unwrap());
-    for _ in 0..20 {
-        let frame = watch.step();
-        untimed
-            .integrate(&Frame::new(*frame.world_from_sensor(), frame.data().clone()).unwrap())
-            .unwrap();
-    }
+fn frames_without_a_time_or_with_a_frozen_one_leave_no_trail_and_are_warned_of() {
+    let world = room_with([person(at(3.0, -2.0, 0.0), 1.0, Vector3::y() * 1.2).during(0.95..3.0)]);
+    let mut watch = Watch::new(lidar(), hovering, world);
+    let frames: Vec<_> = (0..40).map(|_| watch.step()).collect();
     assert_eq!(watch.mapper.warnings(), []);
-    assert_eq!(
-        Vec::from_iter(untimed.warnings().iter().map(Warning::kind)),
-        [WarningKind::UntimedTracks]
-    );
+    for time in [f64::NAN, 0.0] {
+        let frames: Vec<_> = frames.iter().map(|frame| frame.clone().with_time(time)).collect();
+        watch.mapper = mapped(&Mapper::builder().update_every(40), &frames);
+        let kinds = Vec::from_iter(watch.mapper.warnings().iter().map(Warning::kind));
+        assert!(kinds == [WarningKind::UntimedTracks] && watch.ghosts().is_empty(), "{kinds:?}");
+    }
 }

@@ -1,10 +1,15 @@
 //! One object's life: from its first sighting until it has gone, or has joined the lasting map.
 
+mod stance;
+mod wake;
+
 use crate::Scan;
 use crate::blob::{Blob, position, sample, shifted};
 use crate::motion::Motion;
-use fiesta_core::{BlockIndex, BlockMask, Lattice, Track, Vector3, VoxelBox, VoxelIndex, VoxelSet};
+use fiesta_core::{BlockIndex, BlockMask, Lattice, Track, Vector3, VoxelBox, VoxelSet};
 use serde::{Deserialize, Serialize};
+use stance::Stance;
+use wake::Corners;
 
 // These are seconds.
 /// An object that takes no step for this long joins the lasting map.
@@ -17,13 +22,7 @@ const STOPS_AFTER: f64 = 1.0;
 const COASTS_FOR: f64 = 1.0;
 /// What a sensor saw stands for this long, whatever other sensors see.
 const STANDS_FOR: f64 = 0.25;
-/// Its path is kept in stretches of this length, and four of them are its wake.
-const STRETCH: f64 = 0.25;
-/// It is taken to have been moving for this long before it was first seen.
-const HEAD_START: f64 = 0.6;
 
-/// A step is at least this many metres, and a voxel.
-const STEP: f64 = 0.1;
 // These are metres a second.
 const SHRINKS_AT: f64 = 1.0;
 const SLOWEST: f64 = 0.15;
@@ -70,29 +69,6 @@ struct Sighting {
     is_broad: bool,
 }
 
-/// Where it was after its last step.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Stance {
-    seconds: f64,
-    centroid: [f64; 3],
-    half_extents: [f64; 3],
-    voxels: Vec<[i32; 3]>,
-    step: [f64; 3],
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Corners([[i32; 3]; 2]);
-
-impl Corners {
-    fn of(area: &VoxelBox) -> Self {
-        Self([area.min().to_array(), area.max().to_array()])
-    }
-
-    fn area(self) -> VoxelBox {
-        VoxelBox::new(self.0[0].into(), self.0[1].into())
-    }
-}
-
 impl Sighting {
     fn new(scan: &Scan<'_>, blob: &Blob) -> Self {
         Self {
@@ -105,42 +81,6 @@ impl Sighting {
             count: blob.count,
             is_broad: blob.is_broad(scan),
         }
-    }
-}
-
-impl Stance {
-    fn new(scan: &Scan<'_>, blob: &Blob, step: Vector3<f64>) -> Self {
-        Self {
-            seconds: scan.seconds,
-            centroid: blob.centroid.into(),
-            half_extents: blob.half_extents().into(),
-            voxels: sample(&blob.voxels, SAMPLE).into_iter().map(VoxelIndex::to_array).collect(),
-            step: step.into(),
-        }
-    }
-
-    /// The step that it has taken since, if any. A centroid also shifts when more or less of a
-    /// still thing is in view, so the old place must be seen empty, or be behind the new one.
-    fn step_to(&self, scan: &Scan<'_>, blob: &Blob) -> Option<Vector3<f64>> {
-        let step = blob.sideways(blob.centroid - Vector3::from(self.centroid), scan);
-        // The longer a thing is along a shift, the less that says.
-        let length = 2.0 * blob.half_extents().dot(&step.try_normalize(1e-9)?.abs());
-        if step.norm() < (STEP / scan.lattice.voxel_size()).max(1.0).max(0.2 * length) {
-            return None;
-        }
-        let slices = step.amax().min(32.0) as i32 + 2;
-        let is_gone = |voxel: VoxelIndex| {
-            let is_hidden =
-                || (1..=slices).any(|by| blob.voxels.contains(scan.eye.past(voxel, -by)));
-            scan.sees_through(voxel) || !scan.is_hit(voxel) && is_hidden()
-        };
-        let gone = self.voxels.iter().filter(|&&voxel| is_gone(voxel.into())).count();
-        (gone as f64 >= 0.4 * self.voxels.len() as f64).then_some(step)
-    }
-
-    fn has_the_shape_of(&self, blob: &Blob) -> bool {
-        let (before, now) = (Vector3::from(self.half_extents).norm(), blob.half_extents().norm());
-        before.max(now) <= 1.5 * before.min(now) + 1.0
     }
 }
 
@@ -283,17 +223,6 @@ impl Object {
         }
     }
 
-    fn extend_path(&mut self, seconds: f64, bounds: &VoxelBox) {
-        let is_first = self.path.len() == 1;
-        match self.path.last_mut().filter(|(began, _)| !is_first && seconds - began < STRETCH) {
-            Some((_, area)) => *area = Corners::of(&area.area().union(bounds)),
-            None => self.path.push((seconds, Corners::of(bounds))),
-        }
-        if self.path.len() > 5 {
-            self.path.remove(1);
-        }
-    }
-
     /// Takes in a frame that did not hit it. Thin things are often missed, so they get more frames.
     pub fn note_unseen(&mut self, scan: &Scan<'_>) {
         let unseen = self.unseen_for(scan.seconds);
@@ -345,29 +274,6 @@ impl Object {
             && !is_in_doubt
             && seconds - self.stance.seconds
                 >= if self.has_moved { SETTLES_AFTER_MOVING } else { SETTLES_AFTER }
-    }
-
-    /// Adds the boxes that it has lately been through.
-    pub fn wake(&self, scan: &Scan<'_>, wakes: &mut Vec<VoxelBox>) {
-        let ((first_seen, first), size) = (self.path[0], scan.lattice.voxel_size());
-        let recent = self.path.iter().filter(|(began, _)| scan.seconds - began <= 6.0 * STRETCH);
-        // A voxel wider all round, but no lower, where the ground is.
-        let (axis, up) = scan.vertical();
-        let grown = |area: VoxelBox| {
-            let all_round = area.grown(1);
-            all_round
-                .intersection(&shifted(&all_round, Vector3::ith(axis, up.into())))
-                .unwrap_or(area)
-        };
-        wakes.extend(recent.map(|(_, area)| grown(area.area())));
-        if scan.seconds - first_seen <= 10.0 * STRETCH {
-            let back =
-                |share: f64| shifted(&first.area(), -self.velocity() * (HEAD_START * share / size));
-            let stretch = |number: u8| {
-                back(f64::from(number) / 4.0).union(&back(f64::from(number + 1) / 4.0))
-            };
-            wakes.extend((0..4).map(|number| grown(stretch(number))));
-        }
     }
 
     pub fn track(&self, (lattice, seconds): (Lattice, f64)) -> Track {
