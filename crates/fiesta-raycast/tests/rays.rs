@@ -99,6 +99,32 @@ proptest! {
     }
 
     #[test]
+    fn a_ray_of_the_fan_passes_one_voxel_a_slice_and_keeps_to_its_line(
+        from in [coordinate(), coordinate(), coordinate()],
+        step in prop_oneof![[-12..12, -12..12, -12..12], [-300..300, -300..300, -300..300]],
+    ) {
+        let start = VoxelIndex::from(from.map(|value| value.div_euclid(UNIT) as i32));
+        let end = start.offset(step);
+        let rules = RayRules::new(0.0, 2000.0).unwrap().with_fan();
+        let (hit, mut passed, _) = cast(&frame_to(from, &[end].into()), &rules);
+        prop_assert_eq!(hit, Voxels::from([end]));
+        prop_assert_eq!(passed.remove(&start), start != end);
+
+        let sensor = Point3::from(from.map(|value| value as f64 / UNIT as f64));
+        let way = |voxel| Lattice::new(1.0).unwrap().centre(voxel) - sensor;
+        let axis = way(end).iamax();
+        let ends = [start, end].map(|voxel| voxel.to_array()[axis]);
+        let mut slices = Vec::from_iter(passed.iter().map(|voxel| voxel.to_array()[axis]));
+        slices.sort_unstable();
+        prop_assert_eq!(slices, Vec::from_iter(ends[0].min(ends[1]) + 1..ends[0].max(ends[1])));
+        for voxel in passed {
+            // Half a voxel from the line to the voxel, and another half to its centre.
+            let on_line = way(end) * (way(voxel)[axis] / way(end)[axis]);
+            prop_assert!((way(voxel) - on_line).amax() <= 1.01, "{voxel:?}");
+        }
+    }
+
+    #[test]
     fn a_far_return_clears_the_start_of_the_ray_to_its_own_voxel(
         from in [coordinate(), coordinate(), coordinate()],
         step in [-45..45, -45..45, -45..45],

@@ -110,3 +110,38 @@ fn encounter(
     let [first, last] = [low, high].map(at);
     if last.distance < first.distance { last } else { first }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn an_encounter_is_the_nearest_of_many_moments(
+            [place, velocity, start, end] in prop::array::uniform4(prop::array::uniform3(-4.0..4.0f64)),
+            size in prop::array::uniform3(0.0..3.0f64),
+            [sigma, unseen, from, span] in prop::array::uniform4(prop_oneof![Just(0.0), 0.0..1.0f64]),
+        ) {
+            let mut track = Track::new(7, place.into(), size.into(), velocity.into());
+            (track.velocity_sigma, track.unseen_for) = (sigma, unseen);
+            let (start, end) = (Point3::from(start), Point3::from(end));
+            let gap = |share: f64| {
+                let (time, point) = (from + share * span, start + (end - start) * share);
+                let centre = track.position + track.velocity * time;
+                let nearest = point.sup(&(centre - track.size / 2.0)).inf(&(centre + track.size / 2.0));
+                (nearest - point).norm() - 2.0 * sigma * (unseen + time)
+            };
+            let least = (0..=4000).map(|step| gap(f64::from(step) / 4000.0)).fold(f64::INFINITY, f64::min);
+            let found = encounter(&track, &start, &end, [from, from + span]);
+            prop_assert!((least - 0.003..=least + 1e-7).contains(&found.distance), "{found:?} {least}");
+            prop_assert!((from..=from + span).contains(&found.seconds));
+        }
+    }
+}

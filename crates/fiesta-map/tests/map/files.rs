@@ -144,3 +144,30 @@ fn a_map_of_format_1_opens_whole() {
     assert_eq!(mapper.field().state(occupied[3]), State::Unknown);
     assert_eq!(mapper.statistics().occupied_voxels, 4);
 }
+
+/// The other fixture's frames: a planar scan of a wall, before which someone walks at 1 m/s.
+fn walker_frame(number: i32) -> Frame<'static> {
+    let point = |slope: f64| {
+        let x = if (2.0 * slope + 1.0 - 0.1 * f64::from(number)).abs() < 0.2 { 2.0 } else { 4.0 };
+        [x, x * slope, 0.0]
+    };
+    let points: Vec<_> = (-150..=150).map(|beam| point(f64::from(beam) / 300.0)).collect();
+    cloud(at(0.05, 0.05, 0.05), &points).with_time(f64::from(number) / 10.0)
+}
+
+#[test]
+fn a_map_of_format_1_with_a_track_opens_whole_and_goes_on() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/map/format-1-dynamic.fiesta");
+    let mut mapper = Mapper::builder().resume(path).unwrap();
+    let statistics = mapper.statistics();
+    assert_eq!((statistics.observed_voxels, statistics.occupied_voxels), (838, 46));
+    for (number, y) in [(16, 0.55), (17, 0.65), (18, 0.75)] {
+        let field = mapper.update();
+        let [track] = field.tracks() else { panic!("{:?}", field.tracks()) };
+        assert!(track.id == 1 && (track.position - at(2.05, y, 0.05)).norm() < 0.06, "{track:?}");
+        assert!((track.velocity - Vector3::y()).norm() < 0.1, "{track:?}");
+        mapper.integrate(&walker_frame(number)).unwrap();
+    }
+    mapper.drop_sightings();
+    assert!(mapper.update().occupied_voxels().all(|voxel| voxel.x == 40));
+}
