@@ -49,6 +49,8 @@ impl Beliefs {
                 sets.swap(0, 1);
                 sets[0].clear();
             }
+            self.doubted.shrink();
+            self.thin.shrink();
             self.period = seconds;
         }
     }
@@ -150,7 +152,6 @@ impl Beliefs {
 
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
         self.doubted.remove(block, voxels);
-
         self.thin.remove(block, voxels);
         self.young.iter_mut().chain(&mut self.recent).for_each(|set| set.remove(block, voxels));
     }

@@ -31,13 +31,20 @@ impl Table {
         }
     }
 
-    /// It keeps its memory.
+    /// It keeps the memory for as many blocks as it had.
     pub fn clear(&mut self) {
+        self.shrink();
         self.0.clear();
     }
 
+    pub fn shrink(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
+    /// That of a table which is half full. The true size depends on the hashes, so it differs
+    /// between runs.
     pub fn memory_bytes(&self) -> usize {
-        self.0.allocation_size()
+        2 * self.0.len() * size_of::<(BlockIndex, BlockMask)>()
     }
 }
 
