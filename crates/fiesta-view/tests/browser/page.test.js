@@ -103,7 +103,7 @@ test("the slice moves along each axis, and hovering reads what `fiesta query` gi
       assert.ok(Math.abs(moved - level + 0.3) < 1e-9);
       assert.ok(!before.equals(await picture(page)));
       const found = [];
-      for (let x = 500; x <= 800; x += 30) for (const y of [230, 320]) found.push(await hover(page, x, y));
+      for (let x = 380; x <= 800; x += 30) for (const y of [230, 320]) found.push(await hover(page, x, y));
       const free = found.filter((reading) => reading?.state === "free");
       assert.ok(free.length > 0 && free.every(({ position }) => position[axis] === moved), `axis ${axis}`);
       readings.push(...found.filter(Boolean));
