@@ -172,6 +172,9 @@ def check_saved_map(saved, state, lowest, size):
     voxels = 8 * blocks["index"][block] + np.column_stack([i, j, k]) - lowest.astype(int)
     found = np.zeros_like(state)
     found[tuple(voxels.T)] = 1 + (blocks["odds"][block, k, j, i] > 0)
+    seen = np.frombuffer(chunks[b"seen"], [("index", "<i4", 3), ("bits", "u1", (8, 8, 1))])
+    block, k, j, i = np.nonzero(np.unpackbits(seen["bits"], axis=3, bitorder="little"))
+    found[tuple((8 * seen["index"][block] + np.column_stack([i, j, k]) - lowest.astype(int)).T)] = 2
     np.testing.assert_array_equal(found, state)
     print(f"{saved.name}: has the documented layout")
 

@@ -13,6 +13,7 @@ const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
 const LASTING: [u8; 4] = *b"last";
 const OBJECTS: [u8; 4] = *b"objs";
+const SIGHTINGS: [u8; 4] = *b"seen";
 const SWEEPS: [u8; 4] = *b"skew";
 const AGES: [u8; 4] = *b"ages";
 
@@ -136,6 +137,13 @@ impl Mapper {
             Rule::Dynamic(rule) => {
                 write(file, LASTING, &(rule.stall, &rule.lasting))?;
                 write(file, OBJECTS, &rule.tracker)?;
+                // For other programs, which cannot read the objects.
+                let mut sightings = Vec::new();
+                for (block, voxels) in rule.sightings().blocks() {
+                    sightings.extend(block.to_array().map(i32::to_le_bytes).as_flattened());
+                    sightings.extend(voxels.planes().map(u64::to_le_bytes).as_flattened());
+                }
+                file.section(SIGHTINGS, &sightings)?;
             }
         }
         for sensor_and_belief in &self.casting.deskewing.beliefs {
