@@ -97,13 +97,16 @@ test("the slice moves along each axis, and hovering reads what `fiesta query` gi
     const readings = [];
     for (const axis of [2, 0, 1]) {
       await page.locator(`#axis-${axis}`).check({ force: true });
+      // From where the page opens, a slice at the side of the room is seen edge on.
+      const ends = await Promise.all(["min", "max"].map((end) => page.getAttribute("#level", end)));
+      await page.fill("#level", `${Math.round((Number(ends[0]) + Number(ends[1])) / 2) + 2}`);
       const [before, level] = [await picture(page), parseFloat(await page.textContent("#level-value"))];
       await slide(page, "#level", -3);
       const moved = parseFloat(await page.textContent("#level-value"));
       assert.ok(Math.abs(moved - level + 0.3) < 1e-9);
       assert.ok(!before.equals(await picture(page)));
       const found = [];
-      for (let x = 380; x <= 800; x += 30) for (const y of [230, 320]) found.push(await hover(page, x, y));
+      for (let x = 500; x <= 800; x += 30) for (const y of [230, 320]) found.push(await hover(page, x, y));
       const free = found.filter((reading) => reading?.state === "free");
       assert.ok(free.length > 0 && free.every(({ position }) => position[axis] === moved), `axis ${axis}`);
       readings.push(...found.filter(Boolean));

@@ -3,6 +3,9 @@
 use super::*;
 use proptest::prelude::*;
 
+/// The sensor's place, the seconds since the last frame, the sensor's number, and the specks.
+type View = ([f64; 3], f64, usize, Vec<[f64; 3]>);
+
 /// Patches and specks that jump about before a wall, from a sensor that wanders.
 fn frames() -> impl Strategy<Value = Vec<Frame<'static>>> {
     let triple = |reach: f64| prop::array::uniform3(-reach..reach);
@@ -11,10 +14,7 @@ fn frames() -> impl Strategy<Value = Vec<Frame<'static>>> {
     (prop::collection::vec(patch, 1..5), prop::collection::vec(frame, 8..30)).prop_map(
         |(patches, frames)| {
             let mut time = 0.0;
-            let frame = |(number, (eye, seconds, sensor, specks)): (
-                u32,
-                ([f64; 3], f64, usize, Vec<[f64; 3]>),
-            )| {
+            let frame = |(number, (eye, seconds, sensor, specks)): (u32, View)| {
                 let sheet = |corner: Point3<f64>, wide: i32, high: i32| {
                     (0..wide * high).map(move |n| {
                         corner + Vector3::new(0.0, f64::from(n % wide), f64::from(n / wide)) * 0.08
