@@ -1,23 +1,54 @@
 //! The two ways in which a caller's values can be wrong.
 
+use crate::{Key, Message};
+
 /// A setting has a value that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{setting} is {found}, but must be {expected}")]
+#[error("{}", self.message())]
 pub struct SettingError {
     setting: &'static str,
+    key: Option<Key>,
     found: String,
-    expected: String,
+    expected: Box<Message>,
 }
 
 impl SettingError {
     /// Reads as "`setting` is `found`, but must be `expected`".
     pub fn new(setting: &'static str, found: impl ToString, expected: impl Into<String>) -> Self {
-        Self { setting, found: found.to_string(), expected: expected.into() }
+        let expected = Box::new(expected.into().into());
+        Self { setting, key: None, found: found.to_string(), expected }
+    }
+
+    /// The same for an option. What is expected may name others.
+    pub fn of(key: Key, found: impl ToString, expected: impl Into<Message>) -> Self {
+        let (found, expected) = (found.to_string(), Box::new(expected.into()));
+        Self { setting: key.name(), key: Some(key), found, expected }
+    }
+
+    /// Says which option the value came from.
+    #[must_use]
+    pub fn with_key(self, key: Key) -> Self {
+        Self { key: Some(key), ..self }
     }
 
     /// The setting's name, in words, such as `voxel size`.
     pub fn setting(&self) -> &'static str {
         self.setting
+    }
+
+    /// The option that the value came from, if any.
+    pub fn key(&self) -> Option<Key> {
+        self.key
+    }
+
+    /// What it prints as.
+    pub fn message(&self) -> Message {
+        let name = match self.key {
+            Some(key) if key.name() == self.setting => key.into(),
+            Some(key) => Message::from(self.setting) + " (" + key + ")",
+            None => self.setting.into(),
+        };
+        name + format!(" is {}, but must be ", self.found) + Message::clone(&self.expected)
     }
 }
 

@@ -118,7 +118,7 @@ impl Execution {
         1
     }
 
-    /// For the project's own kernels; not a stable interface.
+    /// For the kernels. It is hidden because its type is another crate's, which may change.
     #[doc(hidden)]
     #[inline]
     pub fn level(&self) -> Level {
@@ -126,8 +126,7 @@ impl Execution {
     }
 
     /// Calls `work` on every job, each thread with a worker of its own, and with no more threads
-    /// than workers. For the project's own crates; not a stable interface.
-    #[doc(hidden)]
+    /// than workers.
     pub fn share<W: Send, J>(
         &self,
         workers: &mut [W],

@@ -63,8 +63,8 @@ impl ClosestObstacle {
     }
 }
 
-/// The cube of eight voxel centres round a point. For the project's own engines; not a stable
-/// interface.
+/// The cube of eight voxel centres round a point. It is hidden because it is only the arithmetic
+/// that both engines must share to give the same bits, and changes with their tuning.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Cell {

@@ -1,7 +1,7 @@
 //! The one `unsafe` hint that the benchmarks pay for.
 
-/// Asks the processor to fetch the bytes round `value`, from `before` bytes ahead of it. For the
-/// project's own kernels; not a stable interface.
+/// Asks the processor to fetch the bytes round `value`, from `before` bytes ahead of it. It is
+/// hidden because it has nothing to do with maps: it is here so that no other crate needs `unsafe`.
 #[doc(hidden)]
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]

@@ -42,10 +42,10 @@ pub use error::Error;
 pub use field::Field;
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
-    DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Lattice,
-    Point3, PointCloud, Provenance, RangeData, Sample, SettingError, State, Sweep, Track,
-    UnknownSpace, Vector3, Voxel, VoxelBox, VoxelIndex, clearance, nalgebra, pose_from_matrix,
-    pose_from_quaternion,
+    DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Key,
+    Lattice, Message, Point3, PointCloud, Provenance, RangeData, Sample, SettingError, State,
+    Sweep, Track, UnknownSpace, Vector3, Voxel, VoxelBox, VoxelIndex, clearance, nalgebra,
+    pose_from_matrix, pose_from_quaternion,
 };
 #[cfg(feature = "io")]
 pub use fiesta_io::{self as io, Recording, RecordingOptions};
