@@ -1,5 +1,6 @@
 //! The one error of this crate.
 
+use fiesta_core::{FrameError, Message};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -38,14 +39,19 @@ struct Details {
     kind: ErrorKind,
     file: Option<PathBuf>,
     place: Option<String>,
-    cause: String,
-    remedy: Option<String>,
+    cause: Message,
+    remedy: Option<Message>,
 }
 
 impl Error {
     /// An error with no file, place or remedy yet.
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        let cause = cause.to_string();
+        Self::saying(kind, cause.to_string())
+    }
+
+    /// The same for a cause that may name options.
+    pub(crate) fn saying(kind: ErrorKind, cause: impl Into<Message>) -> Self {
+        let cause = cause.into();
         Self(Box::new(Details { kind, file: None, place: None, cause, remedy: None }))
     }
 
@@ -91,7 +97,13 @@ impl Error {
 
     /// Says what the user can do about it.
     #[must_use]
-    pub fn with_remedy(mut self, remedy: impl Into<String>) -> Self {
+    pub fn with_remedy(self, remedy: impl Into<String>) -> Self {
+        self.advising(remedy.into())
+    }
+
+    /// The same for a remedy that may name options.
+    #[must_use]
+    pub(crate) fn advising(mut self, remedy: impl Into<Message>) -> Self {
         self.0.remedy = Some(remedy.into());
         self
     }
@@ -113,25 +125,37 @@ impl Error {
 
     /// What is wrong.
     pub fn cause(&self) -> &str {
-        &self.0.cause
+        self.0.cause.as_str()
     }
 
     /// What the user can do about it.
     pub fn remedy(&self) -> Option<&str> {
-        self.0.remedy.as_deref()
+        self.advice().map(Message::as_str)
+    }
+
+    pub(crate) fn advice(&self) -> Option<&Message> {
+        self.0.remedy.as_ref()
+    }
+
+    /// All that it prints as, for an interface that spells options in its own way.
+    pub fn message(&self) -> Message {
+        let start = match (self.file().map(Path::display), self.place()) {
+            (Some(file), Some(place)) => format!("{file}, {place}: "),
+            (Some(file), None) => format!("{file}: "),
+            (None, Some(place)) => format!("{place}: "),
+            (None, None) => String::new(),
+        };
+        let message = Message::from(start) + self.0.cause.clone();
+        match self.advice() {
+            Some(remedy) => message + "; " + remedy.clone(),
+            None => message,
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.file().map(Path::display), self.place()) {
-            (Some(file), Some(place)) => write!(formatter, "{file}, {place}: ")?,
-            (Some(file), None) => write!(formatter, "{file}: ")?,
-            (None, Some(place)) => write!(formatter, "{place}: ")?,
-            (None, None) => {}
-        }
-        formatter.write_str(self.cause())?;
-        self.remedy().map_or(Ok(()), |remedy| write!(formatter, "; {remedy}"))
+        self.message().fmt(formatter)
     }
 }
 
@@ -156,10 +180,13 @@ impl From<std::io::Error> for Error {
     }
 }
 
-impl From<fiesta_core::FrameError> for Error {
-    fn from(error: fiesta_core::FrameError) -> Self {
-        let is_pose = matches!(error, fiesta_core::FrameError::Pose(_));
-        Self::new(if is_pose { ErrorKind::Pose } else { ErrorKind::Invalid }, error)
+impl From<FrameError> for Error {
+    fn from(error: FrameError) -> Self {
+        match error {
+            FrameError::Pose(_) => Self::new(ErrorKind::Pose, error),
+            FrameError::Setting(error) => Self::saying(ErrorKind::Invalid, error.message()),
+            _ => Self::invalid(error),
+        }
     }
 }
 

@@ -7,6 +7,7 @@
 //! | write `.npz`, PLY, PCD, OctoMap or a 2D map | [`Export`] |
 //! | write and read `.fiesta` files | [`write_map`], [`MapReader`] |
 //! | read one cloud, pose file, point list or camera | [`read_cloud`], [`Trajectory`], [`PointList`], [`read_intrinsics`] |
+//! | read a settings file in any encoding, or write a file whole or not at all | [`read_text`], [`write_atomically`] |
 //!
 //! Bad input gives an [`Error`] with the file, the place and the cause. Sizes are checked against
 //! the [`limits`] before anything is allocated.
@@ -35,6 +36,7 @@ mod sweep;
 mod text;
 mod time;
 
+pub use atomic::write_atomically;
 pub use cloud::read_cloud;
 pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportFormat};
@@ -46,9 +48,9 @@ pub use obstacles::Obstacles;
 pub use point_list::PointList;
 pub use poses::Trajectory;
 pub use recording::{
-    Description, FrameLink, Notice, RangeKind, Recording, RecordingOptions, Topic,
+    Description, FrameLink, Notice, RangeKind, Recording, RecordingOptions, Remark, Topic,
 };
+pub use text::read_text;
 
-// For the project's own programs; not a stable interface.
 #[doc(hidden)]
-pub use {atomic::write_atomically, ros::live, text::read_text};
+pub use ros::live;

@@ -4,7 +4,7 @@ use crate::cloud::{self, CloudFormat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::octomap::{Cube, Tree};
 use crate::{FileKind, limits};
-use fiesta_core::{BlockIndex, BlockMask, BlockStates, Lattice, Point3, VoxelBox};
+use fiesta_core::{BlockIndex, BlockMask, BlockStates, Key, Lattice, Message, Point3, VoxelBox};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -35,7 +35,10 @@ impl Obstacles {
             FileKind::Cloud => survey_cloud(path),
             FileKind::OctoMap => survey_tree(path),
             _ => Err(Error::new(ErrorKind::Options, "this is neither a cloud nor an OctoMap")
-                .with_remedy("--obstacles takes one PCD, PLY, .bin, XYZ, .bt or .ot file")),
+                .advising(
+                    Message::from(Key::OBSTACLES)
+                        + " takes one PCD, PLY, .bin, XYZ, .bt or .ot file",
+                )),
         };
         Ok(Self { path: path.into(), content: content.map_err(|error| error.in_file(path))? })
     }
@@ -144,12 +147,13 @@ impl Blocks {
 
 fn check_blocks(count: u64) -> Result<()> {
     limits::check("blocks of imported voxels", count, limits::IMPORT_BLOCKS)
-        .map_err(|error| error.with_remedy("use a larger --voxel"))
+        .map_err(|error| error.advising(Message::from("use a larger ") + Key::VOXEL))
 }
 
 fn too_far(point: [f64; 3]) -> Error {
     let cause = format!("the point {point:?} is past the limit of 10⁹ voxels from the origin");
-    Error::new(ErrorKind::Limit, cause).with_remedy("remove it, or use a larger --voxel")
+    Error::new(ErrorKind::Limit, cause)
+        .advising(Message::from("remove it, or use a larger ") + Key::VOXEL)
 }
 
 fn is_finite(point: &[f64; 3]) -> bool {

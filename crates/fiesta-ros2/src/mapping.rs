@@ -121,7 +121,7 @@ impl Mapping {
             Item::Message(role, message) => {
                 match self.stream.push(role, message) {
                     Err(Skipped { reason, detail }) if matches!(role, Role::Range(_)) => {
-                        self.drop_frames(reason, 1, &detail);
+                        self.drop_frames(reason, 1, detail.as_str());
                     }
                     Err(Skipped { detail, .. }) => {
                         self.problem(
@@ -147,12 +147,12 @@ impl Mapping {
         while let Some(frame) = self.stream.pop() {
             self.sweep_awaited = None;
             if let Some(warning) = self.stream.take_warning() {
-                self.problem("not de-skewed", &warning);
+                self.problem("not de-skewed", warning.as_str());
             }
             match frame.map(|frame| self.integrate(&frame)) {
                 Ok(Ok(())) => {}
                 Ok(Err(error)) => self.problem("refused", &error.to_string()),
-                Err(Skipped { reason, detail }) => self.drop_frames(reason, 1, &detail),
+                Err(Skipped { reason, detail }) => self.drop_frames(reason, 1, detail.as_str()),
             }
         }
         let since = self.sweep_awaited.unwrap_or_else(Instant::now);

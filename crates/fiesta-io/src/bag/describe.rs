@@ -5,6 +5,7 @@ use super::survey::Survey;
 use crate::recording::{Description, FrameLink, RecordingOptions, Topic};
 use crate::ros::{MessageType, PoseType};
 use crate::time;
+use fiesta_core::Message;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many sets of options are tried.
@@ -48,11 +49,10 @@ pub(super) fn describe(survey: &Survey, options: &RecordingOptions) -> Descripti
             None => return Description { problem: Some(refusal.error.to_string()), ..description },
         },
     };
-    fact("choices", &plan.notes.join("\n"));
+    fact("choices", &Vec::from_iter(plan.notes.iter().map(Message::as_str)).join("\n"));
     description.kind = plan.inputs.first().map(|input| input.kind);
     description.frames = Some(plan.frame_count(survey));
-    description.map_arguments =
-        choices.iter().flat_map(Choice::arguments).map(Into::into).collect();
+    description.map_arguments = choices.iter().flat_map(Choice::arguments).collect();
     description
 }
 

@@ -34,8 +34,8 @@ pub(crate) fn open(
     // These may be why a topic or a link is missing, so an error carries them too.
     let plan =
         plan::Plan::new(&survey, options).map_err(|refusal| refusal.after(&survey.warnings))?;
-    survey.warnings.iter().for_each(|warning| log.warn(warning));
-    plan.notes.iter().for_each(|note| log.note(note));
+    survey.warnings.iter().for_each(|warning| log.warn(warning.as_str()));
+    plan.notes.iter().for_each(|note| log.note(note.clone()));
     Ok(Box::new(source::BagSource::new(survey, plan, options)?))
 }
 

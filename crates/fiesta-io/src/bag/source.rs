@@ -28,13 +28,13 @@ pub(super) struct BagSource {
     reported: BTreeSet<usize>,
     any_frame: bool,
     /// Why the first unreadable range message was, which is the error if no frame comes at all.
-    first_unreadable: Option<String>,
+    first_unreadable: Option<fiesta_core::Message>,
 }
 
 enum Poser {
     Bag {
         assembler: Assembler,
-        chain: Chain,
+        chain: Box<Chain>,
     },
     /// Every pose is at hand, so no frame waits.
     File {
@@ -88,7 +88,7 @@ impl BagSource {
                         )?;
                     }
                 }
-                Poser::Bag { assembler, chain }
+                Poser::Bag { assembler, chain: Box::new(chain) }
             }
         };
         let (replay, topics) = (Replay::new(survey.parts, survey.runs, wanted), survey.topics);
@@ -168,7 +168,7 @@ impl BagSource {
                 return Err(error);
             }
             Dropped::Unreadable { sensor, error } => {
-                self.first_unreadable.get_or_insert_with(|| error.to_string());
+                self.first_unreadable.get_or_insert_with(|| error.message());
                 self.report(self.inputs[sensor].0, error, log)?;
                 log.drop_frame(UNREADABLE);
             }
@@ -182,7 +182,8 @@ impl BagSource {
             return Err(error);
         }
         if self.reported.insert(topic) {
-            log.warn(format!("a message is passed over, as any like it will be: {error}"));
+            let start = "a message is passed over, as any like it will be: ";
+            log.warn(fiesta_core::Message::from(start) + error.message());
         }
         Ok(())
     }
@@ -239,7 +240,8 @@ impl Source for BagSource {
                 if self.ended {
                     let failure = self.first_unreadable.take().filter(|_| !self.any_frame);
                     return failure.map_or(Ok(None), |why| {
-                        Err(Error::invalid(format!("no frame could be used: {why}")))
+                        let cause = fiesta_core::Message::from("no frame could be used: ") + why;
+                        Err(Error::saying(ErrorKind::Invalid, cause))
                     });
                 }
                 if let Some(message) = self.replay.next_message()? {

@@ -2,7 +2,7 @@
 
 use super::Axis;
 use crate::error::Result;
-use fiesta_core::{DistanceField, State, VoxelBox};
+use fiesta_core::{DistanceField, Key, State, VoxelBox};
 
 /// A 2D map. A cell is occupied if any voxel of its column is, and else free if any is.
 #[derive(Debug)]
@@ -16,7 +16,7 @@ pub struct FloorPlan {
 impl FloorPlan {
     /// Fails if no observed voxel reaches into these heights, or the plane is past its limit.
     pub fn of(field: &dyn DistanceField, heights: [f64; 2]) -> Result<Self> {
-        let band = super::layers(field, Axis::Z, heights, "--band")?;
+        let band = super::layers(field, Axis::Z, heights, Key::BAND)?;
         let [width, height, _] = band.shape();
         super::check_plane((width * height).into())?;
         let mut cells = vec![State::Unknown; (width * height) as usize];

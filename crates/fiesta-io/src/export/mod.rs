@@ -11,7 +11,7 @@ pub use floor_plan::FloorPlan;
 use crate::error::{Error, ErrorKind, Result};
 use crate::{atomic, file_kind, octomap};
 use fiesta_core::clearance::Axis;
-use fiesta_core::{DistanceField, VoxelBox};
+use fiesta_core::{DistanceField, Key, Message, VoxelBox};
 use std::path::Path;
 
 /// A format that [`Export`] writes.
@@ -134,7 +134,7 @@ fn layers(
     field: &dyn DistanceField,
     axis: Axis,
     [low, high]: [f64; 2],
-    flag: &str,
+    option: Key,
 ) -> Result<VoxelBox> {
     let (bounds, size, at) = (observed_bounds(field)?, field.lattice().voxel_size(), axis as usize);
     let (mut min, mut max) = (bounds.min().to_array(), bounds.max().to_array());
@@ -145,9 +145,10 @@ fn layers(
     (min[at], max[at]) = (min[at].max(first as i32), max[at].min(last as i32));
     if min[at] > max[at] {
         let name = ["x", "y", "z"][at];
-        let cause = format!("{flag} misses the map, which spans {name} = {from:.3} to {to:.3} m");
+        let cause = Message::from(option)
+            + format!(" misses the map, which spans {name} = {from:.3} to {to:.3} m");
         return Err(
-            Error::new(ErrorKind::Options, cause).with_remedy("choose a position in that span")
+            Error::saying(ErrorKind::Options, cause).with_remedy("choose a position in that span")
         );
     }
     Ok(VoxelBox::new(min.into(), max.into()))
@@ -160,7 +161,10 @@ fn check_plane(voxels: u128) -> Result<()> {
         voxels.try_into().unwrap_or(u64::MAX),
         crate::limits::EXPORT_PLANE,
     )
-    .map_err(|error| {
-        error.with_remedy("export the occupied voxels as PLY or PCD, or use a larger --voxel")
-    })
+    .map_err(|error| error.advising(export_less()))
+}
+
+/// The remedy for an export that is too large.
+fn export_less() -> Message {
+    Message::from("export the occupied voxels as PLY or PCD, or use a larger ") + Key::VOXEL
 }

@@ -19,8 +19,8 @@ pub(super) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
             bounds.volume() as f64 * 5e-9,
             limits::EXPORT_VOXELS,
         );
-        let remedy = "export the occupied voxels as PLY or PCD, or use a larger --voxel";
-        return Err(Error::new(ErrorKind::Limit, cause).with_remedy(remedy));
+
+        return Err(Error::new(ErrorKind::Limit, cause).advising(super::export_less()));
     }
     super::check_plane((ny * nz).into())?;
     let (lattice, shape) = (field.lattice(), format!("({nx}, {ny}, {nz})"));

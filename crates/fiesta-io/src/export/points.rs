@@ -3,7 +3,7 @@
 use super::{Axis, ExportFormat};
 use crate::error::Result;
 use crate::write_atomically;
-use fiesta_core::{DistanceField, Lattice, VoxelBox, VoxelIndex};
+use fiesta_core::{DistanceField, Key, Lattice, VoxelBox, VoxelIndex};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -24,7 +24,7 @@ pub(super) fn write(
     match slice {
         None => write_occupied(field, &cloud, path),
         Some((axis, metres)) => {
-            write_slice(field, super::layers(field, axis, [metres; 2], "--slice")?, &cloud, path)
+            write_slice(field, super::layers(field, axis, [metres; 2], Key::SLICE)?, &cloud, path)
         }
     }
 }

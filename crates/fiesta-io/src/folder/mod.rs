@@ -7,10 +7,10 @@ mod posing;
 use crate::cloud::read_scan;
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::PoseTrack;
-use crate::recording::{Description, Log, Notice, RangeKind, RecordingOptions, Source};
+use crate::recording::{Description, Log, RangeKind, RecordingOptions, Source};
 use crate::sweep::{self, Mounted, PointTimes};
 use crate::{depth_png, limits, read_intrinsics, time};
-use fiesta_core::{DepthImage, Frame, Intrinsics, Isometry3, RangeData};
+use fiesta_core::{DepthImage, Frame, Intrinsics, Isometry3, Key, Message, RangeData};
 use frames::{Frames, Layout};
 use listing::{Listing, stem};
 use posing::Poses;
@@ -55,9 +55,9 @@ pub(crate) fn describe(path: &Path, options: &RecordingOptions) -> Result<Descri
         Ok(_) => description.problem = Some("no frame has a pose".into()),
         Err(error) => description.problem = Some(error.to_string()),
     }
-    description.facts.extend(log.take_notices().into_iter().map(|notice| match notice {
-        Notice::Note(text) => ("note".into(), text),
-        Notice::Warning(text) => ("warning".into(), text),
+    description.facts.extend(log.take_remarks().into_iter().map(|remark| {
+        let label = if remark.is_warning() { "warning" } else { "note" };
+        (label.into(), remark.message().to_string())
     }));
     Ok(description)
 }
@@ -113,15 +113,14 @@ impl Camera {
                     ErrorKind::Options,
                     "the depth camera's intrinsics are not in the folder",
                 );
-                return Err(error
-                    .with_remedy("give --intrinsics FX,FY,CX,CY, or add camera-intrinsics.txt"));
+                let remedy = Message::from("give ") + Key::INTRINSICS.with("FX,FY,CX,CY");
+                return Err(error.advising(remedy + ", or add camera-intrinsics.txt"));
             }
         };
         let units_per_metre = options.depth_scale.unwrap_or_else(|| {
             let usual = if frames.layout == Layout::Tum { 5000.0 } else { 1000.0 };
-            log.note(format!(
-                "depth at {usual} units per metre, as usual in this layout (--depth-scale)"
-            ));
+            let note = format!("depth at {usual} units per metre, as usual in this layout (");
+            log.note(Message::from(note) + Key::DEPTH_SCALE + ")");
             usual
         });
         Ok(Self { intrinsics, units_per_metre, size: None })
@@ -140,10 +139,10 @@ impl Camera {
         let Intrinsics { cx, cy, .. } = self.intrinsics;
         if [cx / width as f64, cy / height as f64].iter().any(|share| !(0.3..=0.7).contains(share))
         {
-            log.warn(format!(
-                "the principal point ({cx}, {cy}) is far from the middle of the {width}×{height} images; \
-                 check --intrinsics"
-            ));
+            let finding = format!(
+                "the principal point ({cx}, {cy}) is far from the middle of the {width}×{height} images"
+            );
+            log.warn(Message::from(finding) + "; check " + Key::INTRINSICS);
         }
         Ok(DepthImage::new(pixels, width, height, self.intrinsics)?
             .with_scale(self.units_per_metre)?)

@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::poses::{NoPose, Trajectory, no_overlap, read_kitti_calibration, read_matrix};
 use crate::recording::{Log, RecordingOptions};
 use crate::time;
-use fiesta_core::Isometry3;
+use fiesta_core::{Isometry3, Key, Message};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -41,7 +41,8 @@ impl Poses {
         };
         log.note(format!("poses from {} ({}), {pairing}", file.display(), trajectory.format()));
         if !by_time && options.time_offset != 0.0 {
-            log.warn("--time-offset has no effect on poses that are paired with frames in order");
+            let rest = " has no effect on poses that are paired with frames in order";
+            log.warn(Message::from(Key::TIME_OFFSET) + rest);
         }
         Ok(Self::File(trajectory))
     }
@@ -133,16 +134,15 @@ fn pose_file(root: &Path, frames: &Frames) -> Result<PathBuf> {
             [only] => return Ok(only.clone()),
             _ => {
                 let cause = format!("there are several pose files: {}", super::names(&found));
-                return Err(
-                    Error::new(ErrorKind::Options, cause).with_remedy("choose one with --poses")
-                );
+                return Err(Error::new(ErrorKind::Options, cause)
+                    .advising(Message::from("choose one with ") + Key::POSES));
             }
         }
     }
     kitti_ground_truth(root).ok_or_else(|| {
         let cause = format!("there are {} frames, but no poses", frames.files.len());
         Error::new(ErrorKind::Options, cause)
-            .with_remedy("give a TUM, KITTI or EuRoC file with --poses")
+            .advising(Message::from("give a TUM, KITTI or EuRoC file with ") + Key::POSES)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ErrorKind};
 use crate::time;
-use fiesta_core::Isometry3;
+use fiesta_core::{Isometry3, Key, Message};
 use std::collections::BTreeMap;
 
 /// Nanoseconds within which a frame that cannot be interpolated takes the nearest pose: files
@@ -93,8 +93,8 @@ pub(crate) fn no_overlap(frames: [i64; 2], poses: [i64; 2]) -> Error {
         time::span_text(poses)
     );
     let offset = time::seconds(poses[0].saturating_sub(frames[0]));
-    Error::new(ErrorKind::Options, cause).with_remedy(format!(
-        "check that they belong together; if both start at the same moment, \
-         use --time-offset {offset:.6}"
-    ))
+    let remedy =
+        Message::from("check that they belong together; if both start at the same moment, use ")
+            + Key::TIME_OFFSET.with(format!("{offset:.6}"));
+    Error::new(ErrorKind::Options, cause).advising(remedy)
 }

@@ -6,12 +6,13 @@ mod options;
 
 pub use description::{Description, FrameLink, Topic};
 pub(crate) use log::Log;
-pub use log::Notice;
+pub use log::{Notice, Remark};
 pub use options::RecordingOptions;
 
 use crate::error::{Error, ErrorKind, Result};
-use fiesta_core::{DepthImage, Frame, RangeData};
+use fiesta_core::{DepthImage, Frame, Key, Message, RangeData};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The sort of range data in a recording.
@@ -35,6 +36,11 @@ pub(crate) trait Source: Send {
     fn frame_count(&self) -> Option<u64>;
 }
 
+/// What a frame whose pose is no rigid transform is counted under, if it is dropped.
+const NOT_RIGID: &str = "pose is no rigid transform";
+/// So many such frames get a warning each. The rest are only counted.
+const MOST_BAD_FRAMES_NAMED: u64 = 10;
+
 /// The frames of a folder or a bag, with their poses, read one at a time.
 ///
 /// A frame with no pose is passed over and [counted](Self::dropped). One whose pose is no rigid
@@ -53,6 +59,11 @@ pub struct Recording {
     path: PathBuf,
     source: Box<dyn Source>,
     log: Log,
+    /// The numbers of the frames to give. Those with no pose have no number.
+    wanted: Range<u64>,
+    /// The number of the next frame.
+    read: u64,
+    drops_bad_frames: bool,
     any_frame: bool,
     ended: bool,
     /// The sensors whose depth scale has been judged.
@@ -65,8 +76,19 @@ impl Recording {
         RecordingOptions::new().open(path)
     }
 
-    fn new(path: &Path, source: Box<dyn Source>, log: Log) -> Self {
-        Self { path: path.into(), source, log, any_frame: false, ended: false, judged: Vec::new() }
+    fn new(path: &Path, source: Box<dyn Source>, log: Log, options: &RecordingOptions) -> Self {
+        let first = options.skip_frames;
+        Self {
+            path: path.into(),
+            source,
+            log,
+            wanted: first..first.saturating_add(options.max_frames.unwrap_or(u64::MAX)),
+            read: 0,
+            drops_bad_frames: options.drop_bad_frames,
+            any_frame: false,
+            ended: false,
+            judged: Vec::new(),
+        }
     }
 
     /// Whether the frames are depth images or clouds.
@@ -74,9 +96,11 @@ impl Recording {
         self.source.kind()
     }
 
-    /// How many frames there are in all, dropped ones among them, where that is known.
+    /// How many frames there are in all, dropped ones among them, where that is known. Those that
+    /// [`skip_frames`](RecordingOptions::skip_frames) and
+    /// [`max_frames`](RecordingOptions::max_frames) leave out are not counted.
     pub fn frame_count(&self) -> Option<u64> {
-        self.source.frame_count()
+        Some(self.source.frame_count()?.min(self.wanted.end).saturating_sub(self.wanted.start))
     }
 
     /// How many frames have been passed over so far, by reason.
@@ -86,7 +110,37 @@ impl Recording {
 
     /// The notes and warnings since the last call. Some come from opening, others from reading.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        self.log.take_notices()
+        self.take_remarks().iter().map(Remark::notice).collect()
+    }
+
+    /// The same, with the options that they name as [`Key`]s. Each is given once, here or there.
+    pub fn take_remarks(&mut self) -> Vec<Remark> {
+        self.log.take_remarks()
+    }
+
+    /// The next frame that the options ask for.
+    fn next_wanted(&mut self) -> Result<Option<Frame<'static>>> {
+        while self.read < self.wanted.end {
+            let outcome = match self.source.next_frame(&mut self.log) {
+                Ok(None) => break,
+                Err(error) if error.kind() != ErrorKind::Pose => return Err(error),
+                outcome => outcome,
+            };
+            self.read += 1;
+            match outcome {
+                _ if self.read <= self.wanted.start => {}
+                Err(error) if self.drops_bad_frames => self.drop_bad_frame(error),
+                outcome => return outcome,
+            }
+        }
+        Ok(None)
+    }
+
+    fn drop_bad_frame(&mut self, error: Error) {
+        self.log.drop_frame(NOT_RIGID);
+        if self.dropped()[NOT_RIGID] <= MOST_BAD_FRAMES_NAMED {
+            self.log.warn(error.in_file(&self.path).message());
+        }
     }
 
     fn judge_depth_scale(&mut self, frame: &Frame<'_>) {
@@ -97,27 +151,38 @@ impl Recording {
         let Some(median) = median_depth(image) else { return };
         self.judged.push(frame.sensor());
         if !(0.05..=100.0).contains(&median) {
-            self.log.warn(format!(
-                "the median depth in {} is {median:.4} m at {} units per metre, which is unlikely; \
-                 check --depth-scale (1000 for millimetres, 1 for metres)",
+            let finding = format!(
+                "the median depth in {} is {median:.4} m at {} units per metre, which is unlikely; check ",
                 frame.name().unwrap_or("the first image"),
                 image.units_per_metre(),
-            ));
+            );
+            let usual = " (1000 for millimetres, 1 for metres)";
+            self.log.warn(Message::from(finding) + Key::DEPTH_SCALE + usual);
         }
     }
 
     fn nothing_usable(&self) -> Error {
+        if (1..=self.wanted.start).contains(&self.read) {
+            let rest = format!(" leaves none of its {} frames", self.read);
+            return Error::saying(
+                ErrorKind::Options,
+                Key::SKIP_FRAMES.with(self.wanted.start) + rest,
+            );
+        }
         let reasons: Vec<_> = self
             .dropped()
             .iter()
             .map(|(reason, count)| format!("{count} dropped: {reason}"))
             .collect();
         if reasons.is_empty() {
-            return Error::invalid("the recording holds no frame");
+            return Error::invalid(match self.read {
+                0 => "the recording holds no frame",
+                _ => "no frame could be used",
+            });
         }
         let error = Error::invalid(format!("no frame could be used ({})", reasons.join(", ")));
         if self.dropped().contains_key(crate::poses::NoPose::Gap.reason()) {
-            return error.with_remedy("allow a longer gap with --max-pose-gap");
+            return error.advising(Message::from("allow a longer gap with ") + Key::MAX_POSE_GAP);
         }
         error
     }
@@ -140,7 +205,7 @@ impl Iterator for Recording {
         if self.ended {
             return None;
         }
-        let error = match self.source.next_frame(&mut self.log) {
+        let error = match self.next_wanted() {
             Ok(Some(frame)) => {
                 self.any_frame = true;
                 self.judge_depth_scale(&frame);

@@ -4,7 +4,7 @@ use super::{Description, Log, RangeKind, Recording};
 use crate::error::{Error, ErrorKind, Result};
 use crate::{FileKind, bag, folder, time};
 use fiesta_core::nalgebra::{Quaternion, UnitQuaternion};
-use fiesta_core::{Intrinsics, Isometry3, SettingError, pose_from_quaternion};
+use fiesta_core::{Intrinsics, Isometry3, Key, Message, SettingError, pose_from_quaternion};
 use std::path::{Path, PathBuf};
 
 /// How to read a [`Recording`]. What is set here wins over what the recording holds.
@@ -29,6 +29,9 @@ pub struct RecordingOptions {
     pub(crate) time_offset: f64,
     pub(crate) max_pose_gap: Option<f64>,
     pub(crate) ignores_point_times: bool,
+    pub(crate) skip_frames: u64,
+    pub(crate) max_frames: Option<u64>,
+    pub(crate) drop_bad_frames: bool,
 }
 
 impl RecordingOptions {
@@ -115,6 +118,27 @@ impl RecordingOptions {
         self
     }
 
+    /// Passes over this many frames at the start, even if their poses are bad. Frames that have no
+    /// pose are dropped as ever, and do not count. It is an error if no frame is left.
+    pub fn skip_frames(mut self, count: u64) -> Self {
+        self.skip_frames = count;
+        self
+    }
+
+    /// Ends after this many frames, which must be 1 or more. They are counted from the first that
+    /// is not skipped; one with a bad pose counts, and one with no pose does not.
+    pub fn max_frames(mut self, count: u64) -> Self {
+        self.max_frames = Some(count);
+        self
+    }
+
+    /// Whether a frame whose pose is no rigid transform is [dropped](Recording::dropped), in place
+    /// of an error of kind [`Pose`](ErrorKind::Pose). The first ten get a warning each.
+    pub fn drop_bad_frames(mut self, wanted: bool) -> Self {
+        self.drop_bad_frames = wanted;
+        self
+    }
+
     /// Opens a folder or a bag, which is recognised by what it holds.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Recording> {
         let path = path.as_ref();
@@ -126,7 +150,7 @@ impl RecordingOptions {
         } else {
             self.check_folder(path).and_then(|()| folder::open(path, self, &mut log))
         };
-        Ok(Recording::new(path, source.map_err(|error| error.in_file(path))?, log))
+        Ok(Recording::new(path, source.map_err(|error| error.in_file(path))?, log, self))
     }
 
     /// What a folder or a bag holds. This works also where something is missing for a map.
@@ -143,21 +167,39 @@ impl RecordingOptions {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        let refuse = |setting, found: f64, expected| {
-            Err(Error::new(ErrorKind::Options, SettingError::new(setting, found, expected)))
+        let refuse = |key, setting, found: f64, expected| {
+            let error = SettingError::new(setting, found, expected).with_key(key);
+            Err(Error::saying(ErrorKind::Options, error.message()))
         };
         if let Some(scale) = self.depth_scale.filter(|scale| !(1e-9..=1e9).contains(scale)) {
-            return refuse("the depth scale", scale, "a positive number of units per metre");
+            return refuse(
+                Key::DEPTH_SCALE,
+                "the depth scale",
+                scale,
+                "a positive number of units per metre",
+            );
         }
         if !(-9e9..=9e9).contains(&self.time_offset) {
-            return refuse("the time offset", self.time_offset, "from -9e9 to 9e9 seconds");
+            return refuse(
+                Key::TIME_OFFSET,
+                "the time offset",
+                self.time_offset,
+                "from -9e9 to 9e9 seconds",
+            );
         }
         if let Some(gap) = self.max_pose_gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
-            return refuse("the largest pose gap", gap, "0 or more seconds");
+            return refuse(Key::MAX_POSE_GAP, "the largest pose gap", gap, "0 or more seconds");
+        }
+        if self.max_frames == Some(0) {
+            return refuse(Key::new("max-frames"), "the number of frames", 0.0, "1 or more");
         }
         if let Some(Isometry3 { translation, rotation }) = self.body_from_sensor {
-            pose_from_quaternion(translation.vector.into(), rotation.coords.into())
-                .map_err(|error| Error::new(ErrorKind::Options, error).at("the mounting"))?;
+            pose_from_quaternion(translation.vector.into(), rotation.coords.into()).map_err(
+                |error| {
+                    let remedy = Message::from("check ") + Key::MOUNT;
+                    Error::new(ErrorKind::Options, error).at("the mounting").advising(remedy)
+                },
+            )?;
         }
         Ok(())
     }
@@ -168,17 +210,24 @@ impl RecordingOptions {
             FileKind::Cloud if self.poses.is_some() => return Ok(()),
             FileKind::Cloud => (
                 "this is one cloud, with no pose",
-                "use --obstacles if it is a finished map, or give its pose with --poses",
+                Message::from("use ")
+                    + Key::OBSTACLES
+                    + " if it is a finished map, or give its pose with "
+                    + Key::POSES,
             ),
-            FileKind::OctoMap => ("this is a finished OctoMap", "import it with --obstacles"),
-            FileKind::Map => {
-                ("this is a saved map, not a recording", "go on from it with --resume")
+            FileKind::OctoMap => {
+                ("this is a finished OctoMap", Message::from("import it with ") + Key::OBSTACLES)
             }
-            FileKind::Poses => {
-                ("this holds only poses", "name the folder or bag, and this with --poses")
-            }
+            FileKind::Map => (
+                "this is a saved map, not a recording",
+                Message::from("go on from it with ") + Key::RESUME,
+            ),
+            FileKind::Poses => (
+                "this holds only poses",
+                Message::from("name the folder or bag, and this with ") + Key::POSES,
+            ),
         };
-        Err(Error::new(ErrorKind::Options, cause).with_remedy(remedy))
+        Err(Error::new(ErrorKind::Options, cause).advising(remedy))
     }
 
     /// What a given pose is multiplied by, on the right, to be the sensor's.

@@ -5,7 +5,7 @@ use super::{CameraInfo, Decoder, Encoding, Timing, Transform, Unplaced, header};
 use crate::error::{Error, Result};
 use crate::sweep::{self, PointTimes, PoseSource, Unswept};
 use crate::time;
-use fiesta_core::{Frame, Isometry3, Point3, PointCloud, Provenance, RangeData};
+use fiesta_core::{Frame, Isometry3, Message, Point3, PointCloud, Provenance, RangeData};
 use std::collections::VecDeque;
 
 /// How long a frame waits for its pose, and a pose is kept for a late frame: nanoseconds of stamps.
@@ -142,7 +142,7 @@ pub(crate) struct Assembler {
     pub world: String,
     pub sensors: Vec<Sensor>,
     /// Why the last frame has no sweep, though its points have times.
-    pub warning: Option<String>,
+    pub warning: Option<Message>,
     offset: i64,
     sweeps: bool,
     transforms: TransformBuffer,

@@ -3,7 +3,7 @@
 use super::Encoding;
 use super::wire::Wire;
 use crate::error::{Error, Result};
-use fiesta_core::{DepthImage, Intrinsics, PointCloud};
+use fiesta_core::{DepthImage, Intrinsics, Key, Message, PointCloud};
 
 /// A `sensor_msgs/CameraInfo`, without its header.
 #[derive(Clone, Debug, PartialEq)]
@@ -87,7 +87,8 @@ impl CameraInfo {
         }
         let cause =
             format!("the image is {width}×{height}, but its CameraInfo is for {wide}×{high}");
-        Err(Error::invalid(cause).with_remedy("give the image's own with --intrinsics"))
+        Err(Error::invalid(cause)
+            .advising(Message::from("give the image's own with ") + Key::INTRINSICS))
     }
 
     fn lens(&self) -> Result<Option<Lens>> {

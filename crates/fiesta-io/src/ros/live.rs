@@ -12,7 +12,7 @@ use super::{
 };
 use crate::error::{Error, ErrorKind, Result};
 use crate::recording::{RangeKind, RecordingOptions};
-use fiesta_core::{Frame, Isometry3};
+use fiesta_core::{Frame, Isometry3, Key, Message};
 
 /// What a pose topic places. No frame can have this name.
 const BODY: &str = "/body";
@@ -38,7 +38,7 @@ pub struct Skipped {
     /// A few words to count it under.
     pub reason: &'static str,
     /// The place, the cause and the remedy.
-    pub detail: String,
+    pub detail: Message,
 }
 
 /// Takes CDR messages as they arrive, and gives posed frames.
@@ -132,7 +132,7 @@ impl Stream {
     }
 
     /// Why the last frame has no sweep, though its points have times.
-    pub fn take_warning(&mut self) -> Option<String> {
+    pub fn take_warning(&mut self) -> Option<Message> {
         self.assembler.warning.take()
     }
 
@@ -142,34 +142,35 @@ impl Stream {
             Dropped::Unplaced { name, why } => {
                 let remedy = match why {
                     Unplaced::NoChain => self.missing_chain(),
-                    _ => String::new(),
+                    _ => Message::default(),
                 };
                 Skipped {
                     reason: why.reason(),
-                    detail: format!("{name}: {}{remedy}", why.reason()),
+                    detail: Message::from(name) + ": " + why.reason() + remedy,
                 }
             }
             Dropped::Unreadable { error, .. } => unreadable(error),
         }))
     }
 
-    fn missing_chain(&self) -> String {
+    fn missing_chain(&self) -> Message {
         let frames = self.sensors.iter().filter(|(_, frame)| !frame.is_empty());
         let frames: Vec<_> = frames.map(|(_, frame)| frame.as_str()).collect();
-        format!(
-            "; the world is {:?} and the data is in {frames:?}; publish the missing link, or set \
-             --world-frame or --mount",
-            self.world_frame()
-        )
+        let world = self.world_frame();
+        Message::from(format!("; the world is {world:?} and the data is in {frames:?}"))
+            + "; publish the missing link, or set "
+            + Key::WORLD_FRAME
+            + " or "
+            + Key::MOUNT
     }
 
     fn note_frame(&mut self, sensor: usize, message: &[u8]) -> Result<(), Skipped> {
         let frame = header(Encoding::Cdr, message).map_err(unreadable)?.frame;
         let is_posed = self.options.sensor_frame.is_some() || self.poses.is_some();
         if !is_posed && self.is_placed(self.sensors[sensor].0, frame) {
-            let detail = format!(
-                "the points are in {frame:?} already; set --sensor-frame to where their rays start"
-            );
+            let detail = Message::from(format!("the points are in {frame:?} already; set "))
+                + Key::SENSOR_FRAME
+                + " to where their rays start";
             return Err(Skipped { reason: "no origin for the rays", detail });
         }
         frame.clone_into(&mut self.sensors[sensor].1);
@@ -246,5 +247,5 @@ impl PoseTopic {
 }
 
 fn unreadable(error: Error) -> Skipped {
-    Skipped { reason: UNREADABLE, detail: error.to_string() }
+    Skipped { reason: UNREADABLE, detail: error.message() }
 }

@@ -6,7 +6,7 @@ pub(crate) use times::{PointTimes, RawTimes, TimeField};
 
 use crate::poses::{PoseTrack, Trajectory};
 use crate::time;
-use fiesta_core::{Frame, FrameError, Isometry3, Provenance, Sweep};
+use fiesta_core::{Frame, FrameError, Isometry3, Key, Message, Provenance, Sweep};
 
 /// Poses, by seconds from a frame's time.
 pub(crate) type Path = Vec<(f64, Isometry3<f64>)>;
@@ -64,21 +64,28 @@ pub(crate) enum Unswept {
 
 impl Unswept {
     /// The same for each cloud of a source, so that it is said once.
-    pub fn warning(self, source: &str) -> String {
-        let cause = match self {
-            Self::NotFinite(field) => format!("some returns' {field} is no finite number"),
+    pub fn warning(self, source: &str) -> Message {
+        let start = Message::from(format!("clouds of {source} are not de-skewed, because "));
+        match self {
+            Self::NotFinite(field) => start + format!("some returns' {field} is no finite number"),
             Self::NoSweep(field) => {
-                format!("their {field} spans no likely sweep, in seconds or in any smaller unit")
+                start
+                    + format!(
+                        "their {field} spans no likely sweep, in seconds or in any smaller unit"
+                    )
             }
-            Self::OtherClock(field) => format!(
-                "their {field} counts neither from the frame's time nor on its clock; \
+            Self::OtherClock(field) => {
+                start
+                    + format!(
+                        "their {field} counts neither from the frame's time nor on its clock; \
                  set the driver to stamp the cloud and its points by one clock"
-            ),
-            Self::NoPoses => "their points have times, but there are no poses through those \
-                times; give poses with times, at most --max-pose-gap apart"
-                .into(),
-        };
-        format!("clouds of {source} are not de-skewed, because {cause}")
+                    )
+            }
+            Self::NoPoses => {
+                let cause = "their points have times, but there are no poses through those times";
+                start + cause + "; give poses with times, at most " + Key::MAX_POSE_GAP + " apart"
+            }
+        }
     }
 }
 

@@ -18,7 +18,8 @@ use std::path::Path;
 ///
 /// The file may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and have any line
 /// ends. Letters of a legacy code page are accepted in `#` and XML comments; elsewhere they are an
-/// error, since the file does not say which page it is.
+/// error, since the file does not say which page it is. So is a file of more than
+/// [`SETTINGS_BYTES`](limits::SETTINGS_BYTES).
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
     let read = || {

@@ -8,6 +8,7 @@ mod folders;
 mod map_file;
 mod mutations;
 mod octomap;
+mod options;
 mod parsers;
 mod poses;
 mod samples;

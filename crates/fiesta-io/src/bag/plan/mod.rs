@@ -14,6 +14,7 @@ use super::survey::Survey;
 use crate::error::{Error, ErrorKind};
 use crate::poses::Trajectory;
 use crate::recording::RecordingOptions;
+use fiesta_core::{Key, Message};
 
 /// With more topics of range data than this, each is not tried to see whether it fits.
 const MOST_TRIED: usize = 64;
@@ -22,7 +23,7 @@ pub(super) struct Plan {
     /// One for each sensor.
     pub inputs: Vec<Input>,
     pub poses: Poses,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 pub(super) enum Poses {
@@ -71,25 +72,25 @@ impl Plan {
         if fitting.len() > 1 {
             let choices: Vec<_> = fitting.into_iter().map(|(choice, _)| choice).collect();
             let cause = format!("{} topics of range data fit", choices.len());
-            let remedy = format!(
-                "choose with {}, or repeat --topic to map several sensors",
-                refusal::list(&choices, "or")
-            );
+            let remedy = Message::from("choose with ")
+                + refusal::one_of(&choices)
+                + ", or repeat "
+                + Key::TOPIC
+                + " to map several sensors";
             return Err(Refusal::new(cause, remedy).offering(choices));
         }
         if let Some((_, mut plan)) = fitting.pop() {
             let left_out = |(choice, why): &(Choice, Error)| {
-                format!("{} is left out: {why}", choice.arguments()[1])
+                Message::from(choice.value()) + " is left out: " + why.message()
             };
             plan.notes.extend(unfit.iter().map(left_out));
             return Ok(plan);
         }
-        let reasons: String =
-            unfit.iter().map(|(choice, why)| format!("\n  {choice}: {why}")).collect();
-        let error = Error::new(
-            ErrorKind::Options,
-            format!("no topic of range data can be mapped as it stands:{reasons}"),
-        );
+        let start = Message::from("no topic of range data can be mapped as it stands:");
+        let cause = unfit.iter().fold(start, |cause, (choice, why)| {
+            cause + "\n  " + choice.mention() + ": " + why.message()
+        });
+        let error = Error::saying(ErrorKind::Options, cause);
         Err(Refusal { error, choices: unfit.into_iter().map(|(choice, _)| choice).collect() })
     }
 
@@ -100,7 +101,7 @@ impl Plan {
     ) -> Result<Self, Refusal> {
         let inputs = chosen.iter().map(|&topic| Input::new(survey, topic, options));
         let mut inputs = inputs.collect::<Result<Vec<_>, _>>()?;
-        let mut notes: Vec<_> = inputs.iter().map(|input| describe(survey, input)).collect();
+        let mut notes: Vec<_> = inputs.iter().map(|input| describe(survey, input).into()).collect();
         let poses = poses::choose(survey, &mut inputs, options, &mut notes)?;
         Ok(Self { inputs, poses, notes })
     }

@@ -1,13 +1,14 @@
 //! Chooses where the poses come from: a file, tf or a topic.
 
 use super::chain::{self, Chain, Frames};
-use super::refusal::{Choice, Refusal, list};
+use super::refusal::{Choice, Refusal, list, one_of};
 use super::{Input, Poses, topics};
 use crate::bag::survey::{Survey, Topic};
 use crate::poses::Trajectory;
 use crate::recording::{RangeKind, RecordingOptions};
 use crate::ros::is_world_name;
 use crate::ros::{MessageType, PoseType, Tree, frame_name};
+use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -21,7 +22,7 @@ pub(super) fn choose(
     survey: &Survey,
     inputs: &mut [Input],
     options: &RecordingOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Message>,
 ) -> Result<Poses, Refusal> {
     let frames: BTreeSet<_> =
         inputs.iter().map(|input| survey.topics[input.topic].frames.first()).collect();
@@ -29,7 +30,10 @@ pub(super) fn choose(
     if one_place && frames.len() > 1 {
         let cause =
             "a mounting or a pose file places one sensor, but these topics are in different frames";
-        return Err(Refusal::new(cause, "map one, then add the next with --resume"));
+        return Err(Refusal::new(
+            cause,
+            Message::from("map one, then add the next with ") + Key::RESUME,
+        ));
     }
     if let Some(file) = &options.poses {
         return from_file(survey, inputs, file, options, notes);
@@ -55,16 +59,16 @@ fn from_file(
     inputs: &mut [Input],
     file: &Path,
     options: &RecordingOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Message>,
 ) -> Result<Poses, Refusal> {
     if options.pose_topic.is_some() {
         return Err(Refusal::new(
             "the poses are given twice",
-            "use either --poses or --pose-topic",
+            Message::from("use either ") + Key::POSES + " or " + Key::POSE_TOPIC,
         ));
     }
     let trajectory = Trajectory::open(file)?;
-    notes.push(format!("the poses are from {}", file.display()));
+    notes.push(format!("the poses are from {}", file.display()).into());
     for input in inputs {
         let topic = &survey.topics[input.topic];
         match (trajectory.span(), topic.stamps.span) {
@@ -86,10 +90,13 @@ fn from_file(
             .map_or(is_world_name(frame), |world| frame_name(world) == frame);
         if input.kind == RangeKind::Cloud && is_world {
             input.placement.points_are_placed = true;
-            notes.push(format!(
-                "the points of {} are in `{frame}` already; the poses give the rays' origin",
-                topic.name
-            ));
+            notes.push(
+                format!(
+                    "the points of {} are in `{frame}` already; the poses give the rays' origin",
+                    topic.name
+                )
+                .into(),
+            );
         }
     }
     Ok(Poses::File(trajectory))
@@ -106,7 +113,8 @@ fn named(survey: &Survey, name: &str) -> Result<usize, Refusal> {
     let with_poses =
         survey.topics.iter().filter(|topic| pose_type(topic).is_some() && !topic.is_static());
     let names = list(with_poses.map(|topic| &topic.name), "and");
-    Err(Refusal::new(cause, format!("its topics of poses, for --pose-topic: {names}")))
+    let remedy = Message::from("its topics of poses, for ") + Key::POSE_TOPIC + ": " + names;
+    Err(Refusal::new(cause, remedy))
 }
 
 /// The tf topics to read. Robots in different namespaces often use the same names for their frames,
@@ -195,18 +203,19 @@ fn the_one_that_fits(
         Ok(chain) => Ok(chain),
         Err(_) if !tf.moves() && unfit.len() == 1 && possible.is_empty() => {
             let (choice, mut refusal) = unfit.remove(0);
-            refusal.error =
-                refusal.error.at(format_args!("with the poses of {}", choice.arguments()[1]));
+            refusal.error = refusal.error.at(format_args!("with the poses of {}", choice.value()));
             Err(refusal)
         }
         Err(mut refusal) => {
             possible.extend(unfit.into_iter().map(|(choice, _)| choice));
             if !possible.is_empty() {
-                let earlier =
-                    refusal.error.remedy().map_or(String::new(), |text| format!("{text}; or "));
-                let remedy =
-                    format!("{earlier}take the poses from a topic, with {}", list(&possible, "or"));
-                refusal.error = refusal.error.with_remedy(remedy);
+                let earlier = refusal
+                    .error
+                    .advice()
+                    .map(|advice| advice.clone() + "; or ")
+                    .unwrap_or_default();
+                let remedy = earlier + "take the poses from a topic, with " + one_of(&possible);
+                refusal.error = refusal.error.advising(remedy);
                 refusal.choices.extend(possible);
             }
             Err(refusal)

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind};
 use crate::recording::RecordingOptions;
+use fiesta_core::{Key, Message};
 
 /// One value for one option.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,13 +14,26 @@ pub(in crate::bag) enum Choice {
 }
 
 impl Choice {
-    pub fn arguments(&self) -> [&str; 2] {
+    fn parts(&self) -> (Key, &str) {
         match self {
-            Self::Topic(name) => ["--topic", name],
-            Self::PoseTopic(name) => ["--pose-topic", name],
-            Self::WorldFrame(name) => ["--world-frame", name],
-            Self::SensorFrame(name) => ["--sensor-frame", name],
+            Self::Topic(name) => (Key::TOPIC, name),
+            Self::PoseTopic(name) => (Key::POSE_TOPIC, name),
+            Self::WorldFrame(name) => (Key::WORLD_FRAME, name),
+            Self::SensorFrame(name) => (Key::SENSOR_FRAME, name),
         }
+    }
+
+    pub fn value(&self) -> &str {
+        self.parts().1
+    }
+
+    pub fn mention(&self) -> Message {
+        self.parts().0.with(self.value())
+    }
+
+    /// For the program, not quoted.
+    pub fn arguments(&self) -> [String; 2] {
+        [self.parts().0.to_string(), self.value().into()]
     }
 
     /// `None` if the options have made this choice already.
@@ -38,18 +52,6 @@ impl Choice {
     }
 }
 
-/// As it would be typed into a shell.
-impl std::fmt::Display for Choice {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [flag, value] = self.arguments();
-        let is_plain = |letter: char| letter.is_alphanumeric() || "/_-.".contains(letter);
-        if !value.is_empty() && value.chars().all(is_plain) {
-            return write!(formatter, "{flag} {value}");
-        }
-        write!(formatter, "{flag} '{}'", value.replace('\'', r"'\''"))
-    }
-}
-
 #[derive(Debug)]
 pub(in crate::bag) struct Refusal {
     pub error: Error,
@@ -58,12 +60,12 @@ pub(in crate::bag) struct Refusal {
 }
 
 impl Refusal {
-    pub fn new(cause: impl std::fmt::Display, remedy: impl Into<String>) -> Self {
-        Error::new(ErrorKind::Options, cause).with_remedy(remedy).into()
+    pub fn new(cause: impl std::fmt::Display, remedy: impl Into<Message>) -> Self {
+        Error::new(ErrorKind::Options, cause).advising(remedy).into()
     }
 
     pub fn choose(cause: impl std::fmt::Display, choices: Vec<Choice>) -> Self {
-        Self::new(cause, format!("choose with {}", list(&choices, "or"))).offering(choices)
+        Self::new(cause, Message::from("choose with ") + one_of(&choices)).offering(choices)
     }
 
     pub fn offering(self, choices: Vec<Choice>) -> Self {
@@ -75,7 +77,8 @@ impl Refusal {
         if warnings.is_empty() {
             return self.error;
         }
-        Error::new(self.error.kind(), format!("{} (note that {})", self.error, warnings.join("; ")))
+        let note = format!(" (note that {})", warnings.join("; "));
+        Error::saying(self.error.kind(), self.error.message() + note)
     }
 }
 
@@ -87,15 +90,23 @@ impl From<Error> for Refusal {
 
 /// "a, b or c", cut short where there are very many.
 pub(super) fn list<T: ToString>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
+    join(items.into_iter().map(|item| item.to_string().into()).collect(), conjunction).to_string()
+}
+
+/// The same for choices.
+pub(super) fn one_of(choices: &[Choice]) -> Message {
+    join(choices.iter().map(Choice::mention).collect(), "or")
+}
+
+fn join(mut items: Vec<Message>, conjunction: &str) -> Message {
     const MOST: usize = 12;
-    let mut items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
     if items.len() > MOST {
         let more = format!("{} more", items.len() - MOST + 1);
-        items.splice(MOST - 1.., [more]);
+        items.splice(MOST - 1.., [more.into()]);
     }
-    match items.split_last() {
-        None => "none".into(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
+    let Some(last) = items.pop() else { return "none".into() };
+    match items.into_iter().reduce(|start, item| start + ", " + item) {
+        Some(others) => others + format!(" {conjunction} ") + last,
+        None => last,
     }
 }

@@ -5,6 +5,7 @@ use crate::bag::survey::{Survey, Topic};
 use crate::error::{Error, ErrorKind};
 use crate::recording::{RangeKind, RecordingOptions};
 use crate::ros::{Decoder, MessageType, Placement, RangeType, frame_name, image_topic};
+use fiesta_core::{Key, Message};
 
 /// A topic of range data that will be read.
 pub(in crate::bag) struct Input {
@@ -90,10 +91,8 @@ pub(super) fn named(survey: &Survey, name: &str) -> Result<usize, Refusal> {
         None => format!("the bag has no topic {name}"),
     };
     let names = candidates(survey).into_iter().map(|index| &survey.topics[index].name);
-    Err(Refusal::new(
-        cause,
-        format!("its topics of range data, for --topic: {}", list(names, "and")),
-    ))
+    let remedy = Message::from("its topics of range data, for ") + Key::TOPIC + ": ";
+    Err(Refusal::new(cause, remedy + list(names, "and")))
 }
 
 impl Input {
@@ -112,15 +111,19 @@ impl Input {
         if kind == RangeKind::Depth && options.intrinsics.is_none() {
             let info = camera_info_for(survey, topic)?;
             decoder.camera_info.clone_from(&survey.topics[info].camera_info);
-            let remedy = "give the camera with --intrinsics FX,FY,CX,CY";
+
             decoder
                 .camera()
-                .map_err(|error| error.at(&survey.topics[info].name).with_remedy(remedy))?;
+                .map_err(|error| error.at(&survey.topics[info].name).advising(give_the_camera()))?;
             camera_info = Some(info);
         }
         let placement = Placement { mount: options.mount(kind), ..Placement::default() };
         Ok(Self { topic: index, kind, camera_info, decoder, placement })
     }
+}
+
+fn give_the_camera() -> Message {
+    Message::from("give the camera with ") + Key::INTRINSICS.with("FX,FY,CX,CY")
 }
 
 /// Another camera's calibration would bend the map without a sign, so a guess is never made.
@@ -156,6 +159,6 @@ fn camera_info_for(survey: &Survey, images: &Topic) -> Result<usize, Refusal> {
         if !all.is_empty() {
             cause += &format!(" ({})", list(others, "and"));
         }
-        Refusal::new(cause, "give the camera with --intrinsics FX,FY,CX,CY")
+        Refusal::new(cause, give_the_camera())
     })
 }

@@ -4,6 +4,7 @@ mod choosing;
 mod containers;
 mod messages;
 mod poses;
+mod spelling;
 mod sweeps;
 mod writer;
 

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::poses::no_overlap;
 use crate::recording::RecordingOptions;
 use crate::ros::{CLOCK_JUMP, Link, Placement, Tree, frame_name, is_world_name};
+use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 
 /// Fails if no frame can have a pose.
@@ -52,7 +53,7 @@ pub(in crate::bag) struct Chain {
     /// How far out of order the links' transforms come, in nanoseconds.
     pub disorder: i64,
     pub(super) placements: Vec<Placement>,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Vec<Message>,
 }
 
 impl Chain {
@@ -99,10 +100,9 @@ impl Frames {
                             "{first} and {second} both move `{}` in `{}`",
                             link.child, link.parent
                         );
-                        return Err(Refusal::new(
-                            cause,
-                            "map one robot's topics at a time, or choose with --pose-topic",
-                        ));
+                        let remedy =
+                            Message::from("map one robot's topics at a time, or choose with ");
+                        return Err(Refusal::new(cause, remedy + Key::POSE_TOPIC));
                     }
                 }
                 frames.tree.insert(link.parent, link.child, link.value.clone())?;
@@ -146,7 +146,8 @@ impl Frames {
                 let pairs =
                     links.iter().map(|link| format!("`{}` → `{}`", link.parent, link.child));
                 let cause = format!("{} mixes the poses {}", poses.name, list(pairs, "and"));
-                return Err(Refusal::new(cause, "name the sensor's frame with --sensor-frame"));
+                let remedy = Message::from("name the sensor's frame with ") + Key::SENSOR_FRAME;
+                return Err(Refusal::new(cause, remedy));
             }
         };
         let is_guess = link.child.is_empty();
@@ -230,7 +231,7 @@ impl Frames {
                 }
             }
         }
-        notes.insert(0, self.describe(survey, world, first, options));
+        notes.insert(0, self.describe(survey, world, first, options).into());
         let restarts =
             inputs.iter().any(|input| survey.topics[input.topic].stamps.disorder > CLOCK_JUMP);
         let disorder = moving(&links).map(|link| link.value.stamps).map(|stamps| {

@@ -6,6 +6,7 @@ use crate::bag::plan::refusal::{Choice, Refusal, list};
 use crate::bag::survey::{LinkSurvey, Survey, Topic};
 use crate::recording::{RangeKind, RecordingOptions};
 use crate::ros::{Link, Placement, frame_name};
+use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 
 impl Frames {
@@ -14,7 +15,7 @@ impl Frames {
         survey: &Survey,
         input: &Input,
         options: &RecordingOptions,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Message>,
     ) -> Result<Placement, Refusal> {
         let topic = &survey.topics[input.topic];
         let (frame, is_cloud) = (first_frame(topic), input.kind == RangeKind::Cloud);
@@ -25,8 +26,10 @@ impl Frames {
             (Some(named), _) => {
                 let frames: BTreeSet<_> =
                     self.tree.links().map(|link| ticked(link.child)).collect();
-                let remedy =
-                    format!("the frames with a pose, for --sensor-frame: {}", list(frames, "and"));
+                let remedy = Message::from("the frames with a pose, for ")
+                    + Key::SENSOR_FRAME
+                    + ": "
+                    + list(frames, "and");
                 return Err(Refusal::new(
                     format!("no pose in the bag mentions the frame `{named}`"),
                     remedy,
@@ -55,11 +58,11 @@ impl Frames {
             });
         if let Some(carrier) = carrier {
             if points_are_placed {
-                notes.push(format!("the points of {} are in `{frame}` already, and their rays start at `{carrier}`", topic.name));
+                let place = format!("the points of {} are in `{frame}` already", topic.name);
+                notes.push(format!("{place}, and their rays start at `{carrier}`").into());
             } else if !is_mounted {
-                notes.push(format!(
-                    "`{frame}` is taken to be at `{carrier}`; use --mount if it is not"
-                ));
+                let guess = format!("`{frame}` is taken to be at `{carrier}`; use ");
+                notes.push(Message::from(guess) + Key::MOUNT + " if it is not");
             }
         }
         Ok(Placement {

@@ -1,9 +1,10 @@
 //! Which frame is the world, and which link is missing where the sensor reaches none.
 
 use super::{Frames, is_world_name, moving, ticked};
-use crate::bag::plan::refusal::{Choice, Refusal, list};
+use crate::bag::plan::refusal::{Choice, Refusal, list, one_of};
 use crate::recording::RecordingOptions;
 use crate::ros::{Link, frame_name};
+use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 
 impl Frames {
@@ -11,7 +12,7 @@ impl Frames {
         &'a self,
         sensor: &'a str,
         options: &'a RecordingOptions,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Message>,
     ) -> Result<&'a str, Refusal> {
         if let Some(world) = options.world_frame.as_deref().map(frame_name) {
             if world == sensor || self.has(world) {
@@ -60,10 +61,8 @@ impl Frames {
                     .filter(moves_in)
                     .collect();
                 if !lower.is_empty() {
-                    notes.push(format!(
-                        "`{root}` is the root of the tree; {} would fit too",
-                        list(choices(&lower), "or")
-                    ));
+                    let note = Message::from(format!("`{root}` is the root of the tree; "));
+                    notes.push(note + one_of(&choices(&lower)) + " would fit too");
                 }
                 Ok(root)
             }
@@ -96,6 +95,7 @@ impl Frames {
     }
 
     pub(super) fn missing_link(&self, sensor: &str, world: Option<&str>) -> Refusal {
+        let give_poses = Message::from("give poses with ") + Key::POSES.with("FILE");
         let top = self.tree.ancestors(sensor).last().copied().unwrap_or(sensor);
         let mut ends = self.bodies(sensor, world);
         let bodies: Vec<_> = ends.iter().map(|&body| Choice::SensorFrame(body.into())).collect();
@@ -113,21 +113,24 @@ impl Frames {
             let cause = format!(
                 "the bag has no poses for the frame `{sensor}`: no link leads from a world frame to `{top}`"
             );
-            let remedy =
-                format!("give poses with --poses FILE, or use {still} if the sensor stood still");
+            let remedy = give_poses + ", or use " + still.mention() + " if the sensor stood still";
             return Refusal::new(cause, remedy).offering(vec![still]);
         }
         let links = list(ends.iter().map(|end| format!("`{end}` → `{top}`")), "or");
         let cause =
             format!("the chain of frames to `{sensor}` is broken: the bag lacks the link {links}");
-        let mount = "--mount X,Y,Z,QX,QY,QZ,QW";
+        let mount = Key::MOUNT.with("X,Y,Z,QX,QY,QZ,QW");
         let remedy = match &bodies[..] {
-            [] => "record that link too, or give poses with --poses FILE".into(),
-            [_] => format!("give the pose of `{sensor}` in `{}` with {mount}", ends[0]),
-            _ => format!(
-                "name the sensor's carrier with {}, and its place on that with {mount}",
-                list(&bodies, "or")
-            ),
+            [] => Message::from("record that link too, or ") + give_poses,
+            [_] => {
+                Message::from(format!("give the pose of `{sensor}` in `{}` with ", ends[0])) + mount
+            }
+            _ => {
+                Message::from("name the sensor's carrier with ")
+                    + one_of(&bodies)
+                    + ", and its place on that with "
+                    + mount
+            }
         };
         Refusal::new(cause, remedy).offering(bodies)
     }
