@@ -4,6 +4,7 @@ mod bench;
 mod cross;
 mod dist;
 mod frames;
+mod generate;
 mod soak;
 mod workspace;
 
@@ -20,6 +21,8 @@ enum Task {
     Cross(cross::Arguments),
     /// Builds the crates, the wheel and the CMake package, and checks them outside the checkout.
     Dist(dist::Arguments),
+    /// Writes the options' reference page and Python's keywords from their descriptions.
+    Generate,
     /// Writes a recording's frames as raw numbers, for the checks against other readers.
     Frames(frames::Arguments),
 }
@@ -30,6 +33,7 @@ fn main() -> anyhow::Result<()> {
         Task::Soak(arguments) => soak::run(arguments),
         Task::Cross(arguments) => cross::run(arguments),
         Task::Dist(arguments) => dist::build_and_check(arguments),
+        Task::Generate => generate::run(),
         Task::Frames(arguments) => frames::run(arguments),
     }
 }

@@ -24,12 +24,12 @@ pub unsafe extern "C" fn fiesta_settings_set(
     value: *const c_char,
 ) -> fiesta_status {
     guard(|| unsafe {
-        let key = text("key", key)?.replace('_', "-");
-        Ok(unique("settings", settings)?.0.set(&key, text("value", value)?)?)
+        Ok(unique("settings", settings)?.0.set(text("key", key)?, text("value", value)?)?)
     })
 }
 
-/// Takes those that are not set yet from a TOML file.
+/// Takes those that are not set yet from a settings file of `fiesta map`. Its options for
+/// recordings and exports are left aside.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_settings_read(
     settings: *mut fiesta_settings,

@@ -38,7 +38,11 @@ impl<E: Into<Error>> From<E> for Failure {
             _ if error.concerns_memory() => FIESTA_MEMORY,
             _ => FIESTA_INVALID,
         };
-        Self(status, error.to_string())
+        let as_key = |key: fiesta_map::Key, value: Option<&str>| match value {
+            Some(value) => format!("{:?} set to {value:?}", key.name()),
+            None => format!("{:?}", key.name()),
+        };
+        Self(status, error.message().spelled(as_key))
     }
 }
 

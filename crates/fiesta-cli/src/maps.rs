@@ -1,6 +1,6 @@
 //! A saved map as a command's argument.
 
-use crate::options::SettingFlags;
+use crate::options::LoadingFlags;
 use crate::report::{self, Lines};
 use anyhow::Result;
 use fiesta_map::{DistanceField, Field, Fusion, Mapper, MapperBuilder};
@@ -18,7 +18,7 @@ pub struct MapArgument {
     lasting: bool,
 
     #[command(flatten)]
-    settings: SettingFlags<false>,
+    settings: LoadingFlags,
 }
 
 pub struct LoadedMap {
@@ -29,7 +29,7 @@ pub struct LoadedMap {
 impl MapArgument {
     /// Reads the occupancy and rebuilds the distances.
     pub fn load(&self) -> Result<LoadedMap> {
-        let mut settings = self.settings.0.clone();
+        let mut settings = self.settings.0.settings.clone();
         settings.threads.get_or_insert_with(crate::mapping::cores);
         let mut mapper = MapperBuilder::from(settings).load(&self.path)?;
         if self.lasting {

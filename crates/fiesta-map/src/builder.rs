@@ -1,9 +1,8 @@
 //! Settings, one call each.
 
 use crate::{
-    Declaration, Deskew, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet, Lattice,
-    Mapper, OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
-    VoxelBox,
+    Declaration, Deskew, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet, Mapper,
+    OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
 };
 
 /// Settings for a [`Mapper`]. They are checked together, by [`build`](Self::build). Their defaults
@@ -12,7 +11,6 @@ use crate::{
 #[must_use]
 pub struct MapperBuilder {
     settings: Settings,
-    array: Option<VoxelBox>,
     for_depth: bool,
 }
 
@@ -106,15 +104,6 @@ impl MapperBuilder {
         instruction_set(set: InstructionSet) simd = set.into();
     }
 
-    /// [`bounds`](Self::bounds), in voxels.
-    ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
-    pub fn array(mut self, bounds: VoxelBox) -> Self {
-        self.array = Some(bounds);
-        self
-    }
-
     /// Gives a shape a state before the first frame, as [`Mapper::set_shape`] does.
     pub fn declare(mut self, shape: Shape, state: State) -> Self {
         self.settings.declare.push(Declaration { shape, state });
@@ -127,9 +116,6 @@ impl MapperBuilder {
     }
 
     /// [`defaults_for`](Self::defaults_for), before there is a frame.
-    ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
     pub fn defaults_for_depth(mut self, depth_camera: bool) -> Self {
         self.for_depth = depth_camera;
         self
@@ -137,7 +123,7 @@ impl MapperBuilder {
 
     /// An empty map. Fails on the first setting that cannot be used.
     pub fn build(&self) -> Result<Mapper, Error> {
-        let settings = self.over(&Settings::default())?;
+        let settings = self.over(&Settings::default());
         let mut mapper = Mapper::new(&settings)?;
         for Declaration { shape, state } in &settings.declare {
             mapper.set_shape(shape, *state)?;
@@ -146,15 +132,12 @@ impl MapperBuilder {
     }
 
     /// The settings that were given, with those of a saved map where there are none.
-    pub(crate) fn over(&self, stored: &Settings) -> Result<Settings, Error> {
+    pub(crate) fn over(&self, stored: &Settings) -> Settings {
         let mut settings = self.settings.expanded().or(stored);
-        let voxel = *settings.voxel.get_or_insert(if self.for_depth { 0.05 } else { 0.1 });
-        if let Some(array) = self.array {
-            let lattice = Lattice::new(voxel)?;
-            let [a, b] = [array.min(), array.max().offset([1; 3])].map(|at| lattice.corner(at));
-            settings.bounds = Some(corners(a, b));
+        if self.for_depth {
+            settings.voxel.get_or_insert(0.05);
         }
-        Ok(settings)
+        settings
     }
 }
 

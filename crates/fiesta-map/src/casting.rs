@@ -2,7 +2,8 @@
 
 use crate::depth_filter::{DepthFilter, Filtered, LEAST_MIN_RANGE};
 use crate::deskew::{Decision, Deskewing, Treatment};
-use crate::{CastError, CastReport, Error, Frame, Lattice, RangeData, SettingError, Settings};
+use crate::settings::Checked;
+use crate::{CastError, CastReport, Error, Frame, Key, Lattice, RangeData, SettingError};
 use fiesta_core::{Execution, Marks};
 use fiesta_raycast::{RayRules, Raycaster};
 
@@ -31,7 +32,7 @@ impl Cast {
 
 impl Casting {
     pub fn new(
-        settings: &Settings,
+        settings: &Checked,
         lattice: Lattice,
         execution: Execution,
         block_limit: u64,
@@ -90,16 +91,19 @@ impl Casting {
     }
 }
 
-fn rules(settings: &Settings, [min, max]: [f64; 2]) -> Result<RayRules, SettingError> {
-    let mut rules = RayRules::new(min, max)?;
-    if settings.fusion == Some(crate::Fusion::Dynamic) {
+fn rules(settings: &Checked, [min, max]: [f64; 2]) -> Result<RayRules, SettingError> {
+    let of = |key| move |error: SettingError| error.with_key(key);
+    RayRules::new(min, f64::MAX).map_err(of(Key::MIN_RANGE))?;
+    let mut rules = RayRules::new(min, max).map_err(of(Key::MAX_RANGE))?;
+    if settings.fusion == crate::Fusion::Dynamic {
         rules = rules.with_fan();
     }
     if let Some(range) = settings.clear_missing {
-        rules = rules.with_missing_returns_clearing(range)?;
+        rules =
+            rules.with_missing_returns_clearing(range).map_err(of(Key::new("clear-missing")))?;
     }
     if let Some([low, high]) = settings.height_band {
-        rules = rules.with_height_band(low, high)?;
+        rules = rules.with_height_band(low, high).map_err(of(Key::new("height-band")))?;
     }
     if let Some([a, b, c, x, y, z]) = settings.body {
         rules = rules.with_body([a, b, c].into(), [x, y, z].into())?;

@@ -42,8 +42,8 @@ pub(crate) struct Filtered {
 
 impl DepthFilter {
     /// `None` if it would drop nothing.
-    pub fn new(margin: Option<u32>, tolerance: Option<f64>) -> Option<Self> {
-        let (margin, tolerance) = (margin.unwrap_or(0) as usize, tolerance.map(|it| it as f32));
+    pub fn new(margin: u32, tolerance: Option<f64>) -> Option<Self> {
+        let (margin, tolerance) = (margin as usize, tolerance.map(|it| it as f32));
         (margin > 0 || tolerance.is_some()).then(|| Self {
             margin,
             tolerance,

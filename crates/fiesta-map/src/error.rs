@@ -1,6 +1,6 @@
 //! What can go wrong while mapping.
 
-use fiesta_core::{FrameError, SettingError};
+use fiesta_core::{FrameError, Key, Message, SettingError};
 use fiesta_raycast::CastError;
 
 /// Why a call failed. The map is as it was before the call.
@@ -14,9 +14,7 @@ pub enum Error {
     #[error("{0}")]
     Config(String),
     /// A setting differs from that of the saved map.
-    #[error(
-        "--{setting} is {given}, but the map was made with {stored}: leave it out, or start a new map"
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     Contradiction {
         /// Its key.
@@ -33,22 +31,14 @@ pub enum Error {
     #[error(transparent)]
     Cast(#[from] CastError),
     /// The map is full. It is whole, and can be queried and saved.
-    #[error(
-        "the map has reached its memory limit of {}: raise --memory-limit, use a larger --voxel, \
-         or forget with --on-memory-limit evict, --window or --decay",
-        megabytes(*.limit)
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     MemoryLimit {
         /// The limit, in bytes.
         limit: u64,
     },
     /// One frame needs more than the whole map may take.
-    #[error(
-        "one frame needs up to {} of memory, and the limit is {}: shorten --max-range, use a \
-         larger --voxel, or set a higher --memory-limit",
-        megabytes(*.needed), megabytes(*.limit)
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     FrameTooLarge {
         /// What it needs, in bytes.
@@ -57,11 +47,7 @@ pub enum Error {
         limit: u64,
     },
     /// A shape, a set of points or the array needs more than the whole map may take.
-    #[error(
-        "{what} needs {} of memory, and the limit is {}: make it smaller, use a larger --voxel, \
-         or set a higher --memory-limit",
-        megabytes(*.needed), megabytes(*.limit)
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     TooLarge {
         /// What is too large.
@@ -78,10 +64,57 @@ pub enum Error {
 }
 
 impl Error {
+    /// What it prints as, with each option by its identity.
+    pub fn message(&self) -> Message {
+        let needs = |what: &str, needed: u64, limit: u64, remedy: Message| {
+            let (needed, limit) = (megabytes(needed), megabytes(limit));
+            Message::from(format!("{what} {needed} of memory, and the limit is {limit}: "))
+                + remedy
+                + ", use a larger "
+                + Key::VOXEL
+                + ", or set a higher "
+                + Key::MEMORY_LIMIT
+        };
+        match self {
+            Self::Setting(error) | Self::Frame(FrameError::Setting(error)) => error.message(),
+            Self::Config(text) => text.clone().into(),
+            Self::Contradiction { setting, given, stored } => {
+                Message::from(Key::new(setting))
+                    + format!(
+                        " is {given}, but the map was made with {stored}: leave it out, or start a new map"
+                    )
+            }
+            Self::Frame(error) => error.to_string().into(),
+            Self::Cast(error) => error.to_string().into(),
+            Self::MemoryLimit { limit } => {
+                Message::from(format!(
+                    "the map has reached its memory limit of {}: raise ",
+                    megabytes(*limit)
+                )) + Key::MEMORY_LIMIT
+                    + ", use a larger "
+                    + Key::VOXEL
+                    + ", or forget with "
+                    + Key::ON_MEMORY_LIMIT.with("evict")
+                    + ", "
+                    + Key::WINDOW
+                    + " or "
+                    + Key::DECAY
+            }
+            Self::FrameTooLarge { needed, limit } => needs(
+                "one frame needs up to",
+                *needed,
+                *limit,
+                Message::from("shorten ") + Key::MAX_RANGE,
+            ),
+            Self::TooLarge { what, needed, limit } => {
+                needs(&format!("{what} needs"), *needed, *limit, "make it smaller".into())
+            }
+            #[cfg(feature = "io")]
+            Self::Io(error) => error.message(),
+        }
+    }
+
     /// Whether the cause is the memory that the map would take.
-    ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
     pub fn concerns_memory(&self) -> bool {
         matches!(
             self,

@@ -29,9 +29,6 @@ impl Field {
     }
 
     /// The state of the voxel at a point, also where there is no sample. Unknown if no voxel holds it.
-    ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
     pub fn state_at(&self, point: &Point3<f64>) -> State {
         self.0.lattice().voxel_at(point).map(|voxel| self.0.state(voxel)).unwrap_or_default()
     }

@@ -53,7 +53,8 @@ pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
 pub use mapper::Mapper;
 pub use settings::{
-    Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Settings, Simd,
+    Camera, Config, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings, Kind,
+    OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Simd, Slice,
 };
 pub use shape::{Declaration, Shape};
 pub use statistics::{Statistics, Timing};

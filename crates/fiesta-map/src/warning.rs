@@ -2,8 +2,9 @@
 
 use crate::clock::WildStamps;
 use crate::deskew::{Counts, Deskewing, Skew};
+use crate::settings::Checked;
 use crate::statistics::{Returns, Tally};
-use crate::{Deskew, Settings};
+use crate::{Deskew, Key, Message};
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +42,7 @@ pub enum WarningKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     kind: WarningKind,
-    text: String,
+    text: Message,
 }
 
 impl Warning {
@@ -49,15 +50,20 @@ impl Warning {
     pub fn kind(&self) -> WarningKind {
         self.kind
     }
+
+    /// What it prints as, with each option by its identity.
+    pub fn message(&self) -> &Message {
+        &self.text
+    }
 }
 
 impl std::fmt::Display for Warning {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.text)
+        self.text.fmt(formatter)
     }
 }
 
-pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) -> Vec<Warning> {
+pub(crate) fn warnings(tally: &Tally, settings: &Checked, evicted_blocks: u64) -> Vec<Warning> {
     let mut found = Vec::new();
     found.extend(about_returns(&tally.depth, settings, true));
     found.extend(about_returns(&tally.clouds, settings, false));
@@ -65,22 +71,24 @@ pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) 
     if dropped > used {
         let reasons: Vec<_> =
             tally.dropped.iter().map(|(why, count)| format!("{why}: {count}")).collect();
-        let for_poses = tally.dropped.keys().any(|why| why.contains("pose"));
-        let remedy =
-            if for_poses { ": check the poses, and that their clock is the frames'" } else { "" };
+        let remedy = if tally.any_unposed {
+            ": check the poses, and that their clock is the frames'"
+        } else {
+            ""
+        };
         let text = format!(
             "{dropped} of {} frames were dropped ({}){remedy}",
             dropped + used,
             reasons.join("; ")
         );
-        found.push((WarningKind::MostFramesDropped, text));
+        found.push((WarningKind::MostFramesDropped, text.into()));
     }
     if tally.frames_outside > used / 2 {
         let text = format!(
-            "{} of {used} frames hit nothing within the array: check --bounds",
+            "{} of {used} frames hit nothing within the array: check ",
             tally.frames_outside
         );
-        found.push((WarningKind::OutOfBounds, text));
+        found.push((WarningKind::OutOfBounds, Message::from(text) + Key::BOUNDS));
     }
     if tally.untimed_with_tracks > 0 {
         let text = format!(
@@ -88,55 +96,60 @@ pub(crate) fn warnings(tally: &Tally, settings: &Settings, evicted_blocks: u64) 
              another rate the tracks' speeds are wrong, so give each frame its time",
             tally.untimed_with_tracks
         );
-        found.push((WarningKind::UntimedTracks, text));
+        found.push((WarningKind::UntimedTracks, text.into()));
     }
     if evicted_blocks > 0 {
         let text = format!(
-            "{evicted_blocks} blocks far from the sensor were forgotten, with their obstacles, to stay within --memory-limit"
+            "{evicted_blocks} blocks far from the sensor were forgotten, with their obstacles, to stay within "
         );
-        found.push((WarningKind::Evicted, text));
+        found.push((WarningKind::Evicted, Message::from(text) + Key::MEMORY_LIMIT));
     }
     found.into_iter().map(|(kind, text)| Warning { kind, text }).collect()
 }
 
-pub(crate) fn about_sweeps(deskewing: &Deskewing, settings: &Settings) -> Vec<Warning> {
+pub(crate) fn about_sweeps(deskewing: &Deskewing, settings: &Checked) -> Vec<Warning> {
     let Counts { deskewed, left_alone, without_times, jumped, overlapping } = deskewing.counts;
     let (clouds, mut found) = (deskewed + left_alone + without_times + jumped, Vec::new());
-    if settings.deskew == Some(Deskew::On) && without_times > 0 {
+    if settings.deskew == Deskew::On && without_times > 0 {
         let text = format!(
-            "--deskew is on, but {without_times} of {clouds} clouds lack a time for each point, \
+            " is on, but {without_times} of {clouds} clouds lack a time for each point, \
              or poses through those times, and are placed by one pose each"
         );
-        found.push((WarningKind::NotDeskewed, text));
+        found.push((WarningKind::NotDeskewed, Message::from(Key::DESKEW) + text));
     } else if let Some((count, Skew { degrees, metres })) = deskewing.untimed.large_skews() {
         let text = format!(
             "in {count} sweeps the lidar turns by up to {degrees:.1} degrees and moves by up to \
              {metres:.2} m, and its points have no usable times: if the clouds are raw, surfaces \
              are misplaced, so record the driver's time field; if they are de-skewed already, \
-             say so with --deskew off"
+             say so with "
         );
-        found.push((WarningKind::NotDeskewed, text));
+        found.push((WarningKind::NotDeskewed, Message::from(text) + Key::DESKEW.with("off")));
     }
     if left_alone > 0 {
         let text = format!(
             "{left_alone} of {clouds} clouds have times but seem to be de-skewed already, and are \
-             not moved again: say so with --deskew off, or use --deskew on if they are raw"
+             not moved again: say so with "
         );
+        let text = Message::from(text)
+            + Key::DESKEW.with("off")
+            + ", or use "
+            + Key::DESKEW.with("on")
+            + " if they are raw";
         found.push((WarningKind::DeskewedAlready, text));
     }
     if overlapping > deskewed / 2 {
         let text = format!(
             "the points' times in {overlapping} of {clouds} clouds span over twice the time \
-             between frames: check their unit, or ignore them with --deskew off"
+             between frames: check their unit, or ignore them with "
         );
-        found.push((WarningKind::SweepsOverlap, text));
+        found.push((WarningKind::SweepsOverlap, Message::from(text) + Key::DESKEW.with("off")));
     }
     if jumped > 0 {
         let text = format!(
             "the pose jumps during {jumped} sweeps, which are placed by one pose each: check the \
              poses, or map in a frame that does not jump, such as odom"
         );
-        found.push((WarningKind::PoseJumps, text));
+        found.push((WarningKind::PoseJumps, text.into()));
     }
     found.into_iter().map(|(kind, text)| Warning { kind, text }).collect()
 }
@@ -148,55 +161,56 @@ pub(crate) fn about_stamps(wild: WildStamps) -> Warning {
         "the time of sensor {sensor} jumps from {before:.3} to {stamp:.3} s{more}; the map is not \
          aged by it: check the frames' stamps"
     );
-    Warning { kind: WarningKind::WildStamp, text }
+    Warning { kind: WarningKind::WildStamp, text: text.into() }
 }
 
 fn about_returns(
     returns: &Returns,
-    settings: &Settings,
+    settings: &Checked,
     depth: bool,
-) -> Option<(WarningKind, String)> {
+) -> Option<(WarningKind, Message)> {
     let Returns { frames, points, too_near, too_far, filtered, collapsed_frames } = *returns;
     let ([min, max], source) =
         (settings.ranges(depth), if depth { "depth images" } else { "clouds" });
     let percent = |count: u64| count * 100 / points.max(1);
     let (kind, units) = match depth {
-        true => (WarningKind::DepthScale, "check --depth-scale (units per metre)"),
+        true => (
+            WarningKind::DepthScale,
+            Message::from("check ") + Key::DEPTH_SCALE + " (units per metre)",
+        ),
         false => (
             WarningKind::OutOfRange,
-            "check that the points are in metres and in the sensor's frame",
+            "check that the points are in metres and in the sensor's frame".into(),
         ),
     };
     if frames > 0 && points == 0 {
         Some((
             WarningKind::NoReturns,
-            format!("none of the {frames} {source} holds a valid return"),
+            format!("none of the {frames} {source} holds a valid return").into(),
         ))
     } else if percent(filtered) >= 90 {
-        let advice = "check --depth-margin, --depth-tolerance and the poses";
-        Some((
-            WarningKind::MostlyFiltered,
-            format!("the depth filter dropped {}% of the returns: {advice}", percent(filtered)),
-        ))
+        let text =
+            format!("the depth filter dropped {}% of the returns: check ", percent(filtered));
+        let text = Message::from(text)
+            + Key::DEPTH_MARGIN
+            + ", "
+            + Key::DEPTH_TOLERANCE
+            + " and the poses";
+        Some((WarningKind::MostlyFiltered, text))
     } else if percent(too_near + too_far + filtered) >= 90 {
-        let (count, place, flag) = match too_near > too_far {
-            true => (too_near, format!("nearer than {min} m"), "lower --min-range"),
-            false => (too_far, format!("beyond {max} m"), "raise --max-range"),
+        let (count, place, verb, key) = match too_near > too_far {
+            true => (too_near, format!("nearer than {min} m"), ", or lower ", Key::MIN_RANGE),
+            false => (too_far, format!("beyond {max} m"), ", or raise ", Key::MAX_RANGE),
         };
-        Some((
-            kind,
-            format!(
-                "{}% of the returns in the {source} are {place}, and mark no obstacle: {units}, or {flag}",
-                percent(count)
-            ),
-        ))
+        let text = format!(
+            "{}% of the returns in the {source} are {place}, and mark no obstacle: ",
+            percent(count)
+        );
+        Some((kind, Message::from(text) + units + verb + key))
     } else if collapsed_frames > frames / 2 {
-        Some((
-            kind,
-            format!(
-                "the returns in the {source} are all within a voxel or two of the sensor: {units}, and --voxel"
-            ),
-        ))
+        let text =
+            format!("the returns in the {source} are all within a voxel or two of the sensor: ");
+        Some((kind, Message::from(text) + units + ", and " + Key::VOXEL))
     } else {
         None
     }

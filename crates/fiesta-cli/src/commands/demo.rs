@@ -15,17 +15,17 @@ pub struct Arguments {
     output: Vec<PathBuf>,
 
     #[command(flatten)]
-    settings: SettingFlags<true>,
+    settings: SettingFlags,
 
     #[command(flatten)]
     drawing: DrawingFlags,
 }
 
 pub fn run(Arguments { output, settings, drawing }: Arguments) -> anyhow::Result<Report> {
-    let outputs = Outputs::new(&output, drawing, None)?;
+    let outputs = Outputs::new(&output, drawing.0.output, None)?;
     let tour = Tour::room().with_walker();
     let first = tour.frame(0);
-    let mut mapper = MapperBuilder::from(settings.0).defaults_for(&first).build()?;
+    let mut mapper = MapperBuilder::from(settings.0.settings).defaults_for(&first).build()?;
     console::say(
         "a simulated depth camera circles a room: a visitor appears and leaves, and then someone \
          walks through",

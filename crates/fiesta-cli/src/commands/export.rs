@@ -21,7 +21,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { output, map, drawing }: Arguments) -> anyhow::Result<Report> {
-    let outputs = Outputs::new(&output, drawing, Some(&map.path))?;
+    let outputs = Outputs::new(&output, drawing.0.output, Some(&map.path))?;
     let written = outputs.write(&map.load()?.mapper);
     let mut lines = Lines::default();
     written.describe(&mut lines);

@@ -23,7 +23,9 @@ pub struct Arguments {
 pub fn run(Arguments { path, recording }: Arguments) -> Result<Report> {
     match FileKind::of(&path)? {
         FileKind::Map => saved_map(&path),
-        FileKind::Recording => Ok(described(&path, &recording.options()?.describe(&path)?)),
+        FileKind::Recording => {
+            Ok(described(&path, &recording.0.recording_options()?.describe(&path)?))
+        }
         kind @ (FileKind::Cloud | FileKind::OctoMap) => {
             let kind = if kind == FileKind::Cloud { "cloud" } else { "octomap" };
             let (mut json, mut lines) = listed(kind, &Obstacles::open(&path)?.facts());

@@ -1,11 +1,11 @@
 //! `fiesta map`.
 
 use crate::mapping::{self, Feed, Interrupt};
-use crate::options::{Config, DrawingFlags, InputFlags, Outputs, SettingFlags};
+use crate::options::{EveryFlag, Outputs};
 use crate::{Exit, Report, console, progress};
 use anyhow::{Result, anyhow, bail};
 use fiesta_io::{ErrorKind, FileKind, Notice, Obstacles, RangeKind};
-use fiesta_map::{Deskew, Error, Frame, Mapper, MapperBuilder, Settings};
+use fiesta_map::{Config, Error, Frame, Mapper, MapperBuilder};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -30,24 +30,21 @@ pub struct Arguments {
     resume: Option<PathBuf>,
 
     #[command(flatten)]
-    settings: SettingFlags<true>,
-
-    #[command(flatten)]
-    input: InputFlags,
-
-    #[command(flatten)]
-    drawing: DrawingFlags,
+    flags: EveryFlag,
 }
 
 pub fn run(arguments: Arguments) -> Result<Report> {
-    let Arguments { path, output, config, resume, settings, input, drawing } = arguments;
-    let flags = Config { settings: settings.0, input, drawing };
-    let Config { settings, input, drawing } = flags.over(config.as_deref())?;
-    let outputs = Outputs::new(&output, drawing, Some(&path))?;
-    let mut job = Job { path: &path, resume, settings, input, warnings: Vec::new() };
+    let Arguments { path, output, config, resume, flags } = arguments;
+    let config = flags.0.or(&config.map(Config::read).transpose()?.unwrap_or_default());
+    config.check()?;
+    config.notes().iter().for_each(console::note);
+    let outputs = Outputs::new(&output, config.output.clone(), Some(&path))?;
+    let mut job = Job { path: &path, resume, config, warnings: Vec::new() };
+    job.config.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
 
     let started = Instant::now();
-    let finished_map = job.input.obstacles && FileKind::of(&path)? != FileKind::Recording;
+    let finished_map =
+        job.config.input.obstacles == Some(true) && FileKind::of(&path)? != FileKind::Recording;
     let (mut mapper, stop) = if finished_map { (job.import()?, None) } else { job.map()? };
     mapper.update();
     mapper.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
@@ -83,8 +80,7 @@ struct Stop {
 struct Job<'a> {
     path: &'a Path,
     resume: Option<PathBuf>,
-    settings: Settings,
-    input: InputFlags,
+    config: Config,
     warnings: Vec<String>,
 }
 
@@ -105,7 +101,7 @@ impl Job<'_> {
 
     /// A resumed map has its own settings, in place of the `defaults` that follow the input.
     fn mapper(&self, defaults: impl FnOnce(MapperBuilder) -> MapperBuilder) -> Result<Mapper> {
-        let builder = MapperBuilder::from(self.settings.clone());
+        let builder = MapperBuilder::from(self.config.settings.clone());
         Ok(match &self.resume {
             Some(path) => builder.resume(path)?,
             None => defaults(builder).build()?,
@@ -115,8 +111,8 @@ impl Job<'_> {
     /// Takes in a cloud or an OctoMap as it stands.
     fn import(&mut self) -> Result<Mapper> {
         let obstacles = Obstacles::open(self.path)?;
-        let voxel = self.settings.voxel.or(obstacles.voxel_size());
-        self.settings.threads.get_or_insert_with(mapping::cores);
+        let voxel = self.config.settings.voxel.or(obstacles.voxel_size());
+        self.config.settings.threads.get_or_insert_with(mapping::cores);
         let mut mapper =
             self.mapper(|builder| voxel.into_iter().fold(builder, MapperBuilder::voxel_size))?;
         let blocks = obstacles.blocks(mapper.field().lattice())?;
@@ -129,19 +125,17 @@ impl Job<'_> {
 
     /// Maps a recording, to its end or to a stop.
     fn map(&mut self) -> Result<(Mapper, Option<Stop>)> {
-        let sweeps = self.settings.deskew != Some(Deskew::Off);
-        let options = self.input.recording.options()?.sweeps(sweeps);
-        let mut recording = options.open(self.path)?;
+        let mut recording = self.config.recording_options()?.open(self.path)?;
         self.tell(recording.take_notices());
-        let ahead = self.settings.threads.unwrap_or_else(mapping::cores) > 1;
+        let ahead = self.config.settings.threads.unwrap_or_else(mapping::cores) > 1;
         let depth = recording.kind() == RangeKind::Depth;
         // Decoding an image takes longer than mapping it, so its reader gets a core of its own.
         let spare = usize::from(ahead && depth);
-        self.settings.threads.get_or_insert_with(|| mapping::cores() - spare);
+        self.config.settings.threads.get_or_insert_with(|| mapping::cores() - spare);
         let mut mapper = self.mapper(|builder| builder.defaults_for_depth(depth))?;
 
-        let first = self.input.skip_frames.unwrap_or(0);
-        let end = first.saturating_add(self.input.max_frames.unwrap_or(u64::MAX));
+        let first = self.config.input.skip_frames.unwrap_or(0);
+        let end = first.saturating_add(self.config.input.max_frames.unwrap_or(u64::MAX));
         let bar = progress::bar(recording.frame_count().map(|count| count.min(end)), "frames");
         let interrupt = Interrupt::catch()?;
         let mut feed = Feed::new(recording, ahead)?;
@@ -159,7 +153,7 @@ impl Job<'_> {
                 Err(error) if error.kind() != ErrorKind::Pose => return Err(error.into()),
                 _ if read < first => Ok(false),
                 Err(error) => {
-                    mapper.note_dropped("pose is no rigid transform", 1);
+                    mapper.note_unposed("pose is no rigid transform", 1);
                     self.refuse(error.to_string()).map(|()| false)
                 }
                 Ok(frame) => {
@@ -184,7 +178,7 @@ impl Job<'_> {
             read += 1;
             bar.set_position(read + dropped.values().sum::<u64>());
         }
-        dropped.iter().for_each(|(reason, count)| mapper.note_dropped(reason, *count));
+        dropped.iter().for_each(|(reason, count)| mapper.note_unposed(reason, *count));
 
         match (used, stop) {
             (0, Some((status, cause))) => Err(Exit {
@@ -208,7 +202,7 @@ impl Job<'_> {
     }
 
     fn take(&self, mapper: &mut Mapper, frame: &Frame<'_>) -> Result<(), Error> {
-        if self.input.obstacles {
+        if self.config.input.obstacles == Some(true) {
             mapper.insert_obstacles(frame)?;
         } else {
             mapper.integrate(frame)?;
@@ -224,7 +218,7 @@ impl Job<'_> {
 
     /// A bad frame ends the run, unless the user has chosen to drop such frames.
     fn refuse(&mut self, problem: String) -> Result<()> {
-        if !self.input.drop_bad_frames {
+        if self.config.input.drop_bad_frames != Some(true) {
             bail!("{problem}; or pass over such frames with --drop-bad-frames");
         }
         // The summary counts them all.

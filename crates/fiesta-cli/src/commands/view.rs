@@ -41,7 +41,7 @@ pub fn run(
         let remedy = "view writes .html and .png, and `fiesta export` the other formats";
         return Err(usage(format!("{}: {remedy}", path.display())));
     }
-    let outputs = Outputs::new(&output, drawing, Some(&map.path))?;
+    let outputs = Outputs::new(&output, drawing.0.output, Some(&map.path))?;
     let written = outputs.write(&map.load()?.mapper);
     for path in written.paths.iter().filter(|_| open) {
         if let Err(error) = show(path) {

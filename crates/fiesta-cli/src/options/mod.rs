@@ -1,13 +1,7 @@
-//! The groups of flags that commands share, and the files that can hold them.
+//! The groups of flags that commands share.
 
-mod config;
-mod input;
-mod launch;
+mod flags;
 mod outputs;
-mod settings;
-mod settings_file;
 
-pub use config::Config;
-pub use input::{InputFlags, RecordingFlags};
-pub use outputs::{DrawingFlags, Format, Outputs};
-pub use settings::SettingFlags;
+pub use flags::{DrawingFlags, EveryFlag, LoadingFlags, RecordingFlags, SettingFlags};
+pub use outputs::{Format, Outputs};

@@ -1,41 +1,12 @@
 //! The files that a map is written to, each in the format that its extension names.
 
 use crate::report::{self, Lines};
-use crate::values::{self, Slice};
 use crate::{console, output, usage};
 use anyhow::Result;
 use fiesta_io::{Export, ExportFormat};
-use fiesta_map::Mapper;
+use fiesta_map::{Mapper, OutputSettings, Slice};
 use fiesta_view::{Axis, Page, SliceImage, Up};
 use std::path::{Path, PathBuf};
-
-/// What an export or a picture shows.
-#[derive(clap::Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Exports and pictures")]
-pub struct DrawingFlags {
-    /// Where the distance slice is, such as z=1.5. With it, .ply and .pcd hold that slice
-    #[arg(long, value_name = "AXIS=M", value_parser = values::slice, allow_hyphen_values = true)]
-    pub slice: Option<Slice>,
-
-    /// The heights that a 2D map (.pgm, .yaml) covers [default: all]
-    #[arg(long, value_name = "LOW,HIGH", value_parser = values::numbers::<2>, allow_hyphen_values = true)]
-    pub band: Option<[f64; 2]>,
-
-    /// Which way is up in .html and .png, such as z or -y [default: as the sensor was held]
-    #[arg(long, value_name = "AXIS", allow_hyphen_values = true)]
-    pub up: Option<Up>,
-}
-
-impl DrawingFlags {
-    /// These flags, with what they leave open taken from a settings file.
-    pub fn or(self, file: Self) -> Self {
-        Self {
-            slice: self.slice.or(file.slice),
-            band: self.band.or(file.band),
-            up: self.up.or(file.up),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -63,7 +34,7 @@ impl Format {
 /// Files that have been found writable.
 pub struct Outputs {
     files: Vec<(PathBuf, Format)>,
-    drawing: DrawingFlags,
+    drawing: OutputSettings,
     title: String,
 }
 
@@ -75,7 +46,7 @@ pub struct Written {
 
 impl Outputs {
     /// Checks what can be checked before there is a map. No output may replace `input`.
-    pub fn new(paths: &[PathBuf], drawing: DrawingFlags, input: Option<&Path>) -> Result<Self> {
+    pub fn new(paths: &[PathBuf], drawing: OutputSettings, input: Option<&Path>) -> Result<Self> {
         let title = input.map_or("Demo".into(), crate::maps::title_of);
         let input = input.and_then(|path| path.canonicalize().ok());
         let mut outputs = Self { files: Vec::new(), drawing, title };
@@ -117,15 +88,10 @@ impl Outputs {
 
     fn export(&self, format: ExportFormat) -> Result<Export> {
         Ok(match (format, self.drawing.slice, self.drawing.band) {
-            (ExportFormat::Ply | ExportFormat::Pcd, Some(Slice { axis, at }), _) => {
+            (ExportFormat::Ply | ExportFormat::Pcd, Some(Slice { axis, at, .. }), _) => {
                 let at =
                     at.ok_or_else(|| usage("--slice needs metres for .ply and .pcd, as in z=1.5"))?;
-                let axis = match axis.unwrap_or(Axis::Z) {
-                    Axis::X => fiesta_io::Axis::X,
-                    Axis::Y => fiesta_io::Axis::Y,
-                    Axis::Z => fiesta_io::Axis::Z,
-                };
-                Export::new().slice(axis, at)
+                Export::new().slice(axis.unwrap_or(Axis::Z), at)
             }
             (ExportFormat::MapServer, _, Some([low, high])) => Export::new().band(low, high),
             _ => Export::new(),
@@ -146,8 +112,8 @@ impl Outputs {
 
     fn write_one(&self, mapper: &Mapper, path: &Path, format: Format) -> Result<()> {
         let field = mapper.field();
-        let up = self.drawing.up.unwrap_or_else(|| Up::nearest(&mapper.up()));
-        let Slice { axis, at } = self.drawing.slice.unwrap_or_default();
+        let up = Up::nearest(&self.drawing.up.unwrap_or_else(|| mapper.up()));
+        let Slice { axis, at, .. } = self.drawing.slice.unwrap_or_default();
         let axis = axis.unwrap_or(up.axis());
         match format {
             Format::Map => Ok(mapper.save(path)?),

@@ -90,9 +90,9 @@ pub(crate) enum Treatment {
 }
 
 impl Deskewing {
-    pub fn new(setting: Option<Deskew>) -> Self {
+    pub fn new(setting: Deskew) -> Self {
         let (beliefs, counts, untimed, stamps) = Default::default();
-        Self { setting: setting.unwrap_or(Deskew::Auto), beliefs, counts, untimed, stamps }
+        Self { setting, beliefs, counts, untimed, stamps }
     }
 
     /// Leaves no trace until the decision is [accepted](Self::accept).

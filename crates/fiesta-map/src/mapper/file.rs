@@ -1,4 +1,4 @@
-//! Saving, loading and going on. `docs/map.md` lists the sections.
+//! Saving, loading and going on. `docs/map-file.md` lists the sections.
 
 use crate::clock::Clock;
 use crate::retention::{Period, Rule};
@@ -28,12 +28,6 @@ const OPEN_KEYS: &[&str] = &["memory-limit", "on-memory-limit", "declare"];
 type StoredMask = ([i32; 3], [u64; 8]);
 
 impl Settings {
-    /// [`from_toml`](Self::from_toml) on a file, whose name an error then gives.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_toml(&fiesta_io::read_text(path.as_ref())?)
-            .map_err(|error| Error::Config(format!("{}, {error}", path.as_ref().display())))
-    }
-
     /// Without those that change no map, so that they change no file either.
     fn stored(&self) -> Self {
         Self { update_every: None, update_period: None, threads: None, simd: None, ..self.clone() }
@@ -63,7 +57,7 @@ impl MapperBuilder {
         let stored = Settings::from_toml(reader.settings())
             .map_err(|error| invalid("its settings", &error))?;
         let mut stored = Settings { voxel: Some(reader.lattice().voxel_size()), ..stored.stored() };
-        let settings = self.over(&stored)?;
+        let settings = self.over(&stored);
         settings.check_against(&stored, must_agree)?;
         if settings.engine == Some(EngineKind::Exact)
             && stored.engine == Some(EngineKind::Wavefront)
@@ -77,7 +71,7 @@ impl MapperBuilder {
         }
         // A file that names no rule is from before there was `dynamic`.
         stored.fusion.get_or_insert(Fusion::Surface);
-        let settings = self.over(&stored)?;
+        let settings = self.over(&stored);
         let mut mapper = Mapper::new(&settings).map_err(|error| match Mapper::new(&stored) {
             Ok(_) => error,
             Err(error) => invalid("its settings", &error),
@@ -114,7 +108,7 @@ impl Mapper {
     /// Writes the settings and the occupancy, with every frame so far, updated or not. An earlier
     /// file of that name stays whole until the new one is.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Ok(write_map(path, self.lattice, &self.settings.stored().to_toml(), |file| {
+        Ok(write_map(path, self.lattice, &self.recorded.stored().to_toml(), |file| {
             let grid = &self.occupancy.grid;
             grid.blocks()
                 .into_iter()

@@ -12,8 +12,9 @@ use crate::engine::{self, AnyEngine};
 use crate::field::Movers;
 use crate::retention::{Budget, Occupancy};
 use crate::sensor_path::SensorPath;
+use crate::settings::Checked;
 use crate::statistics::Tally;
-use crate::{CastError, CastReport, Error, Field, MapperBuilder, Settings};
+use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
 use fiesta_core::{Execution, Frame, Lattice, Marks};
 use fiesta_grid::{Grid, SensorModel};
 use std::time::Instant;
@@ -25,7 +26,9 @@ const MAX_WAITING_BLOCKS: usize = 1 << 17;
 /// Builds an occupancy map from frames, and keeps its distance field.
 #[derive(Debug)]
 pub struct Mapper {
-    settings: Settings,
+    settings: Checked,
+    /// The settings as they are reported and saved.
+    recorded: Settings,
     lattice: Lattice,
     execution: Execution,
     casting: Casting,
@@ -47,15 +50,10 @@ impl Mapper {
     }
 
     pub(crate) fn new(settings: &Settings) -> Result<Self, Error> {
-        let settings = settings.completed()?;
-        let lattice = Lattice::new(settings.voxel.unwrap_or_default())?;
+        let (settings, recorded) = settings.checked()?;
+        let lattice = Lattice::new(settings.voxel).map_err(|error| error.with_key(Key::VOXEL))?;
         let execution = engine::execution(&settings)?;
-        let model = SensorModel::new(
-            settings.hit.unwrap_or_default(),
-            settings.miss.unwrap_or_default(),
-            settings.clamp.unwrap_or_default(),
-            settings.occupied_above.unwrap_or_default(),
-        )?;
+        let model = sensor_model(&settings)?;
         let index = engine::index(&settings, lattice)?;
         let engine = engine::engine(&settings, index.clone(), lattice, execution.clone())?;
         let grid = Grid::new(index, model).with_execution(execution.clone());
@@ -71,6 +69,7 @@ impl Mapper {
             path: SensorPath::default(),
             tally: Tally::default(),
             settings,
+            recorded,
             lattice,
             execution,
         })
@@ -127,7 +126,10 @@ impl Mapper {
             Error::FrameTooLarge { .. } => "too large",
             _ => "cannot be cast",
         };
-        self.note_dropped(reason, 1);
+        match error {
+            Error::Cast(CastError::OutOfReach) => self.note_unposed(reason, 1),
+            _ => self.note_dropped(reason, 1),
+        }
         error
     }
 
@@ -158,4 +160,14 @@ impl Mapper {
         let now = self.clock.now();
         self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
     }
+}
+
+fn sensor_model(settings: &Checked) -> Result<SensorModel, SettingError> {
+    let Checked { hit, miss, clamp, occupied_above, .. } = *settings;
+    // One value more at a time, so that a fault is known by its option.
+    let (weak, wide) = (0.4, [0.002, 0.998]);
+    SensorModel::new(hit, weak, wide, 0.5).map_err(|error| error.with_key(Key::new("hit")))?;
+    SensorModel::new(hit, miss, wide, 0.5).map_err(|error| error.with_key(Key::new("miss")))?;
+    SensorModel::new(hit, miss, clamp, occupied_above)
+        .map_err(|error| error.with_key(Key::OCCUPIED_ABOVE))
 }

@@ -11,13 +11,10 @@ impl Mapper {
     /// The settings, with the defaults filled in. The ranges are left as they were given, because
     /// their defaults depend on the frame.
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        &self.recorded
     }
 
     /// The minimum and maximum range, in metres, for frames of this one's kind.
-    ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
     pub fn ranges_for(&self, frame: &Frame<'_>) -> [f64; 2] {
         self.settings.ranges(matches!(frame.data(), RangeData::Depth(_)))
     }
@@ -26,7 +23,7 @@ impl Mapper {
     /// hit. It needs no update.
     pub fn probability(&self, voxel: VoxelIndex) -> Option<f64> {
         match self.occupancy.dynamic().is_some_and(|rule| rule.sightings().contains(voxel)) {
-            true => self.settings.hit,
+            true => Some(self.settings.hit),
             false => self.occupancy.grid.probability(voxel),
         }
     }
@@ -57,6 +54,12 @@ impl Mapper {
         if count > 0 {
             *self.tally.dropped.entry(reason.to_owned()).or_default() += count;
         }
+    }
+
+    /// The same for frames that lack a usable pose, for which the warning has advice.
+    pub fn note_unposed(&mut self, reason: &str, count: u64) {
+        self.tally.any_unposed |= count > 0;
+        self.note_dropped(reason, count);
     }
 
     /// What looks wrong with the run so far. It is cheap enough to call after every frame.
@@ -102,8 +105,8 @@ impl Mapper {
 
     /// [Checks](crate::verify) the distances of the last update, as the settings define them.
     pub fn verify(&self) -> Verification {
-        let wavefront = self.settings.engine == Some(EngineKind::Wavefront);
-        let unsigned = wavefront && self.settings.unsigned == Some(true);
+        let wavefront = self.settings.engine == EngineKind::Wavefront;
+        let unsigned = wavefront && self.settings.unsigned;
         verify_with(&self.field(), VerifyOptions::default().unsigned(unsigned))
     }
 

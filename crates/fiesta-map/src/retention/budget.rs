@@ -3,7 +3,8 @@
 //! Each block is charged a fixed price. The bytes really in use would depend on when updates
 //! happen, and then so would the map.
 
-use crate::{EngineKind, Error, OnMemoryLimit, Settings};
+use crate::settings::Checked;
+use crate::{EngineKind, Error, OnMemoryLimit};
 
 /// Where there is no limit, one frame or shape may still take no more than this.
 const UNLIMITED_BYTES_AT_ONCE: u64 = 4_000_000_000;
@@ -18,10 +19,10 @@ pub(crate) struct Budget {
 
 impl Budget {
     /// `empty_bytes` is what the map takes with no block, which for an array is much.
-    pub fn new(settings: &Settings, empty_bytes: u64) -> Result<Self, Error> {
+    pub fn new(settings: &Checked, empty_bytes: u64) -> Result<Self, Error> {
         let budget = Self {
             limit: settings.memory_limit.map(|megabytes| (megabytes * 1e6) as u64),
-            evicts: settings.on_memory_limit == Some(OnMemoryLimit::Evict),
+            evicts: settings.on_memory_limit == OnMemoryLimit::Evict,
             empty_bytes,
             block_bytes: block_bytes(settings),
         };
@@ -86,17 +87,17 @@ impl Budget {
 }
 
 /// The price of 8³ voxels, with room for tables that have just doubled.
-fn block_bytes(settings: &Settings) -> u64 {
+fn block_bytes(settings: &Checked) -> u64 {
     const TABLES_PER_ENTRY: u64 = 112;
-    let (voxels, entries) = match settings.block_size.unwrap_or(8) {
+    let (voxels, entries) = match settings.block_size {
         // A ray seldom fills more than a quarter of a block of 16³.
         16 => (2048, 1),
         side => (512, u64::from(8 / side).pow(3)),
     };
     let occupancy = voxels + entries * TABLES_PER_ENTRY;
     let distances = match (settings.engine, settings.unsigned) {
-        (Some(EngineKind::Wavefront), Some(true)) => voxels * 28 + entries * TABLES_PER_ENTRY,
-        (Some(EngineKind::Wavefront), _) => voxels * 52 + entries * TABLES_PER_ENTRY,
+        (EngineKind::Wavefront, true) => voxels * 28 + entries * TABLES_PER_ENTRY,
+        (EngineKind::Wavefront, false) => voxels * 52 + entries * TABLES_PER_ENTRY,
         _ => 1700,
     };
     occupancy + distances + if settings.decay.is_some() { 1600 } else { 40 }

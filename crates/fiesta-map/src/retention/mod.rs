@@ -12,9 +12,9 @@ pub(crate) use decay::Decay;
 pub(crate) use decay::Period;
 
 use crate::dynamic::Dynamic;
+use crate::settings::Checked;
 use crate::{
-    BlockIndex, BlockMask, BlockStates, Error, Frame, Fusion, Lattice, Settings, State, Vector3,
-    VoxelIndex,
+    BlockIndex, BlockMask, BlockStates, Error, Frame, Fusion, Lattice, State, Vector3, VoxelIndex,
 };
 use fiesta_core::{ChangeSet, Marks};
 use fiesta_grid::{Grid, SurfaceFusion};
@@ -46,17 +46,12 @@ pub(crate) struct Occupancy {
 }
 
 impl Occupancy {
-    pub fn new(
-        grid: Grid<AnyIndex>,
-        settings: &Settings,
-        lattice: Lattice,
-        budget: Budget,
-    ) -> Self {
+    pub fn new(grid: Grid<AnyIndex>, settings: &Checked, lattice: Lattice, budget: Budget) -> Self {
         Self {
             rule: match settings.fusion {
-                Some(Fusion::Plain) => Rule::Plain,
-                Some(Fusion::Surface) => Rule::Surface(SurfaceFusion::new(lattice)),
-                _ => Rule::Dynamic(Dynamic::new(lattice).into()),
+                Fusion::Plain => Rule::Plain,
+                Fusion::Surface => Rule::Surface(SurfaceFusion::new(lattice)),
+                Fusion::Dynamic => Rule::Dynamic(Dynamic::new(lattice).into()),
             },
             grid,
             changes: ChangeSet::new(),

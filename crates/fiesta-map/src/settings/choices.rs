@@ -27,6 +27,18 @@ macro_rules! choice {
             }
         }
 
+        impl super::value::Value for $name {
+            const KIND: super::Kind = super::Kind::Choice(Self::NAMES);
+
+            fn parse(text: &str) -> Result<Self, String> {
+                Ok([$(Self::$variant),+][super::value::choose(text, Self::NAMES)?])
+            }
+
+            fn text(&self) -> String {
+                self.to_string()
+            }
+        }
+
         impl std::fmt::Display for $name {
             fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 formatter.pad(match self { $(Self::$variant => $word,)+ })

@@ -1,8 +1,7 @@
 //! From the settings that are given to a full and checked set.
 
-use super::{EngineKind, Fusion, IndexKind, Preset, Queue, Settings};
-use crate::{SettingError, UnknownSpace};
-use fiesta_esdf::QueueOrder;
+use super::{Checked, EngineKind, Fusion, IndexKind, Preset, Settings};
+use crate::{Key, Message, SettingError};
 
 impl Settings {
     /// With the preset replaced by its values.
@@ -24,51 +23,37 @@ impl Settings {
         Self { preset: None, ..self.or(&paper) }
     }
 
-    /// With every default that does not depend on the kind of frame. Fails on what no stage of the
-    /// pipeline checks for itself.
-    pub(crate) fn completed(&self) -> Result<Self, SettingError> {
+    /// Checks them, and fills in the defaults. Also gives them as a map records them: with each
+    /// default that its contents depend on, so that a later release cannot change those.
+    pub(crate) fn checked(&self) -> Result<(Checked, Self), SettingError> {
         let given = self.expanded();
-        given.check_numbers()?;
+        let mut all = Checked::new(given.clone())?;
         given.check_combinations()?;
-        let voxel = given.voxel.unwrap_or(0.1);
-        let wavefront = given.engine == Some(EngineKind::Wavefront);
-        let fifo = QueueOrder::default() == QueueOrder::Fifo;
-        Ok(given.or(&Self {
-            voxel: Some(voxel),
-            max_distance: Some(2f64.max(voxel).min(255.0 * voxel)),
-            unknown: Some(UnknownSpace::Free),
-            engine: Some(EngineKind::Exact),
-            connectivity: wavefront.then_some(24),
-            queue: wavefront.then_some(if fifo { Queue::Fifo } else { Queue::Priority }),
-            unsigned: wavefront.then_some(false),
-            index: Some(if given.bounds.is_some() { IndexKind::Array } else { IndexKind::Hash }),
-            block_size: Some(8),
-            hit: Some(0.7),
-            miss: Some(0.4),
-            clamp: Some([0.12, 0.97]),
-            occupied_above: Some(0.5),
-            fusion: Some(Fusion::Dynamic),
-            ..Self::default()
-        }))
-    }
-
-    fn check_numbers(&self) -> Result<(), SettingError> {
-        let positive = [
-            ("depth tolerance", self.depth_tolerance, "metres"),
-            ("window", self.window, "metres"),
-            ("decay", self.decay, "seconds"),
-            ("memory limit", self.memory_limit, "megabytes"),
-            ("the free radius at the start", self.start_free, "metres"),
-            ("update period", self.update_period, "seconds"),
-            ("update-every", self.update_every.map(f64::from), "frames"),
-        ];
-        for (name, value, unit) in positive {
-            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
-                let expected = format!("a positive, finite number of {unit}");
-                return Err(SettingError::new(name, value, expected));
-            }
+        if given.max_distance.is_none() {
+            all.max_distance = all.max_distance.max(all.voxel).min(255.0 * all.voxel);
         }
-        Ok(())
+        if all.bounds.is_some() {
+            all.index = IndexKind::Array;
+        }
+        let wavefront = all.engine == EngineKind::Wavefront;
+        let recorded = given.or(&Self {
+            voxel: Some(all.voxel),
+            max_distance: Some(all.max_distance),
+            unknown: Some(all.unknown),
+            engine: Some(all.engine),
+            connectivity: wavefront.then_some(all.connectivity),
+            queue: wavefront.then_some(all.queue),
+            unsigned: wavefront.then_some(all.unsigned),
+            index: Some(all.index),
+            block_size: Some(all.block_size),
+            hit: Some(all.hit),
+            miss: Some(all.miss),
+            clamp: Some(all.clamp),
+            occupied_above: Some(all.occupied_above),
+            fusion: Some(all.fusion),
+            ..Self::default()
+        });
+        Ok((all, recorded))
     }
 
     fn check_combinations(&self) -> Result<(), SettingError> {
@@ -80,19 +65,29 @@ impl Settings {
         if self.engine != Some(EngineKind::Wavefront)
             && let Some((key, _)) = wavefront_only.into_iter().find(|(_, given)| *given)
         {
-            return Err(SettingError::new("engine", "exact", format!("wavefront to use --{key}")));
+            return Err(SettingError::of(
+                Key::ENGINE,
+                "exact",
+                Message::from("wavefront to use ") + Key::new(key),
+            ));
         }
         match (self.index, self.bounds) {
-            (Some(IndexKind::Array), None) => {
-                Err(SettingError::new("index", "array", "given its --bounds X0,Y0,Z0,X1,Y1,Z1"))
-            }
-            (Some(IndexKind::Hash), Some(_)) => {
-                Err(SettingError::new("index", "hash", "array to use --bounds"))
-            }
+            (Some(IndexKind::Array), None) => Err(SettingError::of(
+                Key::INDEX,
+                "array",
+                Message::from("given its ") + Key::BOUNDS.with("X0,Y0,Z0,X1,Y1,Z1"),
+            )),
+            (Some(IndexKind::Hash), Some(_)) => Err(SettingError::of(
+                Key::INDEX,
+                "hash",
+                Message::from("array to use ") + Key::BOUNDS,
+            )),
             _ => Ok(()),
         }
     }
+}
 
+impl Checked {
     /// The minimum and maximum range. A default gives way to a given one that would cross it.
     pub(crate) fn ranges(&self, depth: bool) -> [f64; 2] {
         let (min, max) = if depth { (0.3, 5f64) } else { (0.5, 30.0) };

@@ -28,7 +28,9 @@ pub fn measure(
         over_plain(Fusion::Surface)?,
         Target::AtMost(1.15),
     );
-    let hash = compare(set, headline(set).build()?, headline(set).array(bounds).build()?)?;
+    let [low, high] =
+        [bounds.min(), bounds.max().offset([1; 3])].map(|at| set.lattice().corner(at));
+    let hash = compare(set, headline(set).build()?, headline(set).bounds(low, high).build()?)?;
     table.judge(ratio("Frame, hash table over array"), hash.frame, Target::AtMost(1.15));
     let far = against_headline(headline(set).max_distance(255.0 * set.voxel).build()?)?;
     table.judge(

@@ -5,7 +5,7 @@ mod setup;
 mod summary;
 
 use super::plan::positions;
-use crate::options::{DrawingFlags, Format, Outputs};
+use crate::options::{Format, Outputs};
 use crate::{Report, output, progress, usage};
 use anyhow::Result;
 use fiesta_map::Mapper;
@@ -49,7 +49,7 @@ pub fn run(Arguments { seed, trials, output, threads, setup }: Arguments) -> Res
     let is_page = |path: &PathBuf| matches!(Format::of(path), Ok(Format::Page));
     let (pages, maps): (Vec<_>, Vec<_>) = output.into_iter().partition(is_page);
     pages.iter().try_for_each(|path| output::check(path))?;
-    let outputs = Outputs::new(&maps, DrawingFlags::default(), None)?;
+    let outputs = Outputs::new(&maps, Default::default(), None)?;
 
     let bar = progress::bar(Some(trials), "flights");
     let (mut outcomes, mut written) = (Vec::new(), None);

@@ -6,10 +6,11 @@ mod tracks;
 
 use crate::maps::{LoadedMap, MapArgument};
 use crate::report::tidy;
-use crate::values::{self, Slice};
+use crate::values;
 use crate::{Report, console, usage};
 use anyhow::{Result, bail};
 use fiesta_io::PointList;
+use fiesta_map::Slice;
 use fiesta_map::clearance::{self, Axis, Dense};
 use fiesta_map::{DistanceField, Point3, State, VoxelBox};
 use std::io::IsTerminal;
@@ -57,7 +58,7 @@ pub struct Arguments {
     cuboid: Option<[f64; 6]>,
 
     /// List every voxel of this layer, such as z=1.5, as wide as the map
-    #[arg(long, value_name = "AXIS=M", group = "question", value_parser = values::slice, allow_hyphen_values = true)]
+    #[arg(long, value_name = "AXIS=M", group = "question", allow_hyphen_values = true)]
     slice: Option<Slice>,
 
     /// List the moving objects, with their positions, velocities and sizes
@@ -91,7 +92,7 @@ pub fn run(arguments: Arguments, json: bool) -> Result<Report> {
             };
             voxels(&field, Some(clearance::dense_box(&field, VoxelBox::new(low, high))?), json)
         }
-        Arguments { slice: Some(Slice { axis, at }), .. } => {
+        Arguments { slice: Some(Slice { axis, at, .. }), .. } => {
             let at = at.ok_or_else(|| usage("--slice needs metres here, as in z=1.5"))?;
             voxels(&field, clearance::dense_slice(&field, axis.unwrap_or(Axis::Z), at)?, json)
         }

@@ -1,11 +1,11 @@
 //! The original FIESTA's ROS launch files. docs/from-the-original.md has the table of parameters.
 
-use super::Config;
-use super::input::Camera;
-use crate::console;
-use anyhow::{Context, Result, anyhow, bail};
+use super::{Camera, Config};
+use crate::{Key, Message};
 use roxmltree::{Document, Node};
 use std::collections::BTreeMap;
+
+type Result<T> = std::result::Result<T, String>;
 
 const COW_AND_LADY_POSES: &str = "/kinect/vrpn_client/estimated_transform";
 const COW_AND_LADY_MOUNT: &str = "0.971048,-0.120915,0.206023,0.00114049,\
@@ -16,13 +16,16 @@ const COW_AND_LADY_MOUNT: &str = "0.971048,-0.120915,0.206023,0.00114049,\
 const MAX_TAGS: usize = 2000;
 
 /// The settings that a launch file amounts to. What it leaves out takes the original's default.
-pub fn read(text: &str) -> Result<Config> {
+pub(super) fn read(text: &str) -> Result<Config> {
     if text.matches('<').count() > MAX_TAGS {
-        bail!("it has more than {MAX_TAGS} tags, which is the limit for a launch file");
+        return Err(format!(
+            "it has more than {MAX_TAGS} tags, which is the limit for a launch file"
+        ));
     }
-    let document = Document::parse(text.trim_end()).context("this is no well-formed XML")?;
+    let document = Document::parse(text.trim_end())
+        .map_err(|error| format!("this is no well-formed XML: {error}"))?;
     let mut given = Parameters::of(&document)?;
-    let mut config = Config::default();
+    let mut config = Config { is_from_launch_file: true, ..Config::default() };
 
     let settings = &mut config.settings;
     settings.voxel = Some(given.number("resolution", 0.1)?);
@@ -44,36 +47,34 @@ pub fn read(text: &str) -> Result<Config> {
         let defaults = [3.0, 3.0, 1.5];
         let radii = given.group(["radius_x", "radius_y", "radius_z"], defaults)?;
         let window = radii.unwrap_or(defaults).into_iter().fold(0.0, f64::max);
-        console::note(format!(
-            "global_map is false, so the map keeps a window of {window} m each way"
-        ));
+        config.notes.push(
+            format!("global_map is false, so the map keeps a window of {window} m each way").into(),
+        );
         settings.window = Some(window);
     }
 
-    let recording = &mut config.input.recording;
+    let recording = &mut config.input;
     let camera = [384.458089392, 383.982755697, 322.477357419, 237.076346481];
     recording.intrinsics =
-        given.group(["focal_x", "focal_y", "center_x", "center_y"], camera)?.map(Camera::Given);
+        given.group(["focal_x", "focal_y", "center_x", "center_y"], camera)?.map(Camera::Pinhole);
     recording.topic.extend(given.take("~depth", "a topic")?);
     recording.pose_topic = given.take("~transform", "a topic")?;
 
     if !given.0.is_empty() {
         let names: Vec<_> = given.0.into_keys().collect();
-        console::note(format!(
-            "these launch parameters have no meaning here: {}",
-            names.join(", ")
-        ));
+        config.notes.push(
+            format!("these launch parameters have no meaning here: {}", names.join(", ")).into(),
+        );
     }
     Ok(config)
 }
 
 /// The original has a calibration compiled in, which no launch file shows.
-pub fn calibration_warning(pose_topic: &str) -> Option<String> {
+pub(super) fn calibration_warning(pose_topic: &str) -> Option<Message> {
     (pose_topic.trim_start_matches('/') == &COW_AND_LADY_POSES[1..]).then(|| {
-        format!(
-            "{pose_topic} poses the Cow and Lady rig's markers, not its camera; \
-             the original's built-in calibration is --mount {COW_AND_LADY_MOUNT}"
-        )
+        Message::from(pose_topic)
+            + " poses the Cow and Lady rig's markers, not its camera; the original's built-in calibration is "
+            + Key::MOUNT.with(COW_AND_LADY_MOUNT)
     })
 }
 
@@ -87,12 +88,12 @@ impl Parameters {
         let mut mappers = Vec::new();
         let mut pending = vec![document.root_element()];
         while let Some(element) = pending.pop() {
-            let place = || format!("line {}", line(element));
+            let place = |cause| format!("line {}: {cause}", line(element));
             let name = element.tag_name().name();
             let is_mapper = |package: &str| package.eq_ignore_ascii_case("fiesta");
             let mapper = name == "node" && element.attribute("pkg").is_some_and(is_mapper);
             let matters = mapper || matches!(name, "launch" | "group" | "arg");
-            if !matters || !enabled(element, &arguments).with_context(place)? {
+            if !matters || !enabled(element, &arguments).map_err(place)? {
                 continue;
             }
             let value = element.attribute("value").or(element.attribute("default"));
@@ -107,24 +108,26 @@ impl Parameters {
             }
         }
         let [mapper] = mappers[..] else {
-            bail!("found {} nodes with pkg=\"fiesta\", expected 1", mappers.len());
+            return Err(format!("found {} nodes with pkg=\"fiesta\", expected 1", mappers.len()));
         };
 
         let mut found = BTreeMap::new();
         for element in mapper.children().filter(Node::is_element) {
-            let place = || format!("line {}", line(element));
-            if !enabled(element, &arguments).with_context(place)? {
+            let place = |cause| format!("line {}: {cause}", line(element));
+            if !enabled(element, &arguments).map_err(place)? {
                 continue;
             }
             let attribute = |name| {
-                let text = element.attribute(name).ok_or_else(|| anyhow!("`{name}` is missing"));
-                text.and_then(|text| substitute(text, &arguments)).with_context(place)
+                let text = element.attribute(name).ok_or_else(|| format!("`{name}` is missing"));
+                text.and_then(|text| substitute(text, &arguments)).map_err(place)
             };
             let (prefix, name, value) = match element.tag_name().name() {
                 "param" => ("", attribute("name")?, attribute("value")?),
                 "remap" => ("~", attribute("from")?, attribute("to")?),
                 "rosparam" => {
-                    bail!("{}: <rosparam> is not read; write each value as a <param>", place())
+                    return Err(place(
+                        "<rosparam> is not read; write each value as a <param>".into(),
+                    ));
                 }
                 _ => continue,
             };
@@ -136,7 +139,7 @@ impl Parameters {
 
     fn take<T: std::str::FromStr>(&mut self, name: &str, expected: &str) -> Result<Option<T>> {
         let Some((text, line)) = self.0.remove(name) else { return Ok(None) };
-        let refuse = |_| anyhow!("line {line}: {name} is `{text}`, but must be {expected}");
+        let refuse = |_| format!("line {line}: {name} is `{text}`, but must be {expected}");
         text.trim().parse().map(Some).map_err(refuse)
     }
 
@@ -147,7 +150,7 @@ impl Parameters {
     /// Each of the original's switches is on by default.
     fn switch(&mut self, name: &str) -> Result<bool> {
         let Some((text, line)) = self.0.remove(name) else { return Ok(true) };
-        truth(&text).with_context(|| format!("line {line}: {name}"))
+        truth(&text).map_err(|cause| format!("line {line}: {name}: {cause}"))
     }
 
     /// Numbers that go together; `None` if none of them is given.
@@ -168,7 +171,7 @@ fn truth(text: &str) -> Result<bool> {
     match text.trim().to_ascii_lowercase().as_str() {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
-        _ => bail!("`{text}` is neither true nor false"),
+        _ => Err(format!("`{text}` is neither true nor false")),
     }
 }
 
@@ -186,11 +189,11 @@ fn substitute(text: &str, arguments: &BTreeMap<&str, String>) -> Result<String> 
         let (call, rest) = part.split_once(')').unwrap_or((part, ""));
         let value = call.strip_prefix("arg ").and_then(|name| arguments.get(name.trim()));
         result +=
-            value.ok_or_else(|| anyhow!("$({call}) has no value here; write the value in"))?;
+            value.ok_or_else(|| format!("$({call}) has no value here; write the value in"))?;
         result += rest;
         // Arguments made of arguments could double in length with each line.
         if result.len() > 4096 {
-            bail!("a value is longer than the limit of 4096 bytes");
+            return Err("a value is longer than the limit of 4096 bytes".into());
         }
     }
     Ok(result)
