@@ -50,12 +50,14 @@ fn reference() -> String {
         for option in Config::options().filter(|option| option.group() == group) {
             let value = match option.kind() {
                 Kind::Switch => "`true` or `false`".into(),
+                Kind::Number => "number".into(),
+                Kind::Whole => "whole number".into(),
                 _ => format!("`{}`", option.placeholder().replace('|', "`, `")),
             };
             let unit = if option.unit().is_empty() {
                 String::new()
             } else {
-                format!(" in {}", option.unit())
+                format!(" ({})", option.unit())
             };
             let repeatable = if option.is_repeatable() { "repeatable" } else { "" };
             let value =

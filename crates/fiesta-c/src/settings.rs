@@ -2,7 +2,7 @@
 
 use crate::pointers::{self, free, hand_over, text, unique};
 use crate::status::{fiesta_status, guard};
-use fiesta_map::Settings;
+use fiesta_map::{Config, Settings};
 use std::ffi::c_char;
 
 /// The settings of a mapper.
@@ -37,7 +37,9 @@ pub unsafe extern "C" fn fiesta_settings_read(
 ) -> fiesta_status {
     guard(|| unsafe {
         let settings = &mut unique("settings", settings)?.0;
-        *settings = settings.or(&Settings::read(pointers::path(path)?)?);
+        let mut given = Config::default();
+        given.settings = settings.clone();
+        *settings = given.or(&Config::read(pointers::path(path)?)?).settings;
         Ok(())
     })
 }

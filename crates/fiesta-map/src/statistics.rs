@@ -125,7 +125,6 @@ pub(crate) struct Tally {
     pub dropped: BTreeMap<String, u64>,
     /// Frames that had hits, all of them outside the array.
     pub frames_outside: u64,
-    pub any_unposed: bool,
     /// Frames with no time of their own after which something was moving.
     pub untimed_with_tracks: u64,
     pub integration: Stopwatch,

@@ -71,11 +71,7 @@ pub(crate) fn warnings(tally: &Tally, settings: &Checked, evicted_blocks: u64) -
     if dropped > used {
         let reasons: Vec<_> =
             tally.dropped.iter().map(|(why, count)| format!("{why}: {count}")).collect();
-        let remedy = if tally.any_unposed {
-            ": check the poses, and that their clock is the frames'"
-        } else {
-            ""
-        };
+        let remedy = ": if poses are lacking, check them, and that their clock is the frames'";
         let text = format!(
             "{dropped} of {} frames were dropped ({}){remedy}",
             dropped + used,

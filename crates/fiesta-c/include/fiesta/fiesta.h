@@ -326,7 +326,8 @@ fiesta_status fiesta_settings_set(struct fiesta_settings *settings,
                                   const char *key,
                                   const char *value);
 
-// Takes those that are not set yet from a TOML file.
+// Takes those that are not set yet from a settings file of `fiesta map`. Its options for
+// recordings and exports are left aside.
 fiesta_status fiesta_settings_read(struct fiesta_settings *settings, const char *path);
 
 // Null is allowed.

@@ -325,7 +325,7 @@ class Settings {
     return *this;
   }
 
-  // Takes those that are not set yet from a TOML file.
+  // Takes those that are not set yet from a settings file of `fiesta map`.
   Settings& read(const std::string& path) {
     detail::check(fiesta_settings_read(handle_.get(), path.c_str()));
     return *this;

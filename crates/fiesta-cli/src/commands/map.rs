@@ -153,7 +153,7 @@ impl Job<'_> {
                 Err(error) if error.kind() != ErrorKind::Pose => return Err(error.into()),
                 _ if read < first => Ok(false),
                 Err(error) => {
-                    mapper.note_unposed("pose is no rigid transform", 1);
+                    mapper.note_dropped("pose is no rigid transform", 1);
                     self.refuse(error.to_string()).map(|()| false)
                 }
                 Ok(frame) => {
@@ -178,7 +178,7 @@ impl Job<'_> {
             read += 1;
             bar.set_position(read + dropped.values().sum::<u64>());
         }
-        dropped.iter().for_each(|(reason, count)| mapper.note_unposed(reason, *count));
+        dropped.iter().for_each(|(reason, count)| mapper.note_dropped(reason, *count));
 
         match (used, stop) {
             (0, Some((status, cause))) => Err(Exit {

@@ -57,7 +57,8 @@ fn flag(option: &'static Description, is_saved: bool) -> Arg {
         help += &format!(" [default: {default}]");
     }
     let flag = Arg::new(name).long(name).help(help).help_heading(option.group());
-    let flag = flag.value_parser(Readable(option)).hide_possible_values(true);
+    let flag =
+        flag.value_parser(Readable(option)).hide_possible_values(option.kind() != Kind::Switch);
     match option.kind() {
         Kind::Switch => flag.action(ArgAction::Set).num_args(0).default_missing_value("true"),
         Kind::Path => flag.value_name(option.placeholder()).value_parser(value_parser!(PathBuf)),

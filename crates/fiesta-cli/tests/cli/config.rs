@@ -37,6 +37,26 @@ fn a_settings_file_does_what_its_flags_do_and_flags_win() {
 }
 
 #[test]
+fn one_settings_file_in_either_spelling_gives_the_same_map_from_the_program_and_from_rust() {
+    let sandbox = Sandbox::mapped();
+    let text = "voxel = 0.2\nmax-range = 3.2\nheight-band = [0, 4]\nmount = [0.1, 0, 0.5]\n\
+                skip-frames = 1\nmax-frames = 3\nslice = 'z=1'";
+    for text in [text.to_owned(), text.replace('-', "_")] {
+        sandbox.write("drone.toml", text);
+        sandbox.ok("map wall -o program.fiesta --config drone.toml");
+        let config = fiesta_map::Config::read(sandbox.path("drone.toml")).unwrap();
+        let mut mapper = fiesta_map::MapperBuilder::from(config.settings.clone()).build().unwrap();
+        for frame in config.open(sandbox.path("wall")).unwrap() {
+            mapper.integrate(&frame.unwrap()).unwrap();
+        }
+        mapper.save(sandbox.path("rust.fiesta")).unwrap();
+        assert_eq!(mapper.statistics().frames, 3);
+        assert!(sandbox.read("rust.fiesta") == sandbox.read("program.fiesta"));
+        assert!(sandbox.read("rust.fiesta") != sandbox.read("wall.fiesta"));
+    }
+}
+
+#[test]
 fn a_settings_file_reads_the_same_however_it_was_saved() {
     let sandbox = Sandbox::new();
     sandbox.ok("map wall -o plain.fiesta --voxel 0.25 --max-range 9");

@@ -126,10 +126,7 @@ impl Mapper {
             Error::FrameTooLarge { .. } => "too large",
             _ => "cannot be cast",
         };
-        match error {
-            Error::Cast(CastError::OutOfReach) => self.note_unposed(reason, 1),
-            _ => self.note_dropped(reason, 1),
-        }
+        self.note_dropped(reason, 1);
         error
     }
 

@@ -56,12 +56,6 @@ impl Mapper {
         }
     }
 
-    /// The same for frames that lack a usable pose, for which the warning has advice.
-    pub fn note_unposed(&mut self, reason: &str, count: u64) {
-        self.tally.any_unposed |= count > 0;
-        self.note_dropped(reason, count);
-    }
-
     /// What looks wrong with the run so far. It is cheap enough to call after every frame.
     pub fn warnings(&self) -> Vec<Warning> {
         let (settings, evicted) = (&self.settings, self.occupancy.evicted_blocks);

@@ -86,8 +86,8 @@ fn defaults_follow_the_input() {
 fn a_mistake_in_a_settings_file_is_shown_with_its_line() {
     for (text, words) in [
         (
-            "voxel = 0.1\n\nmax_range = 3",
-            "line 3, at \"max_range = 3\": unknown setting `max_range`",
+            "voxel = 0.1\n\nmax_rnage = 3",
+            "line 3: there is no setting `max_rnage`; did you mean `max_range`",
         ),
         ("voxel = 'fine'", "expected a number"),
         ("engine = 'fast'", "`exact` or `wavefront`"),
@@ -148,4 +148,62 @@ fn a_value_that_cannot_be_used_is_refused() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn every_option_is_read_back_from_its_own_text() {
+    let others = [
+        ("poses", "a b.txt"),
+        ("intrinsics", "500,500,320,240.5"),
+        ("depth-scale", "5000"),
+        ("topic", "/points"),
+        ("world-frame", "odom"),
+        ("pose-topic", "/pose"),
+        ("sensor-frame", "lidar"),
+        ("mount", "1,2,3,0,1,0,0"),
+        ("camera-body-frame", "true"),
+        ("time-offset", "-0.5"),
+        ("max-pose-gap", "inf"),
+        ("obstacles", "true"),
+        ("skip-frames", "2"),
+        ("max-frames", "3"),
+        ("drop-bad-frames", "true"),
+        ("slice", "y=-1.5"),
+        ("band", "0,2"),
+        ("up", "-y"),
+    ];
+    let all = [EVERY_SETTING, &others].concat();
+    assert_eq!(all.len(), Config::options().count());
+    let mut config = Config::default();
+    for (option, (name, text)) in Config::options().zip(all) {
+        assert!(config.texts(option.key()).is_empty() && option.help().ends_with('.'), "{name}");
+        config.set(&name.replace('-', "_"), text).unwrap();
+        assert_eq!(config.texts(option.key()), [text.replace(", ", ",")], "{name}");
+    }
+    config.check().unwrap();
+}
+
+#[test]
+fn a_value_that_cannot_be_used_is_known_by_its_option() {
+    let numbers =
+        Config::options().filter(|it| it.part() == Part::Map && it.kind() == Kind::Number);
+    for key in numbers.map(Description::key) {
+        let mut settings = Settings::default();
+        settings.set(key.name(), "-1").unwrap();
+        let error = MapperBuilder::from(settings).build().unwrap_err();
+        assert!(matches!(&error, Error::Setting(error) if error.key() == Some(key)), "{error}");
+        let spelled = error.message().spelled(|key, _| format!("<{}>", key.keyword()));
+        assert!(
+            spelled.contains(&format!("<{}>", key.keyword())) && !spelled.contains("--"),
+            "{spelled}"
+        );
+    }
+}
+
+#[test]
+fn a_warning_names_its_options_by_identity() {
+    let mapper = mapped(&Mapper::builder(), &[cloud(Point3::origin(), &[[90.0, 0.0, 0.0]])]);
+    let [warning] = &mapper.warnings()[..] else { panic!("{:?}", mapper.warnings()) };
+    assert_eq!(Vec::from_iter(warning.message().keys()), [Key::MAX_RANGE]);
+    assert!(warning.to_string().ends_with("raise --max-range"));
 }
