@@ -28,10 +28,12 @@ pub mod limits;
 mod map_file;
 mod obstacles;
 mod octomap;
+mod peek;
 mod point_list;
 mod poses;
 mod recording;
 mod ros;
+mod source;
 mod sweep;
 mod text;
 mod time;
@@ -47,9 +49,8 @@ pub use map_file::{MAP_VERSION, MapItem, MapReader, MapWriter, write_map};
 pub use obstacles::Obstacles;
 pub use point_list::PointList;
 pub use poses::Trajectory;
-pub use recording::{
-    Description, FrameLink, Notice, RangeKind, Recording, RecordingOptions, Remark, Topic,
-};
+pub use recording::Recording;
+pub use source::{Description, FrameLink, Notice, RangeKind, RecordingOptions, Remark, Topic};
 pub use text::read_text;
 
 #[doc(hidden)]

@@ -2,8 +2,8 @@
 
 use super::plan::{Choice, Plan};
 use super::survey::Survey;
-use crate::recording::{Description, FrameLink, RecordingOptions, Topic};
 use crate::ros::{MessageType, PoseType};
+use crate::source::{Description, FrameLink, RecordingOptions, Topic};
 use crate::time;
 use fiesta_core::Message;
 use std::collections::{BTreeMap, BTreeSet};

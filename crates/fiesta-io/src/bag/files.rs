@@ -1,8 +1,7 @@
 //! Which files make up a bag, and of what format each is.
 
 use crate::error::{Error, Result};
-use std::fs::File;
-use std::io::Read;
+use crate::peek::first_bytes;
 use std::path::{Path, PathBuf};
 
 pub(super) const MCAP_MAGIC: &[u8; 8] = b"\x89MCAP0\r\n";
@@ -21,8 +20,7 @@ pub(super) enum Format {
 impl Format {
     /// By the file's first bytes.
     pub fn of(path: &Path) -> Result<Self> {
-        let mut start = Vec::new();
-        File::open(path)?.take(16).read_to_end(&mut start)?;
+        let start = first_bytes(path, 16)?;
         let magics: [(&[u8], _); 5] = [
             (b"#ROSBAG", Self::Ros1),
             (b"#ROSRECORD", Self::Ros1),

@@ -19,7 +19,7 @@ mod source;
 mod survey;
 
 use crate::error::Result;
-use crate::recording::{Description, Log, RecordingOptions, Source};
+use crate::source::{Description, Log, RecordingOptions, Source};
 use std::path::Path;
 use survey::Survey;
 

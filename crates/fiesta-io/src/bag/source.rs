@@ -5,11 +5,11 @@ use super::replay::{Message, Replay};
 use super::survey::{Survey, Topic};
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::{PoseTrack, Trajectory};
-use crate::recording::{Log, RangeKind, RecordingOptions, Source};
 use crate::ros::{
     self, Assembler, CameraInfo, Decoded, Dropped, MessageType, Sensor, Timing, Transform,
     UNREADABLE, Unplaced,
 };
+use crate::source::{Log, RangeKind, RecordingOptions, Source};
 use crate::sweep::{self, Mounted};
 use crate::time;
 use fiesta_core::{Frame, Isometry3};

@@ -6,10 +6,9 @@ mod ply;
 mod records;
 
 use crate::error::{Error, Result};
-use crate::sweep::RawTimes;
-use crate::{PointList, file_kind, limits};
+use crate::{PointList, limits, peek};
 use fiesta_core::PointCloud;
-use records::{Field, Records, Scalar};
+use records::{Field, Records, Scalar, Sink, Times};
 use std::path::Path;
 
 /// Reads a PCD, PLY, KITTI `.bin` or XYZ text file whole, with its missing returns.
@@ -54,12 +53,6 @@ impl Points {
     }
 }
 
-/// Takes a cloud's points, some at a time.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[[f64; 3]]) -> Result<()>;
-
-/// Where a cloud's times go, if they are wanted.
-pub(crate) type Times<'a> = Option<&'a mut Option<RawTimes>>;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CloudFormat {
     Pcd,
@@ -70,11 +63,9 @@ pub(crate) enum CloudFormat {
 
 impl CloudFormat {
     pub(crate) fn from_header(path: &Path) -> Option<Self> {
-        match file_kind::first_word(path)?.as_str() {
+        match peek::first_word(path)?.as_str() {
             "ply" => Some(Self::Ply),
-            "version" | "fields"
-                if !matches!(file_kind::extension(path).as_str(), "txt" | "csv") =>
-            {
+            "version" | "fields" if !matches!(peek::extension(path).as_str(), "txt" | "csv") => {
                 Some(Self::Pcd)
             }
             _ => None,
@@ -92,7 +83,7 @@ impl CloudFormat {
     }
 
     pub(crate) fn of(path: &Path) -> Self {
-        let by_name = || Self::from_extension(&file_kind::extension(path));
+        let by_name = || Self::from_extension(&peek::extension(path));
         Self::from_header(path).or_else(by_name).unwrap_or(Self::Text)
     }
 
@@ -112,7 +103,7 @@ pub(crate) fn visit(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
 }
 
 fn visit_timed(path: &Path, limit: u64, times: Times<'_>, sink: Sink<'_>) -> Result<()> {
-    file_kind::check_rereadable(path)?;
+    peek::check_rereadable(path)?;
     let outcome = match CloudFormat::of(path) {
         CloudFormat::Pcd => pcd::visit(path, limit, times, sink),
         CloudFormat::Ply => ply::visit(path, limit, times, sink),
@@ -133,7 +124,7 @@ fn visit_kitti(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
     }
     limits::check("points", bytes / 16, limit)?;
     // The format has no header. With another number of fields, coordinates land in the fourth.
-    let start = file_kind::first_bytes(path, 1 << 14)?;
+    let start = peek::first_bytes(path, 1 << 14)?;
     let is_odd = |record: &&[u8]| !(0.0..1e9).contains(&Scalar::F32.read(&record[12..], false));
     if start.chunks_exact(16).filter(is_odd).count() * 20 > start.len() / 16 {
         let cause = "these are no KITTI points (x, y, z and reflectance as f32): \

@@ -1,7 +1,9 @@
 //! The Point Cloud Library's format.
 
-use super::records::{Field, Records, Scalar, find_coordinates, find_times, parse, too_few};
-use super::{Sink, Times, lzf};
+use super::lzf;
+use super::records::{
+    Field, Records, Scalar, Sink, Times, find_coordinates, find_times, parse, too_few,
+};
 use crate::error::{Error, Result, quoted};
 use crate::limits;
 use crate::sweep::TimeField;

@@ -1,7 +1,8 @@
 //! The Stanford polygon format. Only the vertices are read.
 
-use super::records::{Field, Records, Scalar, find_coordinates, find_times, parse, too_few};
-use super::{Sink, Times};
+use super::records::{
+    Field, Records, Scalar, Sink, Times, find_coordinates, find_times, parse, too_few,
+};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits;
 use crate::text::Lines;

@@ -1,10 +1,15 @@
 //! Points in records of one size, as PCD, PLY and KITTI store them.
 
-use super::{Sink, Times};
 use crate::error::{Error, Result, quoted};
 use crate::sweep::{RawTimes, TimeField};
 use crate::text::Lines;
 use std::io::Read;
+
+/// Takes a cloud's points, some at a time.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[[f64; 3]]) -> Result<()>;
+
+/// Where a cloud's times go, if they are wanted.
+pub(crate) type Times<'a> = Option<&'a mut Option<RawTimes>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scalar {

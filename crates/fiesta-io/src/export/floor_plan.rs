@@ -1,7 +1,8 @@
 //! A band of heights, seen from above.
 
-use super::Axis;
+use super::extent;
 use crate::error::Result;
+use fiesta_core::clearance::Axis;
 use fiesta_core::{DistanceField, Key, State, VoxelBox};
 
 /// A 2D map. A cell is occupied if any voxel of its column is, and else free if any is.
@@ -16,9 +17,9 @@ pub struct FloorPlan {
 impl FloorPlan {
     /// Fails if no observed voxel reaches into these heights, or the plane is past its limit.
     pub fn of(field: &dyn DistanceField, heights: [f64; 2]) -> Result<Self> {
-        let band = super::layers(field, Axis::Z, heights, Key::BAND)?;
+        let band = extent::layers(field, Axis::Z, heights, Key::BAND)?;
         let [width, height, _] = band.shape();
-        super::check_plane((width * height).into())?;
+        extent::check_plane((width * height).into())?;
         let mut cells = vec![State::Unknown; (width * height) as usize];
         for block in field.blocks() {
             let states = field.block_states(block);

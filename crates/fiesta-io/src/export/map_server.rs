@@ -3,7 +3,7 @@
 use super::FloorPlan;
 use crate::atomic::Staged;
 use crate::error::{Error, Result};
-use crate::file_kind::extension;
+use crate::peek::extension;
 use fiesta_core::{DistanceField, State};
 use std::io::Write;
 use std::path::Path;

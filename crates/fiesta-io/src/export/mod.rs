@@ -1,54 +1,21 @@
 //! A map in the formats of other tools.
 
+mod extent;
 mod floor_plan;
+mod format;
 mod map_server;
 #[cfg(feature = "npz")]
 mod npz;
 mod points;
 
 pub use floor_plan::FloorPlan;
+pub use format::ExportFormat;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{atomic, file_kind, octomap};
+use crate::{atomic, octomap};
+use fiesta_core::DistanceField;
 use fiesta_core::clearance::Axis;
-use fiesta_core::{DistanceField, Key, Message, VoxelBox};
 use std::path::Path;
-
-/// A format that [`Export`] writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ExportFormat {
-    /// `.npz`: dense arrays of distance and state, for NumPy.
-    Npz,
-    /// `.ply`: the centres of the occupied voxels, or a slice of distances.
-    Ply,
-    /// `.pcd`: the same as PLY.
-    Pcd,
-    /// `.bt`: the free and the occupied voxels.
-    OctoMap,
-    /// `.pgm` or `.yaml`: both files of a 2D map for ROS's map_server.
-    MapServer,
-}
-
-impl ExportFormat {
-    /// The format that a path's extension names, in any letter case.
-    pub fn of(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(match file_kind::extension(path.as_ref()).as_str() {
-            "npz" => Self::Npz,
-            "ply" => Self::Ply,
-            "pcd" => Self::Pcd,
-            "bt" => Self::OctoMap,
-            "pgm" | "yaml" | "yml" => Self::MapServer,
-            _ => {
-                let error =
-                    Error::new(ErrorKind::Unsupported, "the extension names no export format");
-                return Err(error
-                    .in_file(path)
-                    .with_remedy("use .npz, .ply, .pcd, .bt, .pgm or .yaml"));
-            }
-        })
-    }
-}
 
 /// Writes a field in the [format](ExportFormat) of a path's extension, atomically.
 ///
@@ -123,48 +90,4 @@ impl Export {
         };
         outcome.map_err(|error| error.in_file(path))
     }
-}
-
-fn observed_bounds(field: &dyn DistanceField) -> Result<VoxelBox> {
-    field.observed_bounds().ok_or_else(|| Error::invalid("the map has no observed voxel to export"))
-}
-
-/// The observed box, cut down to the layers that reach into a span of metres along `axis`.
-fn layers(
-    field: &dyn DistanceField,
-    axis: Axis,
-    [low, high]: [f64; 2],
-    option: Key,
-) -> Result<VoxelBox> {
-    let (bounds, size, at) = (observed_bounds(field)?, field.lattice().voxel_size(), axis as usize);
-    let (mut min, mut max) = (bounds.min().to_array(), bounds.max().to_array());
-    let [from, to] = [min[at], max[at] + 1].map(|index| f64::from(index) * size);
-    // 0.3 / 0.1 is just under 3, but the user means the face between layers 2 and 3.
-    let first = (low / size + 1e-6).floor();
-    let last = (high / size - 1e-6).floor().max(first);
-    (min[at], max[at]) = (min[at].max(first as i32), max[at].min(last as i32));
-    if min[at] > max[at] {
-        let name = ["x", "y", "z"][at];
-        let cause = Message::from(option)
-            + format!(" misses the map, which spans {name} = {from:.3} to {to:.3} m");
-        return Err(
-            Error::saying(ErrorKind::Options, cause).with_remedy("choose a position in that span")
-        );
-    }
-    Ok(VoxelBox::new(min.into(), max.into()))
-}
-
-/// Refuses a plane of more voxels than the limit.
-fn check_plane(voxels: u128) -> Result<()> {
-    crate::limits::check(
-        "voxels in a plane",
-        voxels.try_into().unwrap_or(u64::MAX),
-        crate::limits::EXPORT_PLANE,
-    )
-    .map_err(|error| error.advising(export_less()))
-}
-
-/// The remedy for an export that is too large.
-fn export_less() -> Message {
-    Message::from("export the occupied voxels as PLY or PCD, or use a larger ") + Key::VOXEL
 }

@@ -1,5 +1,6 @@
 //! Dense arrays for NumPy: a zip archive of `.npy` files.
 
+use super::extent;
 use crate::error::{Error, ErrorKind, Result};
 use crate::{limits, write_atomically};
 use fiesta_core::{BLOCK_VOXELS, BlockIndex, DistanceField, VoxelBox, VoxelIndex};
@@ -11,7 +12,7 @@ use zip::ZipWriter;
 const SLAB_VOXELS: usize = 1 << 24;
 
 pub(super) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
-    let bounds = super::observed_bounds(field)?;
+    let bounds = extent::observed_bounds(field)?;
     let [nx, ny, nz] = bounds.shape();
     if bounds.volume() > limits::EXPORT_VOXELS.into() {
         let cause = format!(
@@ -20,9 +21,9 @@ pub(super) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
             limits::EXPORT_VOXELS,
         );
 
-        return Err(Error::new(ErrorKind::Limit, cause).advising(super::export_less()));
+        return Err(Error::new(ErrorKind::Limit, cause).advising(extent::export_less()));
     }
-    super::check_plane((ny * nz).into())?;
+    extent::check_plane((ny * nz).into())?;
     let (lattice, shape) = (field.lattice(), format!("({nx}, {ny}, {nz})"));
     write_atomically(path, |file| {
         let mut archive = ZipWriter::new(file);

@@ -1,8 +1,9 @@
 //! Voxel centres as a binary PLY or PCD cloud.
 
-use super::{Axis, ExportFormat};
+use super::{ExportFormat, extent};
 use crate::error::Result;
 use crate::write_atomically;
+use fiesta_core::clearance::Axis;
 use fiesta_core::{DistanceField, Key, Lattice, VoxelBox, VoxelIndex};
 use std::io::{self, Write};
 use std::path::Path;
@@ -24,7 +25,7 @@ pub(super) fn write(
     match slice {
         None => write_occupied(field, &cloud, path),
         Some((axis, metres)) => {
-            write_slice(field, super::layers(field, axis, [metres; 2], Key::SLICE)?, &cloud, path)
+            write_slice(field, extent::layers(field, axis, [metres; 2], Key::SLICE)?, &cloud, path)
         }
     }
 }
@@ -47,7 +48,7 @@ fn write_slice(
     cloud: &Cloud,
     path: &Path,
 ) -> Result<()> {
-    super::check_plane(layer.volume())?;
+    extent::check_plane(layer.volume())?;
     write_atomically(path, |file| {
         cloud.write_header(file, layer.volume() as u64)?;
         for block in layer.blocks() {

@@ -1,9 +1,9 @@
 //! Finds a folder's range data, and the time of each frame.
 
-use super::listing::{Listing, name, stem};
+use super::listing::{Listing, name, names, stem};
 use crate::cloud::CloudFormat;
 use crate::error::{Error, ErrorKind, Result};
-use crate::file_kind::{extension, first_bytes};
+use crate::peek::{extension, first_bytes};
 use crate::text::{Lines, Table};
 use crate::{limits, time};
 use std::collections::BTreeMap;
@@ -115,7 +115,7 @@ fn depth_list(folder: &Path, root: &Listing) -> Result<Option<PathBuf>> {
         .filter(names_a_depth_image)
         .collect();
     if lists.len() > 1 {
-        let cause = format!("several files list depth images: {}", super::names(&lists));
+        let cause = format!("several files list depth images: {}", names(&lists));
         return Err(Error::invalid(cause).with_remedy("call the one to use depth.txt"));
     }
     Ok(lists.first().copied().cloned())

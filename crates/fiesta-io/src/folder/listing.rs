@@ -1,7 +1,7 @@
 //! The entries of a folder, in the order that a person would sort them.
 
 use crate::error::{Error, Result};
-use crate::file_kind::extension;
+use crate::peek::extension;
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
@@ -88,3 +88,10 @@ impl PartialEq for Natural {
 }
 
 impl Eq for Natural {}
+
+/// The files' own names, for a message.
+pub(super) fn names(files: &[&PathBuf]) -> String {
+    let names =
+        files.iter().take(8).map(|file| file.file_name().unwrap_or_default().to_string_lossy());
+    names.chain((files.len() > 8).then(|| "and more".into())).collect::<Vec<_>>().join(", ")
+}

@@ -7,7 +7,7 @@ mod posing;
 use crate::cloud::read_scan;
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::PoseTrack;
-use crate::recording::{Description, Log, RangeKind, RecordingOptions, Source};
+use crate::source::{Description, Log, RangeKind, RecordingOptions, Source};
 use crate::sweep::{self, Mounted, PointTimes};
 use crate::{depth_png, limits, read_intrinsics, time};
 use fiesta_core::{DepthImage, Frame, Intrinsics, Isometry3, Key, Message, RangeData};
@@ -64,13 +64,6 @@ pub(crate) fn describe(path: &Path, options: &RecordingOptions) -> Result<Descri
 
 fn kind_of(layout: Layout) -> RangeKind {
     if matches!(layout, Layout::Scans(_)) { RangeKind::Cloud } else { RangeKind::Depth }
-}
-
-/// The files' own names, for a message.
-fn names(files: &[&PathBuf]) -> String {
-    let names =
-        files.iter().take(8).map(|file| file.file_name().unwrap_or_default().to_string_lossy());
-    names.chain((files.len() > 8).then(|| "and more".into())).collect::<Vec<_>>().join(", ")
 }
 
 struct Camera {

@@ -1,11 +1,11 @@
 //! Finds a folder's poses, and pairs them with its frames.
 
 use super::frames::{Frames, Layout};
-use super::listing::{Listing, name, stem};
+use super::listing::{Listing, name, names, stem};
 use crate::cloud::CloudFormat;
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::{NoPose, Trajectory, no_overlap, read_kitti_calibration, read_matrix};
-use crate::recording::{Log, RecordingOptions};
+use crate::source::{Log, RecordingOptions};
 use crate::time;
 use fiesta_core::{Isometry3, Key, Message};
 use std::collections::HashMap;
@@ -133,7 +133,7 @@ fn pose_file(root: &Path, frames: &Frames) -> Result<PathBuf> {
             [] => {}
             [only] => return Ok(only.clone()),
             _ => {
-                let cause = format!("there are several pose files: {}", super::names(&found));
+                let cause = format!("there are several pose files: {}", names(&found));
                 return Err(Error::new(ErrorKind::Options, cause)
                     .advising(Message::from("choose one with ") + Key::POSES));
             }

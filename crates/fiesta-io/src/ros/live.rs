@@ -11,7 +11,7 @@ use super::{
     Timing, Transform, Tree, UNREADABLE, Unplaced, frame_name, header, is_world_name, transforms,
 };
 use crate::error::{Error, ErrorKind, Result};
-use crate::recording::{RangeKind, RecordingOptions};
+use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Frame, Isometry3, Key, Message};
 
 /// What a pose topic places. No frame can have this name.

@@ -3,7 +3,7 @@
 use super::{Link, Transform, Tree};
 use crate::error::Result;
 use crate::poses::{NoPose, PoseTrack};
-use crate::recording::RecordingOptions;
+use crate::source::RecordingOptions;
 use fiesta_core::Isometry3;
 use std::collections::BTreeMap;
 

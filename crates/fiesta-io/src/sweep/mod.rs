@@ -2,11 +2,11 @@
 
 mod times;
 
-pub(crate) use times::{PointTimes, RawTimes, TimeField};
+pub(crate) use times::{PointTimes, RawTimes, TimeField, Unswept};
 
 use crate::poses::{PoseTrack, Trajectory};
 use crate::time;
-use fiesta_core::{Frame, FrameError, Isometry3, Key, Message, Provenance, Sweep};
+use fiesta_core::{Frame, FrameError, Isometry3, Provenance, Sweep};
 
 /// Poses, by seconds from a frame's time.
 pub(crate) type Path = Vec<(f64, Isometry3<f64>)>;
@@ -49,43 +49,6 @@ impl PoseSource for Mounted<'_, PoseTrack> {
 
     fn at(&self, time: i64) -> Option<Isometry3<f64>> {
         Some(self.between[0] * self.poses.at(time, self.max_gap).ok()? * self.between[1])
-    }
-}
-
-/// Why a cloud's times are not used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unswept {
-    NotFinite(TimeField),
-    /// In no unit do they span a sweep.
-    NoSweep(TimeField),
-    OtherClock(TimeField),
-    NoPoses,
-}
-
-impl Unswept {
-    /// The same for each cloud of a source, so that it is said once.
-    pub fn warning(self, source: &str) -> Message {
-        let start = Message::from(format!("clouds of {source} are not de-skewed, because "));
-        match self {
-            Self::NotFinite(field) => start + format!("some returns' {field} is no finite number"),
-            Self::NoSweep(field) => {
-                start
-                    + format!(
-                        "their {field} spans no likely sweep, in seconds or in any smaller unit"
-                    )
-            }
-            Self::OtherClock(field) => {
-                start
-                    + format!(
-                        "their {field} counts neither from the frame's time nor on its clock; \
-                 set the driver to stamp the cloud and its points by one clock"
-                    )
-            }
-            Self::NoPoses => {
-                let cause = "their points have times, but there are no poses through those times";
-                start + cause + "; give poses with times, at most " + Key::MAX_POSE_GAP + " apart"
-            }
-        }
     }
 }
 

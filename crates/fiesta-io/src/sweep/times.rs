@@ -4,9 +4,8 @@
 //! are less than a factor of 1000 apart, so the numbers' span tells their unit. Their size tells
 //! what they count from.
 
-use super::Unswept;
 use crate::time;
-use fiesta_core::{Provenance, RangeData};
+use fiesta_core::{Key, Message, Provenance, RangeData};
 use std::ops::Range;
 
 /// The seconds that a sweep may last. Times that are scaled to run from 0 to 1 do not pass.
@@ -70,6 +69,43 @@ impl TimeField {
 impl std::fmt::Display for TimeField {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "`{}`", self.name())
+    }
+}
+
+/// Why a cloud's times are not used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unswept {
+    NotFinite(TimeField),
+    /// In no unit do they span a sweep.
+    NoSweep(TimeField),
+    OtherClock(TimeField),
+    NoPoses,
+}
+
+impl Unswept {
+    /// The same for each cloud of a source, so that it is said once.
+    pub fn warning(self, source: &str) -> Message {
+        let start = Message::from(format!("clouds of {source} are not de-skewed, because "));
+        match self {
+            Self::NotFinite(field) => start + format!("some returns' {field} is no finite number"),
+            Self::NoSweep(field) => {
+                start
+                    + format!(
+                        "their {field} spans no likely sweep, in seconds or in any smaller unit"
+                    )
+            }
+            Self::OtherClock(field) => {
+                start
+                    + format!(
+                        "their {field} counts neither from the frame's time nor on its clock; \
+                 set the driver to stamp the cloud and its points by one clock"
+                    )
+            }
+            Self::NoPoses => {
+                let cause = "their points have times, but there are no poses through those times";
+                start + cause + "; give poses with times, at most " + Key::MAX_POSE_GAP + " apart"
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! ROS 2 bags in SQLite: a table of topics, and one of messages.
 
-use super::{Channel, Container, Entry, encoding, name};
+use super::entries::{Channel, Container, Entry, encoding, name};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use rusqlite::{Connection, MAIN_DB, OpenFlags, Row};

@@ -1,7 +1,7 @@
 //! MCAP. A record is an opcode, a length and content.
 
 use super::chunks::Chunks;
-use super::{Channel, Container, Entry, encoding, name};
+use super::entries::{Channel, Container, Entry, encoding, name};
 use crate::bag::files::MCAP_MAGIC;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;

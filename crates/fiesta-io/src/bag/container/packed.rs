@@ -1,6 +1,6 @@
 //! The zstd compression that rosbag2 lays over either storage: of each message, or of a whole file.
 
-use super::{Container, Entry};
+use super::entries::{Container, Entry};
 use crate::bag::files::{Format, ZSTD_MAGIC};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
@@ -25,8 +25,8 @@ impl Packed {
         Self { inner: Box::new(inner), copy: None, has_packed_messages: false }
     }
 
-    /// SQLite needs to seek, so the file is unpacked into the temporary folder.
-    pub fn unpack(path: &Path) -> Result<Self> {
+    /// SQLite needs to seek, so the file is unpacked into the temporary folder, for `open` to read.
+    pub fn unpack(path: &Path, open: fn(&Path) -> Result<Box<dyn Container>>) -> Result<Self> {
         let file = File::open(path)?;
         let most = file.metadata()?.len().saturating_mul(limits::UNPACK_RATIO);
         let no_room = |error| {
@@ -53,7 +53,7 @@ impl Packed {
         if !matches!(Format::of(&copy), Ok(Format::Db3 | Format::Mcap)) {
             return Err(Error::invalid("this zstd file holds no ROS 2 bag"));
         }
-        Ok(Self { inner: super::open(&copy)?, copy: Some(copy), has_packed_messages: false })
+        Ok(Self { inner: open(&copy)?, copy: Some(copy), has_packed_messages: false })
     }
 }
 

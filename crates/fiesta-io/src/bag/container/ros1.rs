@@ -1,7 +1,7 @@
 //! ROS 1 bags, format 2.0. A record is a header of `name=value` fields, then data.
 
 use super::chunks::Chunks;
-use super::{Channel, Container, Entry, name};
+use super::entries::{Channel, Container, Entry, name};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits;
 use crate::ros::Encoding;

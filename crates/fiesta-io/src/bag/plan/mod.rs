@@ -7,13 +7,13 @@ mod refusal;
 mod topics;
 
 pub(super) use chain::Chain;
+pub(super) use poses::Poses;
 pub(super) use refusal::{Choice, Refusal};
 pub(super) use topics::Input;
 
 use super::survey::Survey;
 use crate::error::{Error, ErrorKind};
-use crate::poses::Trajectory;
-use crate::recording::RecordingOptions;
+use crate::source::RecordingOptions;
 use fiesta_core::{Key, Message};
 
 /// With more topics of range data than this, each is not tried to see whether it fits.
@@ -24,11 +24,6 @@ pub(super) struct Plan {
     pub inputs: Vec<Input>,
     pub poses: Poses,
     pub notes: Vec<Message>,
-}
-
-pub(super) enum Poses {
-    Bag(Chain),
-    File(Trajectory),
 }
 
 impl Plan {

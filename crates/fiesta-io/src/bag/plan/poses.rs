@@ -2,15 +2,20 @@
 
 use super::chain::{self, Chain, Frames};
 use super::refusal::{Choice, Refusal, list, one_of};
-use super::{Input, Poses, topics};
+use super::{Input, topics};
 use crate::bag::survey::{Survey, Topic};
 use crate::poses::Trajectory;
-use crate::recording::{RangeKind, RecordingOptions};
 use crate::ros::is_world_name;
 use crate::ros::{MessageType, PoseType, Tree, frame_name};
+use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 use std::path::Path;
+
+pub(in crate::bag) enum Poses {
+    Bag(Chain),
+    File(Trajectory),
+}
 
 fn pose_type(topic: &Topic) -> Option<PoseType> {
     let Some(MessageType::Poses(pose_type)) = topic.message_type else { return None };

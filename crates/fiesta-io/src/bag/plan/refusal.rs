@@ -1,7 +1,7 @@
 //! Why a bag cannot be mapped with the options given, and which options would settle it.
 
 use crate::error::{Error, ErrorKind};
-use crate::recording::RecordingOptions;
+use crate::source::RecordingOptions;
 use fiesta_core::{Key, Message};
 
 /// One value for one option.

@@ -3,8 +3,8 @@
 use super::refusal::{Refusal, list};
 use crate::bag::survey::{Survey, Topic};
 use crate::error::{Error, ErrorKind};
-use crate::recording::{RangeKind, RecordingOptions};
 use crate::ros::{Decoder, MessageType, Placement, RangeType, frame_name, image_topic};
+use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Key, Message};
 
 /// A topic of range data that will be read.

@@ -1,11 +1,11 @@
 //! Which frame carries a sensor, where that is not simply the one in its messages.
 
-use super::{Frames, first_frame, is_world_name, moving, ticked};
+use super::frames::{Frames, first_frame, moving, ticked};
 use crate::bag::plan::Input;
 use crate::bag::plan::refusal::{Choice, Refusal, list};
 use crate::bag::survey::{LinkSurvey, Survey, Topic};
-use crate::recording::{RangeKind, RecordingOptions};
-use crate::ros::{Link, Placement, frame_name};
+use crate::ros::{Link, Placement, frame_name, is_world_name};
+use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 

@@ -1,9 +1,9 @@
 //! Which frame is the world, and which link is missing where the sensor reaches none.
 
-use super::{Frames, is_world_name, moving, ticked};
+use super::frames::{Frames, moving, ticked};
 use crate::bag::plan::refusal::{Choice, Refusal, list, one_of};
-use crate::recording::RecordingOptions;
-use crate::ros::{Link, frame_name};
+use crate::ros::{Link, frame_name, is_world_name};
+use crate::source::RecordingOptions;
 use fiesta_core::{Key, Message};
 use std::collections::BTreeSet;
 

@@ -1,40 +1,13 @@
 //! A stream of posed frames, from a folder or a bag.
 
-mod description;
-mod log;
-mod options;
-
-pub use description::{Description, FrameLink, Topic};
-pub(crate) use log::Log;
-pub use log::{Notice, Remark};
-pub use options::RecordingOptions;
-
 use crate::error::{Error, ErrorKind, Result};
+use crate::poses::NoPose;
+use crate::source::{Description, Log, Notice, RangeKind, RecordingOptions, Remark, Source};
+use crate::{FileKind, bag, folder, peek};
 use fiesta_core::{DepthImage, Frame, Key, Message, RangeData};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-/// The sort of range data in a recording.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum RangeKind {
-    /// Depth images.
-    Depth,
-    /// Point clouds or planar scans.
-    Cloud,
-}
-
-/// What each family of recordings implements.
-pub(crate) trait Source: Send {
-    /// The next frame that has a pose. Only after an error of kind `Pose` is it called again.
-    fn next_frame(&mut self, log: &mut Log) -> Result<Option<Frame<'static>>>;
-
-    fn kind(&self) -> RangeKind;
-
-    /// All frames, those that will be dropped among them.
-    fn frame_count(&self) -> Option<u64>;
-}
 
 /// What a frame whose pose is no rigid transform is counted under, if it is dropped.
 const NOT_RIGID: &str = "pose is no rigid transform";
@@ -181,10 +154,65 @@ impl Recording {
             });
         }
         let error = Error::invalid(format!("no frame could be used ({})", reasons.join(", ")));
-        if self.dropped().contains_key(crate::poses::NoPose::Gap.reason()) {
+        if self.dropped().contains_key(NoPose::Gap.reason()) {
             return error.advising(Message::from("allow a longer gap with ") + Key::MAX_POSE_GAP);
         }
         error
+    }
+}
+
+impl RecordingOptions {
+    /// Opens a folder or a bag, which is recognised by what it holds.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Recording> {
+        let path = path.as_ref();
+        self.validate()?;
+        peek::check_rereadable(path)?;
+        let mut log = Log::default();
+        let source = if bag::recognises(path) {
+            bag::open(path, self, &mut log)
+        } else {
+            self.check_folder(path).and_then(|()| folder::open(path, self, &mut log))
+        };
+        Ok(Recording::new(path, source.map_err(|error| error.in_file(path))?, log, self))
+    }
+
+    /// What a folder or a bag holds. This works also where something is missing for a map.
+    pub fn describe(&self, path: impl AsRef<Path>) -> Result<Description> {
+        let path = path.as_ref();
+        self.validate()?;
+        peek::check_rereadable(path)?;
+        let description = if bag::recognises(path) {
+            bag::describe(path, self)
+        } else {
+            self.check_folder(path).and_then(|()| folder::describe(path, self))
+        };
+        description.map_err(|error| error.in_file(path))
+    }
+
+    fn check_folder(&self, path: &Path) -> Result<()> {
+        let (cause, remedy) = match FileKind::of(path)? {
+            FileKind::Recording => return Ok(()),
+            FileKind::Cloud if self.poses.is_some() => return Ok(()),
+            FileKind::Cloud => (
+                "this is one cloud, with no pose",
+                Message::from("use ")
+                    + Key::OBSTACLES
+                    + " if it is a finished map, or give its pose with "
+                    + Key::POSES,
+            ),
+            FileKind::OctoMap => {
+                ("this is a finished OctoMap", Message::from("import it with ") + Key::OBSTACLES)
+            }
+            FileKind::Map => (
+                "this is a saved map, not a recording",
+                Message::from("go on from it with ") + Key::RESUME,
+            ),
+            FileKind::Poses => (
+                "this holds only poses",
+                Message::from("name the folder or bag, and this with ") + Key::POSES,
+            ),
+        };
+        Err(Error::new(ErrorKind::Options, cause).advising(remedy))
     }
 }
 

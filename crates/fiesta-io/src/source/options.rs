@@ -1,13 +1,13 @@
 //! What a recording may lack, or leave open.
 
-use super::{Description, Log, RangeKind, Recording};
+use super::RangeKind;
 use crate::error::{Error, ErrorKind, Result};
-use crate::{FileKind, bag, folder, time};
+use crate::time;
 use fiesta_core::nalgebra::{Quaternion, UnitQuaternion};
 use fiesta_core::{Intrinsics, Isometry3, Key, Message, SettingError, pose_from_quaternion};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// How to read a [`Recording`]. What is set here wins over what the recording holds.
+/// How to read a [`Recording`](crate::Recording). What is set here wins over what the recording holds.
 ///
 /// ```no_run
 /// let camera = fiesta_core::Intrinsics::new(535.4, 539.2, 320.1, 247.6)?;
@@ -132,38 +132,11 @@ impl RecordingOptions {
         self
     }
 
-    /// Whether a frame whose pose is no rigid transform is [dropped](Recording::dropped), in place
+    /// Whether a frame whose pose is no rigid transform is [dropped](crate::Recording::dropped), in place
     /// of an error of kind [`Pose`](ErrorKind::Pose). The first ten get a warning each.
     pub fn drop_bad_frames(mut self, wanted: bool) -> Self {
         self.drop_bad_frames = wanted;
         self
-    }
-
-    /// Opens a folder or a bag, which is recognised by what it holds.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Recording> {
-        let path = path.as_ref();
-        self.validate()?;
-        crate::file_kind::check_rereadable(path)?;
-        let mut log = Log::default();
-        let source = if bag::recognises(path) {
-            bag::open(path, self, &mut log)
-        } else {
-            self.check_folder(path).and_then(|()| folder::open(path, self, &mut log))
-        };
-        Ok(Recording::new(path, source.map_err(|error| error.in_file(path))?, log, self))
-    }
-
-    /// What a folder or a bag holds. This works also where something is missing for a map.
-    pub fn describe(&self, path: impl AsRef<Path>) -> Result<Description> {
-        let path = path.as_ref();
-        self.validate()?;
-        crate::file_kind::check_rereadable(path)?;
-        let description = if bag::recognises(path) {
-            bag::describe(path, self)
-        } else {
-            self.check_folder(path).and_then(|()| folder::describe(path, self))
-        };
-        description.map_err(|error| error.in_file(path))
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -202,32 +175,6 @@ impl RecordingOptions {
             )?;
         }
         Ok(())
-    }
-
-    fn check_folder(&self, path: &Path) -> Result<()> {
-        let (cause, remedy) = match FileKind::of(path)? {
-            FileKind::Recording => return Ok(()),
-            FileKind::Cloud if self.poses.is_some() => return Ok(()),
-            FileKind::Cloud => (
-                "this is one cloud, with no pose",
-                Message::from("use ")
-                    + Key::OBSTACLES
-                    + " if it is a finished map, or give its pose with "
-                    + Key::POSES,
-            ),
-            FileKind::OctoMap => {
-                ("this is a finished OctoMap", Message::from("import it with ") + Key::OBSTACLES)
-            }
-            FileKind::Map => (
-                "this is a saved map, not a recording",
-                Message::from("go on from it with ") + Key::RESUME,
-            ),
-            FileKind::Poses => (
-                "this holds only poses",
-                Message::from("name the folder or bag, and this with ") + Key::POSES,
-            ),
-        };
-        Err(Error::new(ErrorKind::Options, cause).advising(remedy))
     }
 
     /// What a given pose is multiplied by, on the right, to be the sensor's.

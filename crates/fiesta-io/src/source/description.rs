@@ -1,6 +1,14 @@
 //! What a recording holds.
 
-use super::RangeKind;
+/// The sort of range data in a recording.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RangeKind {
+    /// Depth images.
+    Depth,
+    /// Point clouds or planar scans.
+    Cloud,
+}
 
 /// What a recording holds, and how to map it.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,0 +1,24 @@
+//! What the readers of folders and of bags have in common: what they take, and what they give.
+
+mod description;
+mod log;
+mod options;
+
+pub use description::{Description, FrameLink, RangeKind, Topic};
+pub(crate) use log::Log;
+pub use log::{Notice, Remark};
+pub use options::RecordingOptions;
+
+use crate::error::Result;
+use fiesta_core::Frame;
+
+/// What each family of recordings implements.
+pub(crate) trait Source: Send {
+    /// The next frame that has a pose. Only after an error of kind `Pose` is it called again.
+    fn next_frame(&mut self, log: &mut Log) -> Result<Option<Frame<'static>>>;
+
+    fn kind(&self) -> RangeKind;
+
+    /// All frames, those that will be dropped among them.
+    fn frame_count(&self) -> Option<u64>;
+}
