@@ -3,8 +3,8 @@
 use super::gaps::Gaps;
 use super::metric::Class;
 use super::plan::{Flip, Job};
+use super::slots::child;
 use super::sources::Source;
-use super::tree::child;
 use fearless_simd::{prelude::*, u8x64};
 
 /// For each tile of a chunk, the flips that are within its reach.

@@ -1,18 +1,13 @@
-//! The queries on a snapshot of the exact engine.
+//! A snapshot of the exact engine, and the square of any voxel in it.
 
 use super::kernels::Squares;
 use super::metric::{Class, Metric};
-use super::reader::{GROUP, Reader};
 use super::search::{FROM_NOTHING, Search};
-use super::sources::find_sources;
-use super::tiles::Tile;
+use super::tile::Tile;
 use super::tree::Tree;
 use super::unobserved::Unobserved;
 use fearless_simd::{Level, dispatch};
-use fiesta_core::{
-    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
-    Point3, Sample, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
-};
+use fiesta_core::{BlockIndex, BlockMask, BlockStates, VoxelIndex};
 use std::sync::Arc;
 
 /// A snapshot of an [`ExactEngine`](super::ExactEngine). Clones share its memory.
@@ -23,7 +18,7 @@ use std::sync::Arc;
 pub struct ExactField {
     pub(super) tree: Arc<Tree>,
     pub(super) metric: Metric,
-    level: Level,
+    pub(super) level: Level,
     unobserved: Arc<Unobserved>,
 }
 
@@ -51,83 +46,13 @@ impl ExactField {
         })
     }
 
-    fn square(&self, voxel: VoxelIndex) -> u16 {
+    pub(super) fn square(&self, voxel: VoxelIndex) -> u16 {
         match self.tree.tile(voxel.block()).or_else(|| self.unobserved_tile(voxel.block())) {
             Some(tile) => tile.squares[voxel.place()],
             None => {
                 self.search(voxel.block(), [voxel.place()].into_iter().collect()).0[voxel.place()]
             }
         }
-    }
-}
-
-impl DistanceField for ExactField {
-    fn lattice(&self) -> Lattice {
-        self.metric.lattice
-    }
-
-    fn max_distance(&self) -> f64 {
-        self.metric.max_distance
-    }
-
-    fn unknown_space(&self) -> UnknownSpace {
-        self.metric.unknown
-    }
-
-    fn blocks(&self) -> Vec<BlockIndex> {
-        let mut blocks = self.tree.blocks();
-        blocks.sort_unstable();
-        blocks
-    }
-
-    fn block_states(&self, block: BlockIndex) -> BlockStates {
-        self.tree.tile(block).map(|tile| tile.states).unwrap_or_default()
-    }
-
-    fn voxel(&self, voxel: VoxelIndex) -> Voxel {
-        let state = self.state(voxel);
-        Voxel::new(state, Some(self.metric.metres(self.square(voxel), state)))
-    }
-
-    fn block_distances(&self, block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS] {
-        let states = self.block_states(block);
-        let squares = self
-            .tree
-            .tile(block)
-            .map_or_else(|| self.search(block, BlockMask::FULL).0, |tile| tile.squares);
-        std::array::from_fn(|place| Some(self.metric.metres(squares[place], states.state(place))))
-    }
-
-    fn sample(&self, point: &Point3<f64>) -> Option<Sample> {
-        dispatch!(self.level, _ => Reader::new(self).sample(point))
-    }
-
-    fn sample_batch(&self, points: &[Point3<f64>], samples: &mut Vec<Option<Sample>>) {
-        samples.resize(points.len(), None);
-        dispatch!(self.level, _ => {
-            let mut reader = Reader::new(self);
-            for (samples, points) in samples.chunks_mut(GROUP).zip(points.chunks(GROUP)) {
-                reader.sample_group(points, samples);
-            }
-        });
-    }
-
-    /// Of several obstacles at the same distance, it gives the one with the lowest index.
-    fn closest_obstacle(&self, point: &Point3<f64>) -> Option<ClosestObstacle> {
-        let voxel = self.metric.lattice.voxel_at(point)?;
-        if self.metric.is_obstacle(self.state(voxel)) {
-            return Some(ClosestObstacle::new(self.metric.lattice, voxel, voxel));
-        }
-        let (square, within, mut found) =
-            (self.square(voxel), BlockIndex::default().voxel(voxel.place()), Vec::new());
-        let target = (voxel.block(), &VoxelBox::new(within, within));
-        let (class, limit) = (self.metric.obstacles(), u32::from(square) + 1);
-        dispatch!(self.level, simd => find_sources(simd, &self.tree, class, target, limit, &mut found));
-        let sites = found.into_iter().flat_map(|(_, source)| source.voxels(voxel.block()));
-        let obstacle =
-            sites.filter(|site| site.squared_distance(voxel) == u64::from(square)).min()?;
-        let closest = ClosestObstacle::new(self.metric.lattice, voxel, obstacle);
-        (closest.distance <= self.metric.max_distance * (1.0 + 1e-9)).then_some(closest)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The vector kernels on a whole tile.
 
+use super::slots::slots;
 use super::sources::Source;
 use super::tables::{eightfold_to_site, to_interval, to_row};
-use super::tree::slots;
 use fearless_simd::{mask16x32, prelude::*, u8x16, u8x64, u16x8, u16x32};
 use fiesta_core::{BLOCK_VOXELS, BlockMask};
 

@@ -2,8 +2,9 @@
 
 use super::metric::{Class, Metric};
 use super::sites::Sites;
+use super::slots::{child, chunk_box, parent, slots};
 use super::tiles::Tiles;
-use super::tree::{Tree, child, chunk_box, parent, slots};
+use super::tree::Tree;
 use fiesta_core::{BlockChange, BlockIndex, BlockStates, ChangeSet, UnknownSpace, VoxelBox};
 use hashbrown::HashMap;
 use std::ops::Range;

@@ -2,9 +2,9 @@
 //! are for a handful of voxels.
 
 use super::kernels::Squares;
+use super::slots::slots;
 use super::sources::Source;
 use super::tables::{to_interval, to_row, to_site};
-use super::tree::slots;
 use fearless_simd::{prelude::*, u8x64, u16x8, u16x32};
 
 pub(super) const PROBES: usize = 32;

@@ -2,8 +2,9 @@
 
 use super::field::ExactField;
 use super::kernels::Squares;
-use super::tiles::{Tile, TileChunk};
-use super::tree::{parent, slots};
+use super::slots::{parent, slots};
+use super::tile::Tile;
+use super::tiles::TileChunk;
 
 use fiesta_core::{BlockIndex, Cell, Point3, Sample, State, Vector3, VoxelBox};
 

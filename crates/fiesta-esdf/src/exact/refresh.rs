@@ -5,11 +5,13 @@ use super::kernels::{Squares, lanes, load};
 use super::metric::{Class, Metric};
 use super::plan::{Flip, Job};
 use super::search::{AFTER_LOSS, FROM_NOTHING, Search};
+use super::slots::{child, slots};
 use super::sources::Source;
 use super::spares::Spares;
 use super::surface::buried;
-use super::tiles::{Replacement, Tile};
-use super::tree::{Tree, child, slots};
+use super::tile::Tile;
+use super::tiles::Replacement;
+use super::tree::Tree;
 use fearless_simd::{Level, dispatch, prelude::*, u16x32};
 use fiesta_core::{BlockIndex, BlockMask, BlockStates};
 

@@ -1,6 +1,7 @@
 //! The foreground masks, apart from the tiles so that every thread can read them during an update.
 
-use super::tree::{ARC_BYTES, slots};
+use super::slots::slots;
+use super::tile::ARC_BYTES;
 use fiesta_core::{BlockIndex, BlockMask};
 
 /// Some voxels of one block, with their bounding box within it.

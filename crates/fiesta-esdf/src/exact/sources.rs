@@ -3,7 +3,8 @@
 use super::gaps::Gaps;
 use super::metric::Class;
 use super::sites::Sites;
-use super::tree::{Tree, child, slots};
+use super::slots::{child, slots};
+use super::tree::Tree;
 use fearless_simd::Simd;
 use fiesta_core::{BlockIndex, BlockMask, VoxelBox, VoxelIndex};
 

@@ -2,7 +2,7 @@
 //!
 //! Without this, allocating and freeing tiles takes about a tenth of an update.
 
-use super::tiles::Tile;
+use super::tile::Tile;
 use fiesta_core::{BLOCK_VOXELS, BlockStates};
 use std::sync::Arc;
 

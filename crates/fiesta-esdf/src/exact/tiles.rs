@@ -1,24 +1,8 @@
-//! The stored distances.
+//! The tiles of one chunk.
 
 use super::spares::Spares;
-use super::tree::ARC_BYTES;
-use fiesta_core::{BLOCK_VOXELS, BlockStates};
+use super::tile::{ARC_BYTES, Tile};
 use std::sync::Arc;
-
-/// One block, with all that a query reads.
-#[derive(Clone)]
-pub(super) struct Tile {
-    pub squares: [u16; BLOCK_VOXELS],
-    pub states: BlockStates,
-}
-
-impl Tile {
-    /// Asks the processor to fetch the tile, which is seldom in its nearer caches.
-    #[inline(always)]
-    pub fn prefetch(&self) {
-        fiesta_core::prefetch(self, ARC_BYTES);
-    }
-}
 
 /// A tile to add, replace or remove.
 pub(super) struct Replacement {

@@ -3,7 +3,7 @@
 //! A planner asks about the same few blocks many times. Each place is written once, so readers
 //! share the tiles without locks, and the memory is bounded and goes with the snapshot.
 
-use super::tiles::Tile;
+use super::tile::Tile;
 use fiesta_core::BlockIndex;
 use std::sync::OnceLock;
 
