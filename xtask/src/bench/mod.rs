@@ -8,6 +8,7 @@ mod paper;
 pub mod program;
 mod python;
 pub mod sets;
+#[path = "../../../crates/fiesta-map/src/verify/site.rs"]
 mod site;
 mod speed;
 mod streaming;

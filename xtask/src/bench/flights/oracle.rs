@@ -3,13 +3,17 @@
 
 use crate::bench::site::Site;
 use fiesta_core::{DistanceField, Lattice, Point3, State, UnknownSpace, VoxelIndex};
-use nabo::{CandidateContainer, KDTree, Parameters};
+use nabo::{CandidateContainer, KDTree, NotNan, Parameters};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
 const STEPS: [[i32; 3]; 6] = [[-1, 0, 0], [1, 0, 0], [0, -1, 0], [0, 1, 0], [0, 0, -1], [0, 0, 1]];
 /// Ends that are not found to be apart within this many steps are taken to have a way.
 const MAX_STEPS: usize = 2_000_000;
+
+fn site(point: &Point3<f64>) -> Site {
+    Site([point.x, point.y, point.z].map(|value| NotNan::new(value).expect("points are finite")))
+}
 
 pub struct Oracle {
     lattice: Lattice,
@@ -37,7 +41,7 @@ impl Oracle {
         obstacles.dedup();
         let lattice = field.lattice();
         let sites: Vec<Site> =
-            obstacles.into_iter().map(|voxel| lattice.centre(voxel).into()).collect();
+            obstacles.into_iter().map(|voxel| site(&lattice.centre(voxel))).collect();
         (!sites.is_empty()).then(|| Self { lattice, radius, tree: KDTree::new(&sites) })
     }
 
@@ -50,7 +54,7 @@ impl Oracle {
         let near = |count| {
             self.tree.knn_advanced(
                 count,
-                &(*point).into(),
+                &site(point),
                 CandidateContainer::BinaryHeap,
                 &search,
                 None,

@@ -1,18 +1,11 @@
-//! A point in a k-d tree.
+//! A point in a k-d tree. The benchmarks in xtask compile this file too.
 
-use fiesta_core::{Point3, VoxelIndex};
+use fiesta_core::VoxelIndex;
 use nabo::NotNan;
 
+/// nabo's own point is of `f32`, which does not hold every voxel's index.
 #[derive(Clone, Copy, Default)]
-pub struct Site(pub [NotNan<f64>; 3]);
-
-impl From<Point3<f64>> for Site {
-    fn from(point: Point3<f64>) -> Self {
-        Self(
-            [point.x, point.y, point.z].map(|value| NotNan::new(value).expect("points are finite")),
-        )
-    }
-}
+pub(crate) struct Site(pub [NotNan<f64>; 3]);
 
 impl From<VoxelIndex> for Site {
     fn from(voxel: VoxelIndex) -> Self {

@@ -1,8 +1,11 @@
 //! The error of a field, against nearest neighbours from a k-d tree.
 
+mod site;
+
 use crate::{BlockIndex, BlockMask, DistanceField, VoxelIndex};
 use hashbrown::HashMap;
-use nabo::{CandidateContainer, KDTree, NotNan, Parameters};
+use nabo::{CandidateContainer, KDTree, Parameters};
+use site::Site;
 
 /// How a field's distances differ from the true ones, which are those between voxel centres.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
@@ -121,28 +124,6 @@ fn borders(field: &dyn DistanceField, blocks: &[BlockIndex]) -> [Vec<Site>; 2] {
     borders.map(|masks| {
         masks.iter().flat_map(|(&block, mask)| mask.voxels(block)).map(Site::from).collect()
     })
-}
-
-/// A voxel's index, which `f64` holds exactly.
-#[derive(Clone, Copy, Default)]
-struct Site([NotNan<f64>; 3]);
-
-impl From<VoxelIndex> for Site {
-    fn from(voxel: VoxelIndex) -> Self {
-        Self(voxel.to_array().map(NotNan::from))
-    }
-}
-
-impl nabo::Point<f64> for Site {
-    const DIM: u32 = 3;
-
-    fn set(&mut self, axis: u32, value: NotNan<f64>) {
-        self.0[axis as usize] = value;
-    }
-
-    fn get(&self, axis: u32) -> NotNan<f64> {
-        self.0[axis as usize]
-    }
 }
 
 /// Distances to a set of sites, in voxels, up to a limit.
