@@ -11,18 +11,21 @@ pub(crate) const STILL_VOXELS: f64 = 0.1;
 /// And within this many radians, about 0.06°. More would move a lidar's far rings by voxels.
 const STILL_RADIANS: f64 = 1e-3;
 
-/// Where a sensor last stopped, and what it has hit from there. For the project's map files; not
-/// a stable interface.
-#[doc(hidden)]
+/// Where a sensor last stopped, and what it has hit from there.
+///
+/// It is what [`SurfaceFusion`](crate::SurfaceFusion) carries from frame to frame. Save it with the
+/// grid, and a run that is resumed gives the same map as an unbroken one.
 #[derive(Clone, Debug, Default)]
 pub struct Viewpoint {
-    /// In voxels.
+    /// The sensor's position in the world, in voxels.
     pub position: [f64; 3],
-    /// A quaternion. All zeros, which is like no rotation, before the first frame.
+    /// Its rotation, as a quaternion's x, y, z and w. Before the first frame it is all zeros, which
+    /// matches no rotation.
     pub rotation: [f64; 4],
-    /// Each block once.
+    /// The voxels that it has hit from there, with each block once.
     pub hits: Vec<(BlockIndex, BlockMask)>,
-    /// Those of the first frame there, ascending. Empty until there is a second.
+    /// The hits of its first frame there, in ascending order of blocks. Empty until there is a
+    /// second frame.
     pub scenery: Vec<(BlockIndex, BlockMask)>,
 }
 

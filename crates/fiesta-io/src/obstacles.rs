@@ -56,10 +56,10 @@ impl Obstacles {
         if let Content::Cloud([_, finite], _) = self.content { finite } else { 0 }
     }
 
-    /// Labels and values that describe the file.
+    /// Labels and values that describe the file to a person, to be shown in this order: its format,
+    /// how many points or voxels it has, and their bounds.
     ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
+    /// The words may change between releases, so a program should not parse them.
     pub fn facts(&self) -> Vec<(String, String)> {
         let (mut facts, bounds) = match self.content {
             Content::Cloud([all, finite], bounds) => {

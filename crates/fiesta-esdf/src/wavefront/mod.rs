@@ -21,6 +21,9 @@ pub use field::WavefrontField;
 pub use options::{Connectivity, QueueOrder, WavefrontOptions};
 
 /// The engine's storage, for the baseline in the project's benchmarks; not a stable interface.
+///
+/// The baseline must run on the same storage for its times to compare, so this cannot be private.
+/// It is hidden so that the storage stays free to change.
 pub mod storage {
     pub use super::blocks::{Blocks, VoxelId, steps};
     pub use super::queue::UpdateQueue;

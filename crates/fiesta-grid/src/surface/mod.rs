@@ -84,14 +84,13 @@ impl SurfaceFusion {
         grid.fuse(&misses, changes);
     }
 
-    /// What it remembers of each sensor. For the project's map files; not a stable interface.
-    #[doc(hidden)]
+    /// What it remembers of each sensor, by the sensor's number, to be saved with the grid.
     pub fn viewpoints(&self) -> &BTreeMap<usize, Viewpoint> {
         &self.viewpoints
     }
 
-    /// Puts back what [`viewpoints`](Self::viewpoints) gave.
-    #[doc(hidden)]
+    /// Puts back what [`viewpoints`](Self::viewpoints) gave for a sensor, in place of what is
+    /// remembered of it.
     pub fn restore(&mut self, sensor: usize, viewpoint: Viewpoint) {
         self.viewpoints.insert(sensor, viewpoint);
     }

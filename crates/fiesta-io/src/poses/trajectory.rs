@@ -74,10 +74,10 @@ impl Trajectory {
         (0..self.len()).map(|index| Ok((self.time(index).map(time::seconds), self.pose(index)?)))
     }
 
-    /// Labels and values that describe the file.
+    /// Labels and values that describe the file to a person, to be shown in this order: its format,
+    /// how many poses it has, their span of time, the path's length, and the first bad pose if any.
     ///
-    /// For the project's own programs; not a stable interface.
-    #[doc(hidden)]
+    /// The words may change between releases, so a program should not parse them.
     pub fn facts(&self) -> Vec<(String, String)> {
         let mut facts = vec![("format", self.format.into()), ("poses", self.len().to_string())];
         facts.extend(self.span().map(|span| ("time", time::span_text(span))));

@@ -1,7 +1,11 @@
-//! Messages from a running system. For the project's ROS 2 node; not a stable interface.
+//! Messages from a running system. For the crate fiesta-node; not a stable interface.
 //!
 //! A bag is surveyed before it is read. Here nothing is known in advance, so each sensor's place is
 //! worked out again as messages come.
+//!
+//! It cannot move to that crate, because it shares the private decoders and the assembler with the
+//! reader of bags. It is hidden because its calls follow the node's needs: they take only CDR, and
+//! trust the sensor numbers that they are given.
 
 pub use crate::export::FloorPlan;
 
