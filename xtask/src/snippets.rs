@@ -10,7 +10,10 @@ macro_rules! pages {
 
 pages! {
     readme = "../../README.md",
+    contributing = "../../docs/contributing.md",
+    guide = "../../docs/guide.md",
     map = "../../docs/map.md",
+    moving_things = "../../docs/moving-things.md",
     planning = "../../docs/planning.md",
     sweeps = "../../docs/sweeps.md",
     viewer = "../../docs/viewer.md",
