@@ -4,7 +4,7 @@
 const ROUNDING: f64 = 1e-6;
 
 /// With both a count and a period, whichever comes first.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Cadence {
     every: Option<u32>,
     period: Option<f64>,

@@ -32,11 +32,11 @@ pub(crate) struct Clock {
     /// Frames since the last one that had a stamp.
     unstamped: u32,
     #[serde(skip)]
-    wild: Option<WildStamps>,
+    pub wild: Option<WildStamps>,
 }
 
 /// Stamps that aged nothing.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct WildStamps {
     pub count: u64,
     /// The first one's sensor.

@@ -28,6 +28,8 @@ mod dynamic;
 mod engine;
 mod error;
 mod field;
+#[cfg(feature = "io")]
+mod field_bytes;
 mod mapper;
 mod retention;
 mod sensor_path;

@@ -61,7 +61,7 @@ pub struct Timing {
 }
 
 /// A histogram, so that a run of any length takes the same memory.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Stopwatch {
     /// By the upper edge of a bucket, in nanoseconds.
     counts: BTreeMap<u64, u64>,
@@ -96,7 +96,7 @@ impl Stopwatch {
 }
 
 /// The returns of one kind of frame.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Returns {
     pub frames: u64,
     pub points: u64,
@@ -118,7 +118,7 @@ impl Returns {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tally {
     pub depth: Returns,
     pub clouds: Returns,

@@ -41,7 +41,7 @@ pub(crate) struct Deskewing {
 }
 
 /// Of clouds.
-#[derive(Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Counts {
     pub deskewed: u64,
     /// Found to be de-skewed already.

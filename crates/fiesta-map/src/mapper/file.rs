@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::retention::{Period, Rule};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
 use fiesta_grid::Viewpoint;
-use fiesta_io::{ErrorKind, MapItem, MapReader, MapWriter, write_map};
+use fiesta_io::{ErrorKind, MapItem, MapReader, write_map};
 use std::path::Path;
 
 const PATH: [u8; 4] = *b"path";
@@ -24,6 +24,9 @@ const MASKS_PER_SECTION: usize = 1 << 15;
 const OCCUPANCY_KEYS: &[&str] = &["voxel", "hit", "miss", "clamp", "occupied-above"];
 /// Those that a resumed run may change.
 const OPEN_KEYS: &[&str] = &["memory-limit", "on-memory-limit", "declare"];
+
+/// Takes a section's tag and bytes.
+type Sink<'a> = dyn FnMut([u8; 4], &[u8]) -> std::io::Result<()> + 'a;
 
 type StoredMask = ([i32; 3], [u64; 8]);
 
@@ -113,11 +116,11 @@ impl Mapper {
             grid.blocks()
                 .into_iter()
                 .try_for_each(|block| file.block(block, &grid.log_odds(block)))?;
-            self.write_sections(file)
+            self.write_sections(&mut |tag, bytes| file.section(tag, bytes))
         })?)
     }
 
-    fn write_sections(&self, file: &mut MapWriter<'_>) -> std::io::Result<()> {
+    pub(super) fn write_sections(&self, file: &mut Sink<'_>) -> std::io::Result<()> {
         write(file, PATH, &self.path)?;
         match &self.occupancy.rule {
             Rule::Plain => {}
@@ -137,7 +140,7 @@ impl Mapper {
                     sightings.extend(block.to_array().map(i32::to_le_bytes).as_flattened());
                     sightings.extend(voxels.planes().map(u64::to_le_bytes).as_flattened());
                 }
-                file.section(SIGHTINGS, &sightings)?;
+                file(SIGHTINGS, &sightings)?;
             }
         }
         for sensor_and_belief in &self.casting.deskewing.beliefs {
@@ -162,7 +165,7 @@ impl Mapper {
     }
 
     /// A section that these settings have no use for, or that a later release added, is skipped.
-    fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
+    pub(super) fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
         match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
             (LASTING, Rule::Dynamic(rule), ..) => {
@@ -196,12 +199,8 @@ impl Mapper {
     }
 }
 
-fn write(
-    file: &mut MapWriter<'_>,
-    tag: [u8; 4],
-    value: &impl serde::Serialize,
-) -> std::io::Result<()> {
-    file.section(tag, &postcard::to_allocvec(value).map_err(std::io::Error::other)?)
+fn write(file: &mut Sink<'_>, tag: [u8; 4], value: &impl serde::Serialize) -> std::io::Result<()> {
+    file(tag, &postcard::to_allocvec(value).map_err(std::io::Error::other)?)
 }
 
 /// In ascending order, so that the file does not depend on a hash table's.
