@@ -1,13 +1,17 @@
 //! A snapshot, and its queries.
 
 use crate::errors::{invalid, raise};
+use crate::pickle::{self, Reduced};
+use crate::picture::{self, Outlook, Picture, Sensors};
 use fiesta_map::clearance::{self, Axis, Dense, DenseError};
 use fiesta_map::{Point3, VoxelBox, VoxelIndex, ahead, io::Export};
 use numpy::ndarray::ArrayView2;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Points in a batch: enough to hide its set-up, and few enough to stay in the cache.
 const BATCH: usize = 1024;
@@ -24,10 +28,70 @@ type Arrays<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<u8>>, [usize;
 /// The id, position, size, velocity, velocity's sigma and time unseen.
 type Track = (u64, [f64; 3], [f64; 3], [f64; 3], f64, f64);
 
+/// A row of numbers for each query, end to end.
+type Questions<'py> = PyReadonlyArray1<'py, f64>;
+/// The same for the answers. The row of a query that has none is NaN.
+type Answers<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
+
 #[pyclass(frozen, module = "fiesta_esdf._native")]
-pub struct Field(pub fiesta_map::Field);
+pub struct Field {
+    /// With the process that used it last. It is locked only under the GIL, so never at a fork.
+    snapshot: Mutex<(Arc<fiesta_map::Field>, u32)>,
+    sensors: Sensors,
+}
+
+/// A snapshot, for the length of one call.
+pub struct Loan(Arc<fiesta_map::Field>);
+
+impl std::ops::Deref for Loan {
+    type Target = fiesta_map::Field;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
 
 impl Field {
+    pub fn of(field: fiesta_map::Field, sensors: Sensors) -> Self {
+        Self { snapshot: Mutex::new((Arc::new(field), std::process::id())), sensors }
+    }
+
+    /// A query may wait for another thread's to fill a cache. After a fork that thread is gone, so
+    /// a child rebuilds a snapshot that was on loan at the time.
+    pub fn lend(&self, _gil: Python<'_>) -> PyResult<Loan> {
+        let (field, user) = &mut *self.snapshot.lock().unwrap_or_else(PoisonError::into_inner);
+        let here = std::process::id();
+        if *user != here && Arc::strong_count(field) > 1 {
+            *field = Arc::new(fiesta_map::Field::from_bytes(&field.to_bytes()).map_err(raise)?);
+        }
+        *user = here;
+        Ok(Loan(Arc::clone(field)))
+    }
+
+    /// Runs `work` without the GIL.
+    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Loan) -> T + Send) -> PyResult<T> {
+        let field = self.lend(py)?;
+        Ok(py.detach(|| work(&field)))
+    }
+
+    fn each<'py, const IN: usize, const OUT: usize>(
+        &self,
+        questions: Questions<'py>,
+        answer: impl Fn(&fiesta_map::Field, [f64; IN]) -> Option<[f64; OUT]> + Sync,
+    ) -> Answers<'py> {
+        let (py, rows) = (questions.py(), questions.as_slice()?.as_chunks().0);
+        let answers: Vec<f64> = self.with(py, |field| {
+            rows.iter().flat_map(|row| answer(field, *row).unwrap_or([f64::NAN; OUT])).collect()
+        })?;
+        Ok(answers.into_pyarray(py))
+    }
+}
+
+fn contact(distance: f64, point: Point3<f64>) -> [f64; 4] {
+    [distance, point.x, point.y, point.z]
+}
+
+impl Loan {
     fn fill<T: Copy + Into<f64>>(
         &self,
         points: ArrayView2<'_, T>,
@@ -78,7 +142,7 @@ fn dense_error(error: DenseError) -> PyErr {
     }
 }
 
-fn axis(name: &str) -> PyResult<Axis> {
+pub fn axis(name: &str) -> PyResult<Axis> {
     match name {
         "x" => Ok(Axis::X),
         "y" => Ok(Axis::Y),
@@ -89,18 +153,43 @@ fn axis(name: &str) -> PyResult<Axis> {
 
 #[pymethods]
 impl Field {
-    fn voxel_size(&self) -> f64 {
-        self.0.lattice().voxel_size()
+    #[new]
+    fn new(py: Python<'_>, pickled: &[u8]) -> PyResult<Self> {
+        py.detach(|| {
+            let (field, sensors) = pickle::decode(pickled)?;
+            Ok(Self::of(fiesta_map::Field::from_bytes(field).map_err(raise)?, sensors))
+        })
     }
 
-    fn max_distance(&self) -> f64 {
-        self.0.max_distance()
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let bytes = self.with(py, |field| pickle::encode(&(field.to_bytes(), &self.sensors)))??;
+        Ok(pickle::reduced::<Self>(py, &bytes))
     }
 
-    fn bounds(&self, py: Python<'_>) -> Option<[[f64; 3]; 2]> {
-        let bounds = py.detach(|| self.0.observed_bounds())?;
-        let corners = [bounds.min(), bounds.max().offset([1; 3])];
-        Some(corners.map(|corner| self.0.lattice().corner(corner).into()))
+    /// It never changes, so copies share it.
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
+    }
+
+    fn voxel_size(&self, py: Python<'_>) -> PyResult<f64> {
+        Ok(self.lend(py)?.lattice().voxel_size())
+    }
+
+    fn max_distance(&self, py: Python<'_>) -> PyResult<f64> {
+        Ok(self.lend(py)?.max_distance())
+    }
+
+    fn block_count(&self, py: Python<'_>) -> PyResult<usize> {
+        self.with(py, |field| field.blocks().len())
+    }
+
+    fn bounds(&self, py: Python<'_>) -> PyResult<Option<[[f64; 3]; 2]>> {
+        self.with(py, |field| {
+            let bounds = field.observed_bounds()?;
+            let corners = [bounds.min(), bounds.max().offset([1; 3])];
+            Some(corners.map(|corner| field.lattice().corner(corner).into()))
+        })
     }
 
     fn sample(
@@ -115,56 +204,54 @@ impl Field {
         match &points {
             Points::Double(points) => {
                 let points = points.as_array();
-                py.detach(|| self.fill(points, outputs));
+                self.with(py, |field| field.fill(points, outputs))
             }
             Points::Single(points) => {
                 let points = points.as_array();
-                py.detach(|| self.fill(points, outputs));
+                self.with(py, |field| field.fill(points, outputs))
             }
         }
-        Ok(())
     }
 
-    fn closest_obstacle(&self, py: Python<'_>, point: [f64; 3]) -> Option<(f64, [f64; 3])> {
-        let closest = py.detach(|| self.0.closest_obstacle(&point.into()))?;
-        Some((closest.distance, closest.centre.into()))
-    }
-
-    fn segment_is_free(
-        &self,
-        py: Python<'_>,
-        start: [f64; 3],
-        end: [f64; 3],
-        radius: f64,
-        seconds: Option<[f64; 2]>,
-    ) -> bool {
-        let (start, end) = (start.into(), end.into());
-        py.detach(|| match seconds {
-            Some(seconds) => ahead::segment_is_free(&self.0, &start, &end, radius, seconds),
-            None => clearance::segment_is_free(&self.0, &start, &end, radius),
+    fn closest_obstacle<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, point: [f64; 3]| {
+            field.closest_obstacle(&point.into()).map(|it| contact(it.distance, it.centre))
         })
     }
 
-    fn segment_clearance(
-        &self,
-        py: Python<'_>,
-        start: [f64; 3],
-        end: [f64; 3],
-        limit: f64,
-    ) -> Option<(f64, [f64; 3])> {
-        let least = || clearance::segment_clearance(&self.0, &start.into(), &end.into(), limit);
-        py.detach(least).map(|least| (least.distance, least.point.into()))
+    fn segment_is_free<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, [a, b, c, x, y, z, radius]| {
+            let (start, end) = ([a, b, c].into(), [x, y, z].into());
+            Some([clearance::segment_is_free(field, &start, &end, radius).into()])
+        })
     }
 
-    fn cast_ray(
-        &self,
-        py: Python<'_>,
-        origin: [f64; 3],
-        direction: [f64; 3],
-        range: f64,
-    ) -> Option<(f64, [f64; 3])> {
-        let hit = || clearance::cast_ray(&self.0, &origin.into(), &direction.into(), range);
-        py.detach(hit).map(|hit| (hit.distance, hit.point.into()))
+    fn segment_is_free_ahead<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, [a, b, c, x, y, z, radius, from, until]| {
+            let (start, end) = ([a, b, c].into(), [x, y, z].into());
+            Some([ahead::segment_is_free(field, &start, &end, radius, [from, until]).into()])
+        })
+    }
+
+    fn segment_clearance<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, [a, b, c, x, y, z, limit]| {
+            clearance::segment_clearance(field, &[a, b, c].into(), &[x, y, z].into(), limit)
+                .map(|least| contact(least.distance, least.point))
+        })
+    }
+
+    fn cast_ray<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, [a, b, c, x, y, z, range]| {
+            clearance::cast_ray(field, &[a, b, c].into(), &[x, y, z].into(), range)
+                .map(|hit| contact(hit.distance, hit.point))
+        })
+    }
+
+    fn nearest_track<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
+        self.each(rows, |field, [a, b, c, x, y, z, from, until]| {
+            ahead::nearest_track(field, &[a, b, c].into(), &[x, y, z].into(), [from, until])
+                .map(|nearest| [nearest.id as f64, nearest.distance, nearest.seconds])
+        })
     }
 
     /// With no corners, the observed box. `None` if there is none.
@@ -173,16 +260,17 @@ impl Field {
         py: Python<'py>,
         corners: Option<[[f64; 3]; 2]>,
     ) -> PyResult<Option<Arrays<'py>>> {
+        let field = self.lend(py)?;
         let dense = py.detach(|| {
             let voxel =
-                |at: [f64; 3]| self.0.lattice().voxel_at(&at.into()).ok_or(DenseError::OutOfReach);
+                |at: [f64; 3]| field.lattice().voxel_at(&at.into()).ok_or(DenseError::OutOfReach);
             let bounds = match corners {
                 Some([a, b]) => Some(VoxelBox::new(voxel(a)?, voxel(b)?)),
-                None => self.0.observed_bounds(),
+                None => field.observed_bounds(),
             };
-            bounds.map(|bounds| clearance::dense_box(&self.0, bounds)).transpose()
+            bounds.map(|bounds| clearance::dense_box(&*field, bounds)).transpose()
         });
-        Ok(dense.map_err(dense_error)?.map(|dense| self.arrays(py, dense)))
+        Ok(dense.map_err(dense_error)?.map(|dense| field.arrays(py, dense)))
     }
 
     fn dense_slice<'py>(
@@ -191,37 +279,26 @@ impl Field {
         along: &str,
         metres: f64,
     ) -> PyResult<Option<Arrays<'py>>> {
-        let along = axis(along)?;
-        let dense = py.detach(|| clearance::dense_slice(&self.0, along, metres));
-        Ok(dense.map_err(dense_error)?.map(|dense| self.arrays(py, dense)))
+        let (along, field) = (axis(along)?, self.lend(py)?);
+        let dense = py.detach(|| clearance::dense_slice(&*field, along, metres));
+        Ok(dense.map_err(dense_error)?.map(|dense| field.arrays(py, dense)))
     }
 
-    fn occupied<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        py.detach(|| self.centres(self.0.occupied_voxels())).into_pyarray(py)
+    fn occupied<'py>(&self, py: Python<'py>) -> Answers<'py> {
+        Ok(self.with(py, |field| field.centres(field.occupied_voxels()))?.into_pyarray(py))
     }
 
-    fn sighted<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        py.detach(|| self.centres(self.0.sighted_voxels())).into_pyarray(py)
+    fn sighted<'py>(&self, py: Python<'py>) -> Answers<'py> {
+        Ok(self.with(py, |field| field.centres(field.sighted_voxels()))?.into_pyarray(py))
     }
 
-    fn tracks(&self) -> Vec<Track> {
+    fn tracks(&self, py: Python<'_>) -> PyResult<Vec<Track>> {
         let fields = |it: &fiesta_map::Track| {
             let [position, size, velocity] =
                 [it.position.coords, it.size, it.velocity].map(Into::into);
             (it.id, position, size, velocity, it.velocity_sigma, it.unseen_for)
         };
-        self.0.tracks().iter().map(fields).collect()
-    }
-
-    fn nearest_track(
-        &self,
-        py: Python<'_>,
-        start: [f64; 3],
-        end: [f64; 3],
-        seconds: [f64; 2],
-    ) -> Option<(u64, f64, f64)> {
-        let nearest = || ahead::nearest_track(&self.0, &start.into(), &end.into(), seconds);
-        py.detach(nearest).map(|nearest| (nearest.id, nearest.distance, nearest.seconds))
+        Ok(self.lend(py)?.tracks().iter().map(fields).collect())
     }
 
     fn export(
@@ -230,14 +307,27 @@ impl Field {
         path: PathBuf,
         slice: Option<(String, f64)>,
         band: Option<[f64; 2]>,
+        up: Option<String>,
     ) -> PyResult<()> {
+        let title = path.file_stem().unwrap_or_default().to_string_lossy();
+        let outlook = Outlook::new(&self.sensors, slice, up, &title)?;
+        if let Some(picture) = Picture::of(&path)? {
+            return self.with(py, |field| picture::save(&outlook.draw(field, picture)?, &path))?;
+        }
         let mut export = Export::new();
-        if let Some((along, metres)) = slice {
-            export = export.slice(axis(&along)?, metres);
+        if let Some((along, metres)) = outlook.slice {
+            export = export.slice(along, metres);
         }
         if let Some([low, high]) = band {
             export = export.band(low, high);
         }
-        py.detach(|| export.write(&self.0, path)).map_err(raise)
+        self.with(py, |field| export.write(&**field, &path))?.map_err(raise)
+    }
+
+    /// The web page, or else the slice as PNG.
+    fn draw<'py>(&self, py: Python<'py>, page: bool) -> PyResult<Bound<'py, PyBytes>> {
+        let picture = if page { Picture::Page } else { Picture::Slice };
+        let outlook = Outlook::new(&self.sensors, None, None, "Map")?;
+        Ok(PyBytes::new(py, &self.with(py, |field| outlook.draw(field, picture))??))
     }
 }

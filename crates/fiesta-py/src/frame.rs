@@ -1,6 +1,7 @@
 //! A frame of a recording.
 
 use crate::errors::raise;
+use crate::pickle::{self, Reduced};
 use fiesta_map::{DepthPixels, Intrinsics, Isometry3, RangeData, pose_from_matrix};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -16,11 +17,40 @@ pub fn intrinsics([fx, fy, cx, cy]: [f64; 4]) -> PyResult<Intrinsics> {
     Intrinsics::new(fx, fy, cx, cy).map_err(raise)
 }
 
+/// Those of a recording's options that tell the mapper what to do with its frames.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Handling {
+    pub as_obstacles: bool,
+    pub drop_if_bad: bool,
+}
+
 #[pyclass(frozen, module = "fiesta_esdf._native")]
-pub struct Frame(pub fiesta_map::Frame<'static>);
+pub struct Frame(pub fiesta_map::Frame<'static>, pub Handling);
 
 #[pymethods]
 impl Frame {
+    #[new]
+    fn new(py: Python<'_>, pickled: &[u8]) -> PyResult<Self> {
+        py.detach(|| {
+            let (frame, handling): (pickle::Frame, _) = pickle::decode(pickled)?;
+            Ok(Self(frame.restore().map_err(raise)?, handling))
+        })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let bytes = py.detach(|| pickle::encode(&(pickle::Frame::of(&self.0)?, self.1)))?;
+        Ok(pickle::reduced::<Self>(py, &bytes))
+    }
+
+    /// What it holds, in words.
+    fn contents(&self) -> String {
+        match self.0.data() {
+            RangeData::Depth(image) => format!("{}×{} depths", image.width(), image.height()),
+            RangeData::Cloud(cloud) => format!("{} points", cloud.len()),
+            _ => "range data".into(),
+        }
+    }
+
     /// Column by column.
     fn world_from_sensor(&self) -> [[f64; 4]; 4] {
         self.0.world_from_sensor().to_homogeneous().into()

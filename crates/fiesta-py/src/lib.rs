@@ -4,7 +4,11 @@
 mod errors;
 mod field;
 mod frame;
+mod guarded;
 mod mapper;
+mod options;
+mod pickle;
+mod picture;
 mod plan;
 mod recording;
 
@@ -17,5 +21,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<frame::Frame>()?;
     module.add_class::<mapper::Mapper>()?;
     module.add_class::<recording::Recording>()?;
+    module.add_class::<options::Config>()?;
     module.add_function(wrap_pyfunction!(plan::plan, module)?)
 }

@@ -1,16 +1,24 @@
 //! The mapper. A lock makes calls from several threads take turns.
 
-use crate::errors::{as_keywords, invalid, lock, raise};
+use crate::errors::{invalid, raise, spelled};
 use crate::field::Field;
 use crate::frame::{self, Frame, Rows};
+use crate::guarded::{Guarded, Inherit};
+use crate::options::Config;
+use crate::pickle::{self, Reduced};
+use crate::picture::Sensors;
+use fiesta_map::io::Obstacles;
 use fiesta_map::{
     CloudLayout, Coordinate, DepthImage, DepthPixels, MapperBuilder, Point3, PointCloud, RangeData,
-    Settings, Shape, State, Sweep,
+    Shape, State, Sweep, WarningKind,
 };
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
+use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::Mutex;
+
+/// Most warnings judge a share of the frames. Among this many, two odd ones are a minority.
+const FRAMES_TO_JUDGE: u64 = 5;
 
 /// The pose, the time and the sensor's number.
 type Placed = (Rows, Option<f64>, usize);
@@ -24,8 +32,43 @@ enum Pixels<'py> {
     Real(PyReadonlyArray1<'py, f32>),
 }
 
+struct Run {
+    mapper: fiesta_map::Mapper,
+    /// Those that went into the map.
+    frames: u64,
+    told: HashSet<WarningKind>,
+}
+
+impl Run {
+    fn new(mapper: fiesta_map::Mapper, frames: u64) -> Self {
+        Self { mapper, frames, told: HashSet::new() }
+    }
+
+    fn fresh_warnings(&mut self, is_final: bool) -> Vec<String> {
+        let can_judge = is_final || self.frames >= FRAMES_TO_JUDGE;
+        (self.mapper.warnings().iter())
+            .filter(|warning| can_judge || warning.kind() == WarningKind::Evicted)
+            .filter(|warning| self.told.insert(warning.kind()))
+            .map(|warning| spelled(warning.message()))
+            .collect()
+    }
+}
+
+impl Inherit for Run {
+    const NAME: &str = "Mapper";
+
+    /// A copy starts threads of its own.
+    fn replacement(&self) -> PyResult<Option<Self>> {
+        if self.mapper.settings().threads.unwrap_or(1) == 1 {
+            return Ok(None);
+        }
+        let mapper = fiesta_map::Mapper::from_bytes(&self.mapper.to_bytes()).map_err(raise)?;
+        Ok(Some(Self { mapper, frames: self.frames, told: self.told.clone() }))
+    }
+}
+
 #[pyclass(frozen, module = "fiesta_esdf._native")]
-pub struct Mapper(Mutex<fiesta_map::Mapper>);
+pub struct Mapper(Guarded<Run>);
 
 impl Mapper {
     fn with<T: Send>(
@@ -33,7 +76,23 @@ impl Mapper {
         py: Python<'_>,
         work: impl FnOnce(&mut fiesta_map::Mapper) -> Result<T, fiesta_map::Error> + Send,
     ) -> PyResult<T> {
-        py.detach(|| work(&mut *lock(&self.0)?).map_err(raise))
+        self.0.with(py, |run| work(&mut run.mapper).map_err(raise))
+    }
+
+    fn feed(
+        &self,
+        py: Python<'_>,
+        frame: &fiesta_map::Frame<'_>,
+        as_obstacles: bool,
+    ) -> PyResult<Result<(), fiesta_map::Error>> {
+        self.0.with(py, |run| {
+            let outcome = match as_obstacles {
+                true => run.mapper.insert_obstacles(frame).map(drop),
+                false => run.mapper.integrate(frame).map(drop),
+            };
+            run.frames += u64::from(outcome.is_ok());
+            Ok(outcome)
+        })
     }
 
     fn take(
@@ -48,7 +107,7 @@ impl Mapper {
         let frame =
             sweep.into_iter().try_fold(frame, fiesta_map::Frame::with_sweep).map_err(raise)?;
         let frame = frame.with_time(time.unwrap_or(f64::NAN)).with_sensor(sensor);
-        self.with(py, |mapper| mapper.integrate(&frame).map(drop))
+        self.feed(py, &frame, false)?.map_err(raise)
     }
 }
 
@@ -64,35 +123,58 @@ fn state(number: u8) -> PyResult<State> {
 
 #[pymethods]
 impl Mapper {
-    /// `saved` is a map file, and whether to resume it.
     #[new]
-    fn new(
-        py: Python<'_>,
-        given: Vec<(String, String)>,
-        config: Option<PathBuf>,
-        saved: Option<(PathBuf, bool)>,
-    ) -> PyResult<Self> {
-        let open = || {
-            let mut settings = Settings::default();
-            given.iter().try_for_each(|(key, text)| settings.set(key, text))?;
-            let file = config.map(Settings::read).transpose()?.unwrap_or_default();
-            let builder = MapperBuilder::from(settings.or(&file));
-            match saved {
-                None => builder.build(),
-                Some((path, false)) => builder.load(path),
-                Some((path, true)) => builder.resume(path),
-            }
-        };
-        Ok(Self(Mutex::new(py.detach(open).map_err(raise)?)))
+    fn new(py: Python<'_>, pickled: &[u8]) -> PyResult<Self> {
+        py.detach(|| {
+            let (mapper, frames) = pickle::decode(pickled)?;
+            let mut run = Run::new(fiesta_map::Mapper::from_bytes(mapper).map_err(raise)?, frames);
+            // The original has told of these.
+            run.fresh_warnings(false);
+            Ok(Self(Guarded::new(run)))
+        })
     }
 
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let bytes = self.0.with(py, |run| pickle::encode(&(run.mapper.to_bytes(), run.frames)))?;
+        Ok(pickle::reduced::<Self>(py, &bytes))
+    }
+
+    /// `saved` is a map file, and whether to resume it.
     #[staticmethod]
-    fn setting_names() -> Vec<&'static str> {
-        Settings::KEYS.into()
+    fn open(py: Python<'_>, config: &Config, saved: Option<(PathBuf, bool)>) -> PyResult<Self> {
+        let builder = MapperBuilder::from(config.0.settings.clone());
+        let mapper = py.detach(|| match saved {
+            None => builder.build(),
+            Some((path, false)) => builder.load(path),
+            Some((path, true)) => builder.resume(path),
+        });
+        Ok(Self(Guarded::new(Run::new(mapper.map_err(raise)?, 0))))
     }
 
-    fn integrate(&self, py: Python<'_>, frame: &Frame) -> PyResult<()> {
-        self.with(py, |mapper| mapper.integrate(&frame.0).map(drop))
+    fn frames(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |run| Ok(run.frames))
+    }
+
+    /// Gives the reason if the frame is dropped.
+    fn integrate(&self, py: Python<'_>, frame: &Frame) -> PyResult<Option<String>> {
+        match self.feed(py, &frame.0, frame.1.as_obstacles)? {
+            Err(error) if frame.1.drop_if_bad && error.concerns_one_frame() => {
+                Ok(Some(spelled(&error.message())))
+            }
+            outcome => outcome.map(|()| None).map_err(raise),
+        }
+    }
+
+    fn insert_obstacles(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.0.with(py, |Run { mapper, .. }| {
+            let blocks = Obstacles::open(&path).and_then(|it| it.blocks(mapper.field().lattice()));
+            match blocks.map_err(raise)? {
+                blocks if blocks.is_empty() => {
+                    Err(invalid(format!("{}: it holds no valid point", path.display())))
+                }
+                blocks => mapper.set_blocks(&blocks).map_err(raise),
+            }
+        })
     }
 
     fn integrate_depth(
@@ -161,15 +243,17 @@ impl Mapper {
     }
 
     fn update(&self, py: Python<'_>) -> PyResult<Field> {
-        self.with(py, |mapper| Ok(Field(mapper.update())))
+        self.with(py, |mapper| Ok(Field::of(mapper.update(), Sensors::of(mapper))))
     }
 
     fn update_if_due(&self, py: Python<'_>) -> PyResult<Option<Field>> {
-        self.with(py, |mapper| Ok(mapper.update_if_due().map(Field)))
+        self.with(py, |mapper| {
+            Ok(mapper.update_if_due().map(|it| Field::of(it, Sensors::of(mapper))))
+        })
     }
 
     fn field(&self, py: Python<'_>) -> PyResult<Field> {
-        self.with(py, |mapper| Ok(Field(mapper.field())))
+        self.with(py, |mapper| Ok(Field::of(mapper.field(), Sensors::of(mapper))))
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -183,6 +267,11 @@ impl Mapper {
 
     fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         let warnings = self.with(py, |mapper| Ok(mapper.warnings()))?;
-        Ok(warnings.iter().map(|warning| as_keywords(&warning.to_string())).collect())
+        Ok(warnings.iter().map(|warning| spelled(warning.message())).collect())
+    }
+
+    /// Those of kinds that it has not given before. Unless `is_final`, more frames may come.
+    fn fresh_warnings(&self, py: Python<'_>, is_final: bool) -> PyResult<Vec<String>> {
+        self.0.with(py, |run| Ok(run.fresh_warnings(is_final)))
     }
 }

@@ -44,8 +44,9 @@ pub fn plan<'py>(
     }
     let [position, velocity, acceleration] = request.start;
     let start = Motion::new(position.into(), velocity.into(), acceleration.into());
+    let field = field.lend(py)?;
     let rows = py.detach(|| {
-        let trajectory = planner.plan(&field.0, start, request.goal.into()).map_err(raise)?;
+        let trajectory = planner.plan(&*field, start, request.goal.into()).map_err(raise)?;
         let (step, least) = (request.step, trajectory.duration() / MOST_SAMPLES);
         if !(step > least && step.is_finite()) {
             return Err(invalid(format!(

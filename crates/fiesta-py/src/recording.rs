@@ -1,71 +1,89 @@
-//! A folder or a bag.
+//! One pass through a folder or a bag.
 
-use crate::errors::{as_keywords, lock, raise};
-use crate::frame::{self, Frame, Rows};
-use fiesta_map::RecordingOptions;
-use fiesta_map::io::Notice;
+use crate::errors::{invalid, raise, spelled};
+use crate::frame::{Frame, Handling};
+use crate::guarded::{Guarded, Inherit};
+use crate::options::Config;
+use fiesta_map::io::FileKind;
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Mutex;
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Options {
-    topics: Vec<String>,
-    poses: Option<PathBuf>,
-    pose_topic: Option<String>,
-    world_frame: Option<String>,
-    sensor_frame: Option<String>,
-    intrinsics: Option<[f64; 4]>,
-    depth_scale: Option<f64>,
-    mount: Option<Rows>,
-    camera_body_frame: bool,
-    time_offset: f64,
-    max_pose_gap: Option<f64>,
+struct Pass {
+    path: PathBuf,
+    config: fiesta_map::Config,
+    recording: fiesta_map::Recording,
+    /// The frames and errors that it has given.
+    items: usize,
+}
+
+impl Pass {
+    fn open(path: PathBuf, config: fiesta_map::Config) -> PyResult<Self> {
+        if config.input.obstacles == Some(true)
+            && matches!(FileKind::of(&path), Ok(FileKind::Cloud | FileKind::OctoMap))
+        {
+            return Err(invalid(format!(
+                "{}: a finished map has no frames; give it to Mapper.insert_obstacles",
+                path.display()
+            )));
+        }
+        Ok(Self { recording: config.open(&path).map_err(raise)?, path, config, items: 0 })
+    }
+}
+
+impl Inherit for Pass {
+    const NAME: &str = "Recording";
+
+    /// Parent and child share the position in an open file, so the child opens its own.
+    fn replacement(&self) -> PyResult<Option<Self>> {
+        let mut pass = Self::open(self.path.clone(), self.config.clone())?;
+        pass.items = pass.recording.by_ref().take(self.items).count();
+        Ok(Some(pass))
+    }
 }
 
 #[pyclass(frozen, module = "fiesta_esdf._native")]
-pub struct Recording(Mutex<fiesta_map::Recording>);
+pub struct Recording(Guarded<Pass>);
 
 #[pymethods]
 impl Recording {
     #[new]
-    fn new(py: Python<'_>, path: PathBuf, given: Options) -> PyResult<Self> {
-        type To = RecordingOptions;
-        let intrinsics = given.intrinsics.map(frame::intrinsics).transpose()?;
-        let mount = given.mount.as_ref().map(frame::pose).transpose()?;
-        let mut options =
-            To::new().camera_body_frame(given.camera_body_frame).time_offset(given.time_offset);
-        options = given.topics.into_iter().fold(options, To::topic);
-        options = given.poses.into_iter().fold(options, To::poses);
-        options = given.pose_topic.into_iter().fold(options, To::pose_topic);
-        options = given.world_frame.into_iter().fold(options, To::world_frame);
-        options = given.sensor_frame.into_iter().fold(options, To::sensor_frame);
-        options = intrinsics.into_iter().fold(options, To::intrinsics);
-        options = given.depth_scale.into_iter().fold(options, To::depth_scale);
-        options = mount.into_iter().fold(options, To::body_from_sensor);
-        options = given.max_pose_gap.into_iter().fold(options, To::max_pose_gap);
-        py.detach(|| Ok(Self(Mutex::new(options.open(path).map_err(raise)?))))
+    fn new(py: Python<'_>, path: PathBuf, config: &Config) -> PyResult<Self> {
+        py.detach(|| Ok(Self(Guarded::new(Pass::open(path, config.0.clone())?))))
     }
 
     fn next(&self, py: Python<'_>) -> PyResult<Option<Frame>> {
-        py.detach(|| Ok(lock(&self.0)?.next().transpose().map_err(raise)?.map(Frame)))
+        self.0.with(py, |pass| {
+            let Some(item) = pass.recording.next() else { return Ok(None) };
+            pass.items += 1;
+            let handling = Handling {
+                as_obstacles: pass.config.input.obstacles == Some(true),
+                drop_if_bad: pass.config.input.drop_bad_frames == Some(true),
+            };
+            Ok(Some(Frame(item.map_err(raise)?, handling)))
+        })
+    }
+
+    fn is_bag(&self, py: Python<'_>) -> PyResult<bool> {
+        self.0.with(py, |Pass { path, config, .. }| {
+            if !path.is_dir() {
+                return Ok(!matches!(FileKind::of(path), Ok(FileKind::Cloud)));
+            }
+            let description = config.recording_options().map_err(raise)?.describe(path);
+            Ok(!description.map_err(raise)?.topics.is_empty())
+        })
     }
 
     fn take_warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        let warning = |notice| match notice {
-            Notice::Warning(text) => Some(as_keywords(&text)),
-            _ => None,
-        };
-        py.detach(|| Ok(lock(&self.0)?.take_notices().into_iter().filter_map(warning).collect()))
+        let remarks = self.0.with(py, |pass| Ok(pass.recording.take_remarks()))?;
+        Ok(remarks.iter().filter(|it| it.is_warning()).map(|it| spelled(it.message())).collect())
     }
 
     fn frame_count(&self, py: Python<'_>) -> PyResult<Option<u64>> {
-        py.detach(|| Ok(lock(&self.0)?.frame_count()))
+        self.0.with(py, |pass| Ok(pass.recording.frame_count()))
     }
 
     fn dropped(&self, py: Python<'_>) -> PyResult<BTreeMap<String, u64>> {
-        py.detach(|| Ok(lock(&self.0)?.dropped().clone()))
+        self.0.with(py, |pass| Ok(pass.recording.dropped().clone()))
     }
 }

@@ -7,21 +7,27 @@
 1.0
 """
 
-from ._field import Contact, Dense, Field, Samples, State
+from ._field import Dense, Field, Samples, State
+from ._frame import Frame
 from ._mapper import Mapper
 from ._native import VERSION as _VERSION
 from ._planning import PlanError, Trajectory, plan
-from ._recording import Frame, Recording
-from ._tracks import Encounter, Track
+from ._queries import Contact, Contacts
+from ._recording import Recording
+from ._tracks import Encounter, Encounters, Track
+from ._warnings import MappingWarning
 
 __version__: str = _VERSION
 __all__ = [
     "Contact",
+    "Contacts",
     "Dense",
     "Encounter",
+    "Encounters",
     "Field",
     "Frame",
     "Mapper",
+    "MappingWarning",
     "PlanError",
     "Recording",
     "Samples",

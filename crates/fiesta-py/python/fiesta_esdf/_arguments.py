@@ -44,24 +44,6 @@ def position(name: str, value: ArrayLike) -> list[float]:
     return point
 
 
-def length(name: str, metres: float) -> float:
-    if not metres >= 0:
-        raise ValueError(f"{name} is {metres}, but must be 0 or more metres")
-    return metres
-
-
-def span(name: str, value: ArrayLike) -> list[float]:
-    """From and until. One number is from 0 until then."""
-    expected = "seconds, or a pair (from, until) of them"
-    array = numbers(name, value, expected)
-    if array.shape not in ((), (2,)):
-        raise wrong_shape(name, array, expected)
-    first, last = (0.0, float(array)) if array.ndim == 0 else map(float, array)
-    if not 0 <= first <= last < np.inf:
-        raise ValueError(f"{name} is {array.tolist()}, but must be finite, 0 or more, and in order")
-    return [first, last]
-
-
 def pose(name: str, value: ArrayLike) -> list[list[float]]:
     expected = "a 4×4 or 3×4 matrix"
     matrix = numbers(name, value, expected)

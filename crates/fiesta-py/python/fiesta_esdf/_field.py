@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import html
 import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
 from . import _native
-from ._tracks import Encounter, Track
+from . import _queries as query
+from ._queries import Contact, Contacts, Point, Points
+from ._tracks import Encounter, Encounters, Track
 
 Axis = Literal["x", "y", "z"]
+Up = Literal["x", "y", "z", "-x", "-y", "-z"]
+
+# A notebook stores what it shows, so a map of more blocks of 8³ voxels shows only as a slice.
+_MOST_BLOCKS_IN_A_NOTEBOOK = 20_000
 
 
 class State(IntEnum):
@@ -47,27 +54,42 @@ class Dense:
     """The lowest corner of voxel [0, 0, 0]."""
     voxel_size: float
 
-
-@dataclass(frozen=True, eq=False)
-class Contact:
-    """A distance in metres, and the point at which it is found."""
-
-    distance: float
-    point: NDArray[np.float64]
+    def __repr__(self) -> str:
+        shape = "×".join(map(str, self.distance.shape))
+        return f"<Dense {shape} voxels of {self.voxel_size} m from {np.round(self.origin, 3).tolist()}>"
 
 
-def _contact(found: tuple[float, list[float]] | None) -> Contact | None:
-    return None if found is None else Contact(found[0], np.array(found[1]))
+def _ends(start: ArrayLike, end: ArrayLike) -> dict[str, query.Rows]:
+    return {"start": query.positions("start", start), "end": query.positions("end", end)}
 
 
 class Field:
-    """The map as it was at one `Mapper.update`. It never changes, and any thread may query it."""
+    """The map as it was at one `Mapper.update`. It never changes, and any thread may query it.
+
+    Each query takes one point, or an array with 3 along its last axis, and then answers with arrays.
+    Its arguments broadcast, so one origin goes with N directions, or N centres with N radii.
+
+    It can be pickled, and shows itself in a notebook.
+    """
 
     def __init__(self, native: _native.Field, /) -> None:
         self._native = native
 
     def __repr__(self) -> str:
-        return f"<Field of {self.voxel_size} m voxels, with distances to {self.max_distance} m>"
+        corners, tracks = self.observed_bounds(), len(self._native.tracks())
+        extent = "empty" if corners is None else "×".join(f"{side:.4g}" for side in corners[1] - corners[0]) + " m"
+        moving = f", {tracks} moving" if tracks else ""
+        return f"<Field of {self.voxel_size} m voxels, with distances to {self.max_distance} m: {extent}{moving}>"
+
+    def _repr_html_(self) -> str | None:
+        if not 0 < self._native.block_count() <= _MOST_BLOCKS_IN_A_NOTEBOOK:
+            return None
+        page = html.escape(self._native.draw(True).decode())
+        style = "width: 100%; height: 600px; border: 0"
+        return f'<iframe title="Map" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
+
+    def _repr_png_(self) -> bytes | None:
+        return self._native.draw(False) if self._native.block_count() else None
 
     @property
     def voxel_size(self) -> float:
@@ -95,48 +117,93 @@ class Field:
         self._native.sample(rows, distance, gradient, state)
         return Samples(distance.reshape(shape), gradient.reshape(array.shape), state.reshape(shape))
 
-    def closest_obstacle(self, point: ArrayLike) -> Contact | None:
+    @overload
+    def closest_obstacle(self, point: Point) -> Contact | None: ...
+    @overload
+    def closest_obstacle(self, point: Points) -> Contacts: ...
+    @overload
+    def closest_obstacle(self, point: ArrayLike) -> Any: ...
+    def closest_obstacle(self, point: ArrayLike) -> Any:
         """The centre of the obstacle nearest to the voxel at `point`; None beyond `max_distance`."""
-        return _contact(self._native.closest_obstacle(check.position("point", point)))
+        return query.contacts(query.ask(self._native.closest_obstacle, 4, point=query.positions("point", point)))
 
-    def sphere_is_free(self, centre: ArrayLike, radius: float, *, ahead: ArrayLike | None = None) -> bool:
+    @overload
+    def sphere_is_free(self, centre: Point, radius: float, *, ahead: float | Point | None = None) -> bool: ...
+    @overload
+    def sphere_is_free(
+        self, centre: Points, radius: ArrayLike, *, ahead: ArrayLike | None = None
+    ) -> NDArray[np.bool_]: ...
+    @overload
+    def sphere_is_free(self, centre: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None) -> Any: ...
+    def sphere_is_free(self, centre: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None) -> Any:
         """Whether a sphere touches no part of any obstacle voxel.
 
         With `ahead`, also whether it can hover there and meet no track: for that many seconds after
         the snapshot, or for a pair (from, until) of them.
         """
-        point = check.position("centre", centre)
+        point = query.positions("centre", centre)
         return self.segment_is_free(point, point, radius, ahead=ahead)
 
+    @overload
     def segment_is_free(
-        self, start: ArrayLike, end: ArrayLike, radius: float, *, ahead: ArrayLike | None = None
-    ) -> bool:
+        self, start: Point, end: Point, radius: float, *, ahead: float | Point | None = None
+    ) -> bool: ...
+    @overload
+    def segment_is_free(
+        self, start: Points, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+    ) -> NDArray[np.bool_]: ...
+    @overload
+    def segment_is_free(
+        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+    ) -> Any: ...
+    def segment_is_free(
+        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+    ) -> Any:
         """Whether a sphere can move straight from `start` to `end` and touch no obstacle voxel.
 
         With `ahead`, also whether it meets no track, if it leaves now and arrives in that many
         seconds, or leaves and arrives at a pair of them.
         """
-        ends = check.position("start", start), check.position("end", end)
-        seconds = None if ahead is None else check.span("ahead", ahead)
-        return self._native.segment_is_free(*ends, check.length("radius", radius), seconds)
+        move = {**_ends(start, end), "radius": query.lengths("radius", radius)}
+        if ahead is None:
+            return query.verdicts(query.ask(self._native.segment_is_free, 1, **move))
+        seconds = query.spans("ahead", ahead)
+        return query.verdicts(query.ask(self._native.segment_is_free_ahead, 1, **move, ahead=seconds))
 
-    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Encounter | None:
+    @overload
+    def nearest_track(self, start: Point, end: Point, ahead: float | Point) -> Encounter | None: ...
+    @overload
+    def nearest_track(self, start: Points, end: ArrayLike, ahead: ArrayLike) -> Encounters: ...
+    @overload
+    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Any: ...
+    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Any:
         """Where a flight as in `segment_is_free` comes nearest to a track; None if there is no track."""
-        ends = check.position("start", start), check.position("end", end)
-        found = self._native.nearest_track(*ends, check.span("ahead", ahead))
-        return None if found is None else Encounter(*found)
+        flight = {**_ends(start, end), "ahead": query.spans("ahead", ahead)}
+        return query.encounters(query.ask(self._native.nearest_track, 3, **flight))
 
-    def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: float = math.inf) -> Contact | None:
+    @overload
+    def segment_clearance(self, start: Point, end: Point, limit: float = ...) -> Contact | None: ...
+    @overload
+    def segment_clearance(self, start: Points, end: ArrayLike, limit: ArrayLike = ...) -> Contacts: ...
+    @overload
+    def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = ...) -> Any: ...
+    def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = math.inf) -> Any:
         """Where a segment comes nearest to an obstacle voxel; None if that is over `limit` metres."""
-        ends = check.position("start", start), check.position("end", end)
-        return _contact(self._native.segment_clearance(*ends, check.length("limit", limit)))
+        segment = {**_ends(start, end), "limit": query.lengths("limit", limit)}
+        return query.contacts(query.ask(self._native.segment_clearance, 4, **segment))
 
-    def cast_ray(self, origin: ArrayLike, direction: ArrayLike, max_range: float = math.inf) -> Contact | None:
+    @overload
+    def cast_ray(self, origin: Point, direction: Point, max_range: float = ...) -> Contact | None: ...
+    @overload
+    def cast_ray(self, origin: ArrayLike, direction: Points, max_range: ArrayLike = ...) -> Contacts: ...
+    @overload
+    def cast_ray(self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = ...) -> Any: ...
+    def cast_ray(self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = math.inf) -> Any:
         """Where a ray first touches an obstacle voxel; None if not within `max_range` metres."""
-        ray = check.position("origin", origin), check.position("direction", direction)
-        if not any(ray[1]):
-            raise ValueError("direction is zero, but must have a length")
-        return _contact(self._native.cast_ray(*ray, check.length("max_range", max_range)))
+        ray = {"origin": query.positions("origin", origin), "direction": query.positions("direction", direction)}
+        query.require("direction", ray["direction"], ray["direction"].any(axis=-1), "other than zero")
+        reach = query.lengths("max_range", max_range)
+        return query.contacts(query.ask(self._native.cast_ray, 4, **ray, max_range=reach))
 
     def dense_box(self, corner: ArrayLike | None = None, opposite: ArrayLike | None = None) -> Dense:
         """The voxels from the one at `corner` to the one at `opposite`; by default, the observed box."""
@@ -167,14 +234,20 @@ class Field:
         ]
 
     def export(
-        self, path: check.Path, *, slice: tuple[Axis, float] | None = None, band: ArrayLike | None = None
+        self,
+        path: check.Path,
+        *,
+        slice: tuple[Axis, float] | None = None,
+        band: ArrayLike | None = None,
+        up: Up | None = None,
     ) -> None:
-        """Writes .npz, .ply, .pcd, .bt, or .pgm with .yaml, by the extension.
+        """Writes .npz, .ply, .pcd, .bt, .pgm with .yaml, a 3D page as .html, or a slice as .png.
 
-        With `slice`, such as ("z", 1.5), a cloud holds that layer's distances. `band` is the lowest
-        and the highest z of a 2D map.
+        With `slice`, such as ("z", 1.5), a cloud holds that layer's distances, and a page or a
+        picture shows it. `band` is the lowest and the highest z of a 2D map. `up` is the way up in
+        a page or a picture; by default it is as the sensor was held.
         """
-        self._native.export(path, slice, None if band is None else check.vector("band", band, 2))
+        self._native.export(path, slice, None if band is None else check.vector("band", band, 2), up)
 
     def _dense(self, arrays: _native._Arrays) -> Dense:
         if arrays is None:

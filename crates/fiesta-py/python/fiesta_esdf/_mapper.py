@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
+import copy
 import json
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments as check
-from . import _native
+from . import _keywords, _native
 from ._field import Field, State
-from ._recording import Frame
+from ._frame import Frame
+from ._warnings import tell
 
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
 
-def _as_flags(settings: dict[str, Any]) -> list[tuple[str, str]]:
-    known = {key.replace("-", "_"): key for key in _native.Mapper.setting_names()}
-    flags = []
-    for name, value in settings.items():
-        if name not in known:
-            raise ValueError(f"{name} is no setting; the settings are {', '.join(known)}")
-        if value is not None:
-            parts = [str(part).lower() for part in np.ravel(value).tolist()]
-            flags += [(known[name], text) for text in (parts if name == "declare" else [",".join(parts)])]
-    return flags
+    from ._options import MapOptions
 
 
 def _state(state: State | int) -> int:
@@ -52,34 +47,49 @@ class Mapper:
     """Builds an occupancy map from frames, and keeps its distance field.
 
     The settings are the flags of `fiesta map`, with underscores: `Mapper(voxel=0.05, max_range=4,
-    unknown="obstacle", height_band=(0, 2))`. They win over those in `config`, a TOML file.
+    unknown="obstacle", height_band=(0, 2))`. They win over those in `config`, a settings file.
 
     A wrong value raises ValueError, a file that cannot be read or written OSError, and a full map
-    MemoryError. The map is then as it was. Calls from several threads take turns.
+    MemoryError. The map is then as it was. Calls from several threads take turns. What looks
+    like a mistake is a `MappingWarning`, once for each kind.
+
+    It can be copied and pickled, and the copy goes on to the same map as the original.
     """
 
-    def __init__(self, *, config: check.Path | None = None, **settings: Any) -> None:
-        self._native = _native.Mapper(_as_flags(settings), config, None)
+    def __init__(self, *, config: check.Path | None = None, **settings: Unpack[MapOptions]) -> None:
+        self._native = _native.Mapper.open(_keywords.for_mapper(settings, config), None)
+
+    def __repr__(self) -> str:
+        field, frames = self.field(), self._native.frames()
+        return f"<Mapper of {field.voxel_size} m voxels, with distances to {field.max_distance} m: {frames} frames>"
+
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(self.__dict__, _native=copy.copy(self._native))
+        return twin
 
     @classmethod
-    def load(cls, path: check.Path, *, config: check.Path | None = None, **settings: Any) -> Mapper:
+    def load(cls, path: check.Path, *, config: check.Path | None = None, **settings: Unpack[MapOptions]) -> Mapper:
         """Opens a saved map, perhaps with another `engine`, `unknown` or `max_distance`."""
         mapper = cls.__new__(cls)
-        mapper._native = _native.Mapper(_as_flags(settings), config, (path, False))
+        mapper._native = _native.Mapper.open(_keywords.for_mapper(settings, config), (path, False))
         return mapper
 
     @classmethod
-    def resume(cls, path: check.Path, *, config: check.Path | None = None, **settings: Any) -> Mapper:
+    def resume(cls, path: check.Path, *, config: check.Path | None = None, **settings: Unpack[MapOptions]) -> Mapper:
         """Opens a saved map to go on with it, and refuses settings that contradict it."""
         mapper = cls.__new__(cls)
-        mapper._native = _native.Mapper(_as_flags(settings), config, (path, True))
+        mapper._native = _native.Mapper.open(_keywords.for_mapper(settings, config), (path, True))
         return mapper
 
     def integrate(self, frame: Frame) -> None:
         """Takes in a frame of a `Recording`. Distances follow at the next `update`."""
         if not isinstance(frame, Frame):
             raise TypeError("integrate takes a Frame; for arrays use integrate_depth or integrate_cloud")
-        self._native.integrate(frame._native)
+        refusal = self._native.integrate(frame._native)
+        if refusal is not None:
+            tell([f"{frame.name} is dropped: {refusal}"])
+        self._warn()
 
     def integrate_depth(
         self,
@@ -100,6 +110,7 @@ class Mapper:
         """
         camera = check.intrinsics(intrinsics), depth_scale
         self._native.integrate_depth(*check.depth(depth), camera, _placed(world_from_sensor, time, sensor))
+        self._warn()
 
     def integrate_cloud(
         self,
@@ -118,6 +129,11 @@ class Mapper:
         """
         placed = _placed(world_from_sensor, time, sensor)
         self._native.integrate_cloud(*check.cloud(points), placed, _swept(point_times, sweep_poses))
+        self._warn()
+
+    def insert_obstacles(self, path: check.Path) -> None:
+        """Takes in a finished map as it stands, with no rays: a cloud, or an OctoMap with its free space."""
+        self._native.insert_obstacles(path)
 
     def set_points(self, points: ArrayLike, state: State | int = State.OCCUPIED) -> int:
         """Gives a state to the voxels at N×3 points of the world. Returns how many points were usable."""
@@ -141,7 +157,9 @@ class Mapper:
 
     def update(self) -> Field:
         """Brings the distances up to date, and gives a snapshot of them."""
-        return Field(self._native.update())
+        field = Field(self._native.update())
+        self._warn()
+        return field
 
     def update_if_due(self) -> Field | None:
         """`update`, if the settings `update_every` or `update_period` call for one."""
@@ -155,6 +173,7 @@ class Mapper:
     def save(self, path: check.Path) -> None:
         """Writes a .fiesta file. An earlier one stays whole until the new one is."""
         self._native.save(path)
+        self._warn(is_final=True)
 
     def statistics(self) -> dict[str, Any]:
         """Counts and timings, by the keys of `fiesta map --json`. It walks the whole map."""
@@ -164,3 +183,6 @@ class Mapper:
     def warnings(self) -> list[str]:
         """What looks wrong with the run so far, such as a likely wrong depth scale."""
         return self._native.warnings()
+
+    def _warn(self, *, is_final: bool = False) -> None:
+        tell(self._native.fresh_warnings(is_final))

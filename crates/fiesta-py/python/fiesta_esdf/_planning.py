@@ -36,6 +36,10 @@ class Trajectory:
     velocity: NDArray[np.float64]
     acceleration: NDArray[np.float64]
 
+    def __repr__(self) -> str:
+        metres = np.linalg.norm(np.diff(self.position, axis=0), axis=1).sum()
+        return f"<Trajectory of {metres:.2f} m in {self.time.max(initial=0):.2f} s, as {len(self.time)} samples>"
+
 
 def plan(
     field: Field,

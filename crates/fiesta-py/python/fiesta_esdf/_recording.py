@@ -2,139 +2,154 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Sequence
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import os
+import weakref
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from . import _arguments as check
-from . import _native
+from . import _keywords, _native
+from ._frame import Frame
+from ._warnings import tell
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._options import RecordingOptions
 
 
-class Frame:
-    """A depth image or a cloud from a `Recording`, with its pose. Its arrays are copies."""
+class _Pass:
+    """One reading of a recording, from its start."""
 
-    def __init__(self, native: _native.Frame, /) -> None:
-        self._native = native
+    def __init__(self, path: str, config: _native.Config, told: set[str]) -> None:
+        self.native = _native.Recording(path, config)
+        self.frames = 0
+        self.has_ended = self.has_failed = False
+        self._told = told
+        self._warn(self.native.take_warnings())
 
-    def __repr__(self) -> str:
-        return f"<Frame {self.name!r}>"
+    def next(self) -> Frame:
+        try:
+            frame = self.native.next()
+        except (ValueError, OSError, MemoryError):
+            self.has_failed = True
+            raise
+        if frame is None:
+            self.has_ended = True
+            self._warn([*self.native.take_warnings(), *self._losses()])
+            raise StopIteration
+        self.frames += 1
+        self._warn(self.native.take_warnings())
+        return Frame(frame)
 
-    @property
-    def world_from_sensor(self) -> NDArray[np.float64]:
-        """The pose, as a 4×4 matrix."""
-        return np.array(self._native.world_from_sensor()).T
+    def _losses(self) -> Iterator[str]:
+        dropped = self.native.dropped()
+        lost = sum(dropped.values())
+        if lost > self.frames:
+            reasons = "; ".join(f"{reason}: {number}" for reason, number in dropped.items())
+            yield f"{lost} of {lost + self.frames} frames were dropped ({reasons})"
 
-    @property
-    def time(self) -> float | None:
-        """Seconds, where the recording has a clock."""
-        return self._native.time()
-
-    @property
-    def sensor(self) -> int:
-        """Which of the recording's sensors took it."""
-        return self._native.sensor()
-
-    @property
-    def name(self) -> str | None:
-        """Its file, or its topic and stamp."""
-        return self._native.name()
-
-    @property
-    def intrinsics(self) -> NDArray[np.float64] | None:
-        """fx, fy, cx and cy; None for a cloud."""
-        camera = self._native.camera()
-        return None if camera is None else np.array(camera[0])
-
-    @property
-    def depth_scale(self) -> float | None:
-        """How many units of `depth` make a metre; None for a cloud."""
-        camera = self._native.camera()
-        return None if camera is None else camera[1]
-
-    @property
-    def point_times(self) -> NDArray[np.float64] | None:
-        """Each point's seconds from the frame's time; None if the cloud cannot be de-skewed."""
-        return self._native.point_times()
-
-    @property
-    def sweep_poses(self) -> list[tuple[float, NDArray[np.float64]]] | None:
-        """The sensor's poses through `point_times`, each as a time and a 4×4 matrix."""
-        poses = self._native.sweep_poses()
-        return None if poses is None else [(time, np.array(pose).T) for time, pose in poses]
-
-    def depth(self) -> NDArray[Any] | None:
-        """The image, as uint16 or float32; None for a cloud."""
-        image = self._native.depth()
-        return None if image is None else image[0].reshape(-1, image[1])
-
-    def points(self) -> NDArray[np.float64]:
-        """The cloud, or an image's valid pixels, as N×3 in the sensor's frame."""
-        return self._native.points().reshape(-1, 3)
+    def _warn(self, texts: Iterable[str]) -> None:
+        fresh = [text for text in texts if text not in self._told]
+        self._told.update(fresh)
+        tell(fresh)
 
 
-class Recording:
-    """An iterator over the posed frames of a ROS bag, or of a TUM, KITTI, 3DMatch or PCD folder.
+class _Loop:
+    """The rest of a pass. Unlike its recording, it stays at the end once it is there."""
 
-    The options are those of `fiesta map`. `topic` is one name or several, and `mount` is the matrix
-    body_from_sensor. Frames with no pose are passed over and counted in `dropped`. What looks wrong
-    with the recording is reported through the `warnings` module.
-    """
+    def __init__(self, current: _Pass) -> None:
+        self.current, self.start = current, current.frames
 
-    def __init__(
-        self,
-        path: check.Path,
-        *,
-        topic: str | Sequence[str] = (),
-        poses: check.Path | None = None,
-        pose_topic: str | None = None,
-        world_frame: str | None = None,
-        sensor_frame: str | None = None,
-        intrinsics: ArrayLike | None = None,
-        depth_scale: float | None = None,
-        mount: ArrayLike | None = None,
-        camera_body_frame: bool = False,
-        time_offset: float = 0.0,
-        max_pose_gap: float | None = None,
-    ) -> None:
-        options = {
-            "topics": [topic] if isinstance(topic, str) else list(topic),
-            "poses": poses,
-            "pose_topic": pose_topic,
-            "world_frame": world_frame,
-            "sensor_frame": sensor_frame,
-            "intrinsics": None if intrinsics is None else check.intrinsics(intrinsics),
-            "depth_scale": depth_scale,
-            "mount": None if mount is None else check.pose("mount", mount),
-            "camera_body_frame": camera_body_frame,
-            "time_offset": time_offset,
-            "max_pose_gap": max_pose_gap,
-        }
-        self._native = _native.Recording(path, options)
-        self._warn()
-
-    def __iter__(self) -> Recording:
+    def __iter__(self) -> _Loop:
         return self
 
     def __next__(self) -> Frame:
-        frame = self._native.next()
-        self._warn()
-        if frame is None:
-            raise StopIteration
-        return Frame(frame)
+        return self.current.next()
+
+
+class Recording:
+    """The posed frames of a ROS bag, or of a TUM, KITTI, 3DMatch or PCD folder.
+
+    The options are those of `fiesta map`, with underscores. They win over those in `config`, a
+    settings file. `topic` is one name or several, and `mount` is the pose body_from_sensor. Frames
+    with no pose are passed over and counted in `dropped`. What looks wrong is a `MappingWarning`.
+
+    Like a file, it has a position: `next` and a loop go on from where the last one stopped. After
+    the end, or `rewind`, a loop starts from the first frame again.
+    """
+
+    def __init__(
+        self, path: check.Path, *, config: check.Path | None = None, **options: Unpack[RecordingOptions]
+    ) -> None:
+        self._name, self._path = os.fspath(path), _keywords.anchored(path)
+        self._config = _keywords.for_recording(options, config)
+        self._told: set[str] = set()
+        self._pass = _Pass(self._path, self._config, self._told)
+        self._loop: weakref.ref[_Loop] | None = None
+        self._length: int | None = None
+        self._has_counted = False
+
+    def __repr__(self) -> str:
+        count = "" if self.frame_count is None else f" of {self.frame_count} frames"
+        return f"<Recording {self._name!r}{count}, {self._pass.frames} read>"
+
+    def __iter__(self) -> Iterator[Frame]:
+        if self._pass.has_ended:
+            self.rewind()
+        loop = _Loop(self._pass)
+        self._loop = weakref.ref(loop)
+        return loop
+
+    def __next__(self) -> Frame:
+        return self._pass.next()
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __len__(self) -> int:
+        """The frames that a loop gives: the one that is running, or else one that would start now.
+
+        A folder is read through once to count them. A bag has a length only after a whole pass,
+        and a recording with a faulty frame has none. Then this raises TypeError.
+        """
+        self._note_length()
+        if self._length is None and not self._has_counted:
+            self._length, self._has_counted = self._count(), True
+        if self._length is None:
+            raise TypeError(
+                "this recording's length is not known until it has been read to its end without an error; "
+                "frame_count is the most that it can be"
+            )
+        if self._pass.has_ended:
+            return self._length
+        loop = None if self._loop is None else self._loop()
+        return self._length - (self._pass.frames if loop is None else loop.start)
+
+    def rewind(self) -> None:
+        """Goes back to the first frame."""
+        self._note_length()
+        self._pass, self._loop = _Pass(self._path, self._config, self._told), None
 
     @property
     def frame_count(self) -> int | None:
         """How many frames there are, dropped ones among them, where that is known."""
-        return self._native.frame_count()
+        return self._pass.native.frame_count()
 
     @property
     def dropped(self) -> dict[str, int]:
-        """How many frames have been passed over so far, by reason."""
-        return self._native.dropped()
+        """How many frames have been passed over since the first one, by reason."""
+        return self._pass.native.dropped()
 
-    def _warn(self) -> None:
-        for text in self._native.take_warnings():
-            warnings.warn(text, stacklevel=3)
+    def _note_length(self) -> None:
+        if self._pass.has_ended and not self._pass.has_failed:
+            self._length = self._pass.frames
+
+    def _count(self) -> int | None:
+        try:
+            if self._pass.native.is_bag():
+                return None
+            return sum(1 for _ in iter(_native.Recording(self._path, self._config).next, None))
+        except (ValueError, OSError):
+            # A loop raises it, at the frame that it concerns.
+            return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +25,9 @@ class Track:
     unseen_for: float
     """Seconds since its last sighting. For that long `position` is a prediction."""
 
-    def position_in(self, seconds: float) -> NDArray[np.float64]:
-        """The box's centre so many seconds after the snapshot, if it keeps its velocity."""
-        return self.position + self.velocity * seconds
+    def position_in(self, seconds: ArrayLike) -> NDArray[np.float64]:
+        """The box's centre so many seconds after the snapshot, if it keeps its velocity. N times give N×3."""
+        return self.position + self.velocity * np.asarray(seconds, np.float64)[..., None]
 
 
 @dataclass(frozen=True)
@@ -40,3 +40,12 @@ class Encounter:
     """Metres to its predicted box, less a margin for its uncertainty. 0 or less where they meet."""
     seconds: float
     """After the snapshot."""
+
+
+@dataclass(frozen=True, eq=False)
+class Encounters:
+    """An `Encounter` for each of N flights. If there is no track, the ids are -1 and the rest is NaN."""
+
+    id: NDArray[np.int64]
+    distance: NDArray[np.float64]
+    seconds: NDArray[np.float64]

@@ -1,0 +1,104 @@
+//! A field as a web page, or a slice of it as PNG.
+
+use crate::errors::{invalid, raise};
+use crate::field;
+use fiesta_map::io::{ExportFormat, write_atomically};
+use fiesta_map::{Field, Mapper, Point3, SettingError};
+use fiesta_view::{Axis, Error, Page, SliceImage, Up};
+use pyo3::exceptions::PyMemoryError;
+use pyo3::prelude::*;
+use std::io::Write;
+use std::path::Path;
+
+/// Where the sensors had been at a snapshot, and which way their tops pointed.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Sensors {
+    path: Vec<[f64; 3]>,
+    up: [f64; 3],
+}
+
+impl Sensors {
+    pub fn of(mapper: &Mapper) -> Self {
+        let path = mapper.sensor_path().into_iter().map(Into::into).collect();
+        Self { path, up: mapper.up().into() }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Picture {
+    Page,
+    Slice,
+}
+
+impl Picture {
+    /// `None` if the extension is that of another export.
+    pub fn of(path: &Path) -> PyResult<Option<Self>> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("html" | "htm") => Ok(Some(Self::Page)),
+            Some("png") => Ok(Some(Self::Slice)),
+            _ if ExportFormat::of(path).is_ok() => Ok(None),
+            _ => Err(invalid(format!(
+                "{}: the extension names no export format; use .npz, .ply, .pcd, .bt, .pgm, .yaml, \
+                 .html or .png",
+                path.display()
+            ))),
+        }
+    }
+}
+
+/// How a field is shown.
+pub struct Outlook<'a> {
+    pub slice: Option<(Axis, f64)>,
+    up: Up,
+    title: &'a str,
+    sensors: &'a Sensors,
+}
+
+impl<'a> Outlook<'a> {
+    pub fn new(
+        sensors: &'a Sensors,
+        slice: Option<(String, f64)>,
+        up: Option<String>,
+        title: &'a str,
+    ) -> PyResult<Self> {
+        let slice = match slice {
+            Some((_, at)) if !at.is_finite() => {
+                return Err(invalid(format!(
+                    "the slice is at {at}, but must be at a finite position"
+                )));
+            }
+            Some((along, at)) => Some((field::axis(&along)?, at)),
+            None => None,
+        };
+        let up = match up {
+            Some(name) => name.parse().map_err(|error: SettingError| raise(error))?,
+            None => Up::nearest(&sensors.up.into()),
+        };
+        Ok(Self { slice, up, title, sensors })
+    }
+
+    pub fn draw(&self, field: &Field, picture: Picture) -> PyResult<Vec<u8>> {
+        let axis = self.slice.map_or(self.up.axis(), |(axis, _)| axis);
+        let (at, mut bytes) = (self.slice.map(|(_, at)| at).into_iter(), Vec::new());
+        let outcome = match picture {
+            Picture::Page => {
+                let path: Vec<_> = self.sensors.path.iter().copied().map(Point3::from).collect();
+                let page = Page::new(field).title(self.title).sensor_path(&path);
+                at.fold(page.up(self.up).axis(axis), Page::at).write(&mut bytes)
+            }
+            Picture::Slice => {
+                let image = SliceImage::new(field).up(self.up).axis(axis);
+                at.fold(image, SliceImage::at).write_png(&mut bytes)
+            }
+        };
+        match outcome {
+            Ok(()) => Ok(bytes),
+            Err(error @ Error::TooLarge { .. }) => Err(PyMemoryError::new_err(error.to_string())),
+            Err(error) => Err(invalid(error)),
+        }
+    }
+}
+
+pub fn save(bytes: &[u8], path: &Path) -> PyResult<()> {
+    write_atomically(path, |file| file.write_all(bytes)).map_err(raise)
+}
