@@ -27,7 +27,7 @@ def main(path: str, voxel: str, min_range: str, max_range: str, queries: str, *c
     ]
     calls = [(data, pose, frame.intrinsics, frame.depth_scale, frame.time) for data, pose, frame in frames]
     points = np.fromfile(queries).reshape(-1, 3)
-    mapper = Mapper(voxel=voxel, min_range=min_range, max_range=max_range)
+    mapper = Mapper(voxel=float(voxel), min_range=float(min_range), max_range=float(max_range))
     field = mapper.update()
 
     start = time.thread_time()

@@ -62,7 +62,7 @@ def _text(name: str, kind: str, value: Any) -> str:
         return anchored(value)
     if kind == "camera" and not isinstance(value, str):
         value = check.intrinsics(value)
-    elif kind == "pose" and np.ndim(value) == 2:
+    elif kind == "pose" and not isinstance(value, str) and check.numbers(name, value, "a pose").ndim == 2:
         value = check.pose(name, value)
     elif kind == "number" and name in _OF_RECORDING and np.ndim(value) == 0 and hasattr(value, "__float__"):
         value = float(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -43,6 +44,9 @@ class Contacts:
 def positions(name: str, value: ArrayLike) -> Rows:
     expected = "3 numbers, or N×3"
     array = check.numbers(name, value, expected)
+    # For one query, NumPy's checks would take longer than the answer.
+    if array.shape == (3,) and all(map(math.isfinite, array.tolist())):
+        return array
     if array.shape == (0,):
         array = array.reshape(0, 3)
     if array.shape[-1:] != (3,):
@@ -52,8 +56,12 @@ def positions(name: str, value: ArrayLike) -> Rows:
 
 
 def lengths(name: str, value: ArrayLike) -> Rows:
-    array = np.asarray(value, np.float64)
-    require(name, array, array >= 0, "0 or more metres")
+    try:
+        array = np.asarray(value, np.float64)
+    except ValueError as error:
+        raise ValueError(f"{name} must be metres: {error}") from None
+    if array.ndim > 0 or not float(array) >= 0:
+        require(name, array, array >= 0, "0 or more metres")
     return array[..., None]
 
 
