@@ -1,43 +1,33 @@
 //! `fiesta-ros2`: maps live sensors. docs/ros2.md lists its topics, services and parameters.
 //!
-//! A thread for each topic fills the [`inbox`], and the main thread maps what is in it. Queries and
-//! outputs work on the latest snapshot, on threads of their own, so neither holds up the other.
+//! This is the DDS shell of [`fiesta_node`]. Each topic and service has a thread, and the main
+//! thread maps.
 
+mod clock;
 mod config;
 mod dds;
-mod inbox;
-mod mapping;
+mod help;
+mod log;
 mod markers;
 mod outputs;
 mod services;
-mod status;
 
 use anyhow::{Context, Result, ensure};
 use config::Config;
-use fiesta_map::io::live::Role;
-use inbox::Inbox;
-use mapping::Mapping;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const HELP: &str = "\
-Maps live ROS 2 sensors into a signed distance field.
-
-Usage: fiesta-ros2 [--ros-args [-p NAME:=VALUE]... [-r FROM:=TO]... [--params-file FILE]...]
-
-  fiesta-ros2 --ros-args -r cloud:=/velodyne_points -p world_frame:=odom -p voxel:=0.2
-
-Parameters: ";
+const AGAINST_LOSS: &str = "set reliable, or raise net.core.rmem_max";
 
 fn main() -> ExitCode {
     let arguments: Result<Vec<String>, _> =
         std::env::args_os().skip(1).map(|it| it.into_string()).collect();
     let Ok(arguments) = arguments else { return fail(2, "an argument is not UTF-8") };
     let text = match arguments.first().map(String::as_str) {
-        Some("-h" | "--help") => format!("{HELP}{}", config::names().join(", ")),
+        Some("-h" | "--help") => help::text(),
         Some("-V" | "--version") => format!("fiesta-ros2 {}", env!("CARGO_PKG_VERSION")),
         _ => {
             return match Config::from_arguments(&arguments).map(run) {
@@ -51,7 +41,7 @@ fn main() -> ExitCode {
 }
 
 fn fail(status: u8, message: &str) -> ExitCode {
-    status::say("error", message);
+    log::say("error", message);
     status.into()
 }
 
@@ -67,28 +57,29 @@ fn run(config: Config) -> Result<()> {
         report(panic);
         flags.iter().for_each(|flag| flag.store(true, Ordering::SeqCst));
     }));
-    let mut mapping = Mapping::new(&config)?;
-    let inbox = Arc::new(Inbox::new(config.queue_size));
+    let mapping = fiesta_node::Node::new(&config.parameters, log::say)?;
     let mut node = dds::Node::new(&config.names).context("cannot join the ROS 2 network")?;
-    for input in &config.inputs {
-        let (inbox, role) = (Arc::clone(&inbox), input.role);
-        let qos = match role {
-            Role::Tf => dds::reliable(100),
-            Role::StaticTf => dds::latched(100),
-            _ if config.reliable => dds::reliable(100),
-            _ => dds::sensor_data(),
+    for input in config.parameters.inputs() {
+        let qos = if input.is_latched() {
+            dds::latched(100)
+        } else if input.is_tf() || config.reliable {
+            dds::reliable(100)
+        } else {
+            dds::sensor_data()
         };
+        let (mapper, source) = (mapping.handle(), input.clone());
         node.subscribe(&input.topic, input.type_name, qos, move |message, lost| {
-            inbox.push(role, message, lost);
+            mapper.note_lost(&source, lost, AGAINST_LOSS);
+            mapper.push(&source, message);
         })?;
     }
-    services::start(&mut node, &config, mapping.status(), &inbox)?;
-    node.serve_parameters(config.effective(mapping.settings()))?;
-    markers::start(&mut node, mapping.status())?;
-    outputs::start(node, &config, mapping.status())?;
-    let topics: Vec<_> = config.inputs.iter().map(|input| input.topic.as_str()).collect();
-    status::say("note", &format!("listening to {}", topics.join(", ")));
-    mapping.run(&inbox, &stop)?;
+    services::start(&mut node, &mapping.handle())?;
+    node.serve_parameters(mapping.values().into_iter().chain(config.values()).collect())?;
+    markers::start(&mut node, mapping.handle())?;
+    outputs::start(node, &config, mapping.handle())?;
+    let topics: Vec<_> = config.parameters.inputs().iter().map(|it| it.topic.as_str()).collect();
+    log::say("note", &format!("listening to {}", topics.join(", ")));
+    mapping.run(&stop)?;
     ensure!(!has_panicked.load(Ordering::SeqCst), "a thread has failed, so the node stops");
     Ok(())
 }

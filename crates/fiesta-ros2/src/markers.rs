@@ -2,9 +2,9 @@
 
 use crate::dds::messages::{Header, Marker, MarkerArray, Time};
 use crate::dds::{self, Node};
-use crate::status::{Latest, Status};
 use anyhow::Result;
 use fiesta_map::Track;
+use fiesta_node::Handle;
 use std::time::Duration;
 
 /// Tracks are small and soon out of date, so they do not wait for the publishing period.
@@ -17,18 +17,19 @@ const CUBE: i32 = 1;
 const TEXT_VIEW_FACING: i32 = 9;
 const DELETE_ALL: i32 = 3;
 
-pub fn start(node: &mut Node, status: Status) -> Result<()> {
+pub fn start(node: &mut Node, mapper: Handle) -> Result<()> {
     let output = node.advertise("~/tracks", "visualization_msgs/MarkerArray", dds::latched(1))?;
     dds::spawn("tracks", move || {
         let mut published = None;
         loop {
-            let Latest { field, header, .. } = status.get();
-            let current = Some((header.stamp, field.tracks().to_vec()));
+            let map = mapper.snapshot();
+            let (header, tracks) = (Header::of(&map), map.field().tracks());
+            let current = Some((header.stamp, tracks.to_vec()));
             if current != published {
-                output.publish(markers(&header, field.tracks()));
+                output.publish(markers(&header, tracks));
                 published = current;
             }
-            drop(field);
+            drop(map);
             std::thread::sleep(PERIOD);
         }
     })

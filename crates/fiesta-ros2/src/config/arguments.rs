@@ -2,12 +2,9 @@
 
 use super::names::{Names, for_node};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use std::collections::BTreeMap;
+use fiesta_node::Values;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::{Yaml, YamlLoader};
-
-/// A parameter's value: the text of a scalar, or of each item of a list.
-pub type Values = BTreeMap<String, Vec<String>>;
 
 enum Source<'a> {
     One(String, String),
@@ -54,13 +51,13 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
                 found.retain(|(pattern, _)| matches(&words(pattern), &words(&names.full_name())));
                 if found.is_empty() {
                     let note = format!("{path} has no ros__parameters for {}", names.full_name());
-                    crate::status::say("warning", &note);
+                    crate::log::say("warning", &note);
                 }
                 for (pattern, section) in found {
                     for (key, value) in section.as_hash().into_iter().flatten() {
                         let name = scalar(key)?;
                         // A section for many nodes may hold what is meant for the others.
-                        if pattern.contains('*') && !super::names().contains(&name) {
+                        if pattern.contains('*') && !super::is_parameter(&name) {
                             shared.push(name);
                             continue;
                         }

@@ -1,6 +1,7 @@
 //! The node's name, and how the names of its topics resolve.
 
 use anyhow::{Result, ensure};
+use fiesta_node::{Error, Topics};
 
 #[derive(Clone, Debug)]
 pub struct Names {
@@ -48,10 +49,6 @@ impl Names {
         Ok(name)
     }
 
-    pub fn is_remapped(&self, name: &str) -> Result<bool> {
-        Ok(self.resolve(name)? != self.expand(name)?)
-    }
-
     fn expand(&self, name: &str) -> Result<String> {
         let full = match name.strip_prefix('~') {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => self.full_name() + rest,
@@ -67,6 +64,16 @@ impl Names {
             "{full:?} is no ROS name: its words must be letters, digits and underscores, with no digit first"
         );
         Ok(full)
+    }
+}
+
+impl Topics for Names {
+    fn resolve(&self, topic: &str) -> Result<String, Error> {
+        Names::resolve(self, topic).map_err(|error| Error::new(error.to_string()))
+    }
+
+    fn is_remapped(&self, topic: &str) -> Result<bool, Error> {
+        Ok(Some(Topics::resolve(self, topic)?) != self.expand(topic).ok())
     }
 }
 

@@ -7,7 +7,8 @@ fn config(arguments: &str) -> Result<Config> {
 }
 
 fn topics(arguments: &str) -> String {
-    let topics: Vec<_> = config(arguments).unwrap().inputs.into_iter().map(|it| it.topic).collect();
+    let parameters = config(arguments).unwrap().parameters;
+    let topics: Vec<_> = parameters.inputs().iter().map(|it| it.topic.as_str()).collect();
     topics.join(" ")
 }
 
@@ -39,9 +40,10 @@ fn a_file_applies_by_node_and_later_values_win() {
     std::fs::write(&file, text).unwrap();
     let arguments =
         format!("-p voxel:=0.1 --params-file {} -p window:=8 -r __ns:=/uav", file.display());
-    let found = config(&arguments).unwrap().settings;
-    let expected = "voxel = 0.3\nmax-range = 9\nheight-band = [-1, 2.5]\nwindow = 8";
-    assert_eq!(found, Settings::from_toml(expected).unwrap());
+    let node = fiesta_node::Node::new(&config(&arguments).unwrap().parameters, |_, _| {});
+    let values = node.unwrap().values();
+    let found = ["voxel", "max_range", "height_band", "window"].map(|name| values[name].join(" "));
+    assert_eq!(found, ["0.3", "9", "-1 2.5", "8"]);
 }
 
 #[test]
@@ -51,6 +53,7 @@ fn mistakes_are_named() {
         ("-p voxel=0.1", "NAME:=VALUE"),
         ("-p", "lacks its value"),
         ("-p livox_package:=livox", "must be livox_ros_driver2"),
+        ("-p reliable:=1", "true or false"),
         ("-p queue_size:=0", "from 1 to"),
         ("-p band:=[1]", "2 numbers"),
         ("-p mount:=[0,0,0,0,0,0,2]", "length 2"),
@@ -61,15 +64,5 @@ fn mistakes_are_named() {
     ] {
         let error = format!("{:#}", config(arguments).err().unwrap());
         assert!(error.contains(words), "{arguments}: {error}");
-    }
-}
-
-#[test]
-fn a_name_cannot_leave_the_folder() {
-    let folder = Some(Path::new("maps"));
-    assert_eq!(save_path(folder, "Halle 2.fiesta").unwrap(), Path::new("maps/Halle 2.fiesta"));
-    assert_eq!(save_path(folder, "notes.txt").unwrap(), Path::new("maps/notes.txt.fiesta"));
-    for name in ["", "..", "../up", "/tmp/map", "a/b", "a\\b", "a\0", ".hidden"] {
-        assert!(save_path(folder, name).is_err(), "{name:?}");
     }
 }

@@ -1,5 +1,6 @@
 //! The messages that the node writes, and its services. The order of the fields is the format.
 
+use fiesta_node::Snapshot;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -8,10 +9,25 @@ pub struct Time {
     pub nanosec: u32,
 }
 
+impl Time {
+    pub fn at(seconds: f64) -> Self {
+        Self {
+            sec: seconds.floor() as i32,
+            nanosec: (seconds.rem_euclid(1.0) * 1e9).min(999_999_999.0) as u32,
+        }
+    }
+}
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Header {
     pub stamp: Time,
     pub frame_id: String,
+}
+
+impl Header {
+    pub fn of(map: &Snapshot) -> Self {
+        Self { stamp: Time::at(map.time()), frame_id: map.world_frame().into() }
+    }
 }
 
 #[derive(Serialize)]

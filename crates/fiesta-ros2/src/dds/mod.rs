@@ -144,7 +144,7 @@ impl Node {
         spawn(name, move || {
             for (identity, request) in block_on_stream(server.receive_request_stream()).flatten() {
                 if let Err(error) = server.send_response(identity, answer(request)) {
-                    crate::status::say("warning", &format!("{resolved} cannot reply: {error}"));
+                    crate::log::say("warning", &format!("{resolved} cannot reply: {error}"));
                 }
             }
         })

@@ -1,8 +1,8 @@
 //! The services behind `ros2 param`. Parameters are read at start-up and never change.
 
 use super::Node;
-use crate::config::Values;
 use anyhow::Result;
+use fiesta_node::Values;
 use ros2_client::parameters::raw::{ParameterDescriptor, ParameterValue, SetParametersResult};
 use ros2_client::{ParameterValue as Value, rcl_interfaces::*};
 use std::collections::BTreeMap;

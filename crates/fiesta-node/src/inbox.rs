@@ -1,5 +1,6 @@
 //! What waits for the mapper. It is bounded: when messages come too fast, the oldest go.
 
+use crate::Error;
 use fiesta_map::io::live::Role;
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -17,7 +18,7 @@ pub enum Command {
 
 pub enum Item {
     Message(Role, Vec<u8>),
-    Command(Command, Sender<anyhow::Result<String>>),
+    Command(Command, Sender<Result<String, Error>>),
 }
 
 /// Frames that never reached the mapper.
@@ -25,6 +26,8 @@ pub enum Item {
 pub struct Losses {
     pub queue_full: u64,
     pub in_transport: u64,
+    /// What the shell advises against the latter.
+    pub remedy: &'static str,
 }
 
 #[derive(Default)]
@@ -35,6 +38,7 @@ struct Waiting {
     /// By sensor.
     frames: Vec<usize>,
     losses: Losses,
+    is_closed: bool,
 }
 
 pub struct Inbox {
@@ -78,7 +82,7 @@ impl Inbox {
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn push(&self, role: Role, message: Vec<u8>, lost_before: u64) {
+    pub fn push(&self, role: Role, message: Vec<u8>) {
         let (mut waiting, class) = (self.lock(), usize::from(is_frame(role)));
         waiting.bytes[class] += size_of::<Item>() + message.len();
         waiting.items.push_back(Item::Message(role, message));
@@ -86,7 +90,6 @@ impl Inbox {
             let sensors = waiting.frames.len().max(sensor + 1);
             waiting.frames.resize(sensors, 0);
             waiting.frames[sensor] += 1;
-            waiting.losses.in_transport = waiting.losses.in_transport.saturating_add(lost_before);
             if waiting.frames[sensor] > self.frames_per_sensor {
                 waiting.drop_oldest(|other| other == role);
             }
@@ -97,12 +100,31 @@ impl Inbox {
         self.arrival.notify_one();
     }
 
+    pub fn note_lost(&self, role: Role, count: u64, remedy: &'static str) {
+        if is_frame(role) && count > 0 {
+            let losses = &mut self.lock().losses;
+            losses.in_transport = losses.in_transport.saturating_add(count);
+            losses.remedy = remedy;
+        }
+    }
+
     /// Waits until the mapper, after the messages that came earlier, has carried it out.
-    pub fn command(&self, command: Command) -> anyhow::Result<String> {
+    pub fn command(&self, command: Command) -> Result<String, Error> {
         let (sender, outcome) = std::sync::mpsc::channel();
-        self.lock().items.push_back(Item::Command(command, sender));
+        let stopped = || Error::new("the node has stopped");
+        let mut waiting = self.lock();
+        if waiting.is_closed {
+            return Err(stopped());
+        }
+        waiting.items.push_back(Item::Command(command, sender));
+        drop(waiting);
         self.arrival.notify_one();
-        outcome.recv()?
+        outcome.recv().map_err(|_| stopped())?
+    }
+
+    /// Refuses the commands that wait, and all later ones.
+    pub fn close(&self) {
+        *self.lock() = Waiting { is_closed: true, ..Waiting::default() };
     }
 
     pub fn pop(&self, patience: Duration) -> (Option<Item>, Losses) {
@@ -116,12 +138,17 @@ impl Inbox {
 #[test]
 fn a_fast_sensor_loses_its_own_oldest_frames_and_nothing_else() {
     let inbox = Inbox::new(2);
-    inbox.push(Role::Range(1), vec![100], 0);
+    inbox.push(Role::Range(1), vec![100]);
     for number in 0..5 {
-        inbox.push(Role::Range(0), vec![number], 1);
-        inbox.push(Role::Tf, vec![10 + number], 7);
+        inbox.push(Role::Range(0), vec![number]);
+        inbox.note_lost(Role::Range(0), 1, "use a cable");
+        inbox.push(Role::Tf, vec![10 + number]);
+        inbox.note_lost(Role::Tf, 7, "no frame is lost");
     }
-    assert_eq!(inbox.pop(Duration::ZERO).1, Losses { queue_full: 3, in_transport: 5 });
+    assert_eq!(
+        inbox.pop(Duration::ZERO).1,
+        Losses { queue_full: 3, in_transport: 5, remedy: "use a cable" }
+    );
     let left = std::iter::from_fn(|| match inbox.pop(Duration::ZERO).0? {
         Item::Message(_, bytes) => Some(bytes[0]),
         Item::Command(..) => None,

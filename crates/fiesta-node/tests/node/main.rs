@@ -1,0 +1,6 @@
+//! Drives a node as a shell does, with no middleware.
+
+mod mapping;
+mod parameters;
+mod shell;
+mod wire;
