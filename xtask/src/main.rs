@@ -1,6 +1,10 @@
 //! `cargo xtask`: the project's benchmarks, long tests and cross builds.
 
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../crates/fiesta-io/tests/io/bags/writer.rs"]
+mod bag_writer;
 mod bench;
+mod compat;
 mod cross;
 mod dist;
 mod frames;
@@ -15,6 +19,8 @@ use clap::Parser;
 enum Task {
     /// Measures speed, memory and accuracy.
     Bench(bench::Arguments),
+    /// Runs each release's tests, examples, documented commands and maps on today's code.
+    Compat(compat::Arguments),
     /// Flies 100,000 simulated frames, and checks that memory and time level off.
     Soak(soak::Arguments),
     /// Builds the programs and the C library for an onboard computer, as an archive to copy there.
@@ -30,6 +36,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(arguments) => bench::run(arguments),
+        Task::Compat(arguments) => compat::run(arguments),
         Task::Soak(arguments) => soak::run(arguments),
         Task::Cross(arguments) => cross::run(arguments),
         Task::Dist(arguments) => dist::build_and_check(arguments),

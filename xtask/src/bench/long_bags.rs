@@ -1,14 +1,10 @@
 //! Bags for the streaming benchmark: one lap of a room, and ten.
 
-#[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../../../crates/fiesta-io/tests/io/bags/writer.rs"]
-mod writer;
-
+use crate::bag_writer::{Bag, LZ4, Wire, ZSTD};
 use anyhow::{Result, bail};
 use fiesta_core::{Frame, RangeData};
 use fiesta_sim::{Sensor, Tour};
 use std::path::Path;
-use writer::{Bag, LZ4, Wire, ZSTD};
 
 const FRAME_PERIOD: f64 = 0.1;
 const POSES_PER_FRAME: usize = 20;
