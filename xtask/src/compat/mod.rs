@@ -9,8 +9,9 @@
 //! program with other readers.
 //!
 //! Everything must pass but the exceptions in `releases.toml`, beside this file. Each of those must
-//! exist, and fail in the way that it states. To add a release, add its commit there. If its
-//! commands or examples name files that are new, make them in `inputs.rs`.
+//! exist, fail in the way that it states, and pass with its amendment if it has one. To add a
+//! release, add its commit there. If its commands or examples name files that are new, make them
+//! in `inputs.rs`.
 
 mod c;
 mod commands;
@@ -151,7 +152,7 @@ pub fn run(Arguments { parts, jobs }: Arguments) -> Result<()> {
     ensure!(
         problems == 0,
         "today's code does not keep to the releases: see the problems above, {problems} in all. \
-         Only a test that pinned a wrong result or a message's words belongs in {}",
+         Mend the code, unless {} allows an exception",
         release::LIST
     );
     Ok(())

@@ -127,6 +127,7 @@ mod tests {
             test: test.to_string(),
             fails_with: "found 12".into(),
             reason: "it pinned 10".into(),
+            amendment: None,
         }));
         let first_word = |problem: &String| problem.split([' ', ':', ',']).take(1).collect();
         judge(&outcomes, &exceptions).problems.iter().map(first_word).collect()

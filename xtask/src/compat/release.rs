@@ -38,6 +38,28 @@ pub struct Exception {
     /// Text in the test's output, so that the exception excuses no other failure.
     pub fails_with: String,
     pub reason: String,
+    pub amendment: Option<Amendment>,
+}
+
+/// A change to a Rust test with which it must pass, so that the rest of it is still checked.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Amendment {
+    /// From the folder of the test's main file.
+    file: String,
+    from: String,
+    to: String,
+}
+
+impl Amendment {
+    pub fn apply(&self, folder: &Path) -> Result<()> {
+        let Self { file, from, to } = self;
+        let path = folder.join(file);
+        let text = std::fs::read_to_string(&path).with_context(|| format!("{LIST}: {file}"))?;
+        let count = text.matches(from).count();
+        ensure!(count == 1, "{LIST}: {file} has `{from}` {count} times, and not once");
+        Ok(std::fs::write(path, text.replace(from, to))?)
+    }
 }
 
 /// The releases, each of which is in this clone.

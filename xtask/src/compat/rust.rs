@@ -45,19 +45,43 @@ pub fn tests<'a>(site: &'a Site<'_>) -> Result<Vec<Job<'a>>> {
     let jobs = targets(&packages(site)?, "test").into_iter().map(|(package, target)| {
         let title = format!("{}/{}", package.name, target.name);
         Job::new(&title.clone(), move || {
-            let program = site.new_folder()?.join(&target.name);
-            let compiled = Finished::run(rustc(site, &package, &target, &program).arg("--test"))?;
-            if !compiled.succeeded {
-                return Ok(vec![compiled.outcome(title)]);
+            let mut outcomes = test(site, &package, &target, &title, &[])?;
+            let mut amended = Vec::new();
+            for exception in &site.release.exceptions {
+                let name = exception.test.strip_prefix(&format!("{title} "));
+                if let (Some(name), Some(amendment)) = (name, &exception.amendment) {
+                    amendment.apply(&target.src_path.with_file_name(""))?;
+                    amended.push(name);
+                }
             }
-            let mut command = site.command(program);
-            command.current_dir(package.manifest_path.with_file_name(""));
-            let finished = Finished::run(command.env_remove("RUST_TEST_NOCAPTURE"))?;
-            let outcomes = reported(&finished.stdout);
-            Ok(finished.reporting(&title, outcomes))
+            if !amended.is_empty() {
+                let title = format!("{title} (amended)");
+                outcomes.extend(test(site, &package, &target, &title, &amended)?);
+            }
+            Ok(outcomes)
         })
     });
     Ok(jobs.collect())
+}
+
+/// Runs the tests of these names, or all if there are none.
+fn test(
+    site: &Site<'_>,
+    package: &Package,
+    target: &Target,
+    title: &str,
+    names: &[&str],
+) -> Result<Vec<Outcome>> {
+    let program = site.new_folder()?.join(&target.name);
+    let compiled = Finished::run(rustc(site, package, target, &program).arg("--test"))?;
+    if !compiled.succeeded {
+        return Ok(vec![compiled.outcome(title)]);
+    }
+    let mut command = site.command(program);
+    command.current_dir(package.manifest_path.with_file_name("")).arg("--exact").args(names);
+    let finished = Finished::run(command.env_remove("RUST_TEST_NOCAPTURE"))?;
+    let outcomes = reported(&finished.stdout);
+    Ok(finished.reporting(title, outcomes))
 }
 
 pub fn examples<'a>(site: &'a Site<'_>) -> Result<Vec<Job<'a>>> {
@@ -86,9 +110,7 @@ pub fn examples<'a>(site: &'a Site<'_>) -> Result<Vec<Job<'a>>> {
 fn doc_examples(site: &Site<'_>, packages: &[Package]) -> Result<Vec<Outcome>> {
     let mut blocks = site.blocks()?;
     blocks.retain(|block| block.language.starts_with("rust"));
-    for file in
-        site.files.iter().filter(|file| file.starts_with("crates/") && file.ends_with(".rs"))
-    {
+    for file in site.files.iter().filter(|file| is_library_source(file)) {
         let source = std::fs::read_to_string(site.tree.join(file))?;
         blocks.extend(markdown::blocks_in_doc_comments(file, &source));
     }
@@ -106,6 +128,10 @@ fn doc_examples(site: &Site<'_>, packages: &[Package]) -> Result<Vec<Outcome>> {
         *name = name.split(" - ").skip(1).flat_map(|rest| rest.split(' ')).take(1).collect();
     }
     Ok(finished.reporting("doc", outcomes))
+}
+
+fn is_library_source(file: &str) -> bool {
+    file.starts_with("crates/") && file.contains("/src/") && file.ends_with(".rs")
 }
 
 /// The release's packages, but not its tools.
