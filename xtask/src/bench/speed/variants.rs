@@ -60,6 +60,9 @@ pub fn measure(
     }
     let bytes = ours.mapper.memory_bytes() as f64 / ours.mapper.allocated_voxels() as f64;
     table.judge(Metric::new("Memory for an allocated voxel", "B"), bytes, Target::AtMost(4.0));
+    let statistics = ours.mapper.statistics();
+    let observed = statistics.map_bytes as f64 / statistics.observed_voxels as f64;
+    table.add(Metric::new("Memory for an observed voxel", "B"), observed);
 
     table.add(Metric::new("Worst update", "ms"), percentile(&ours.update, 100));
     table.add(Metric::new("Worst frame", "ms"), percentile(&ours.frames(), 100));
