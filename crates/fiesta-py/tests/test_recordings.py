@@ -86,6 +86,13 @@ def test_next_and_loops_share_a_position(tmp_path: Path, monkeypatch: pytest.Mon
     assert (len(recording), next(recording).time) == (6, 0)
 
 
+@pytest.mark.parametrize("size", [1, 2, 4, 5, 6])
+def test_a_recording_that_is_taken_in_pieces_comes_to_an_end(size: int, tmp_path: Path) -> None:
+    recording = Recording(scans(tmp_path / "scans", 6))
+    pieces = iter(lambda: list(islice(recording, size)), [])
+    assert sum(map(len, islice(pieces, 10))) == 6
+
+
 @pytest.mark.filterwarnings("ignore::fiesta_esdf.MappingWarning")
 def test_a_bag_has_a_length_once_it_has_been_read(data: Path) -> None:
     recording = Recording(data / "bags/ros2/neato/drive_square_demo", topic="/stable_scan")

@@ -25,6 +25,8 @@ class _Pass:
         self.native = _native.Recording(path, config)
         self.frames = 0
         self.has_ended = self.has_failed = False
+        # The position at which each of the last two loops began.
+        self.starts: list[int] = []
         self._told = told
         self._warn(self.native.take_warnings())
 
@@ -41,6 +43,17 @@ class _Pass:
         self.frames += 1
         self._warn(self.native.take_warnings())
         return Frame(frame)
+
+    def is_over(self) -> bool:
+        """Whether the next loop starts again.
+
+        `while list(islice(recording, n))` needs one empty loop to stop. It shows as a last piece
+        that is shorter than the one before it.
+        """
+        if not self.has_ended or len(self.starts) < 2:
+            return self.has_ended
+        before, last = self.starts
+        return not 0 < self.frames - last < last - before
 
     def _losses(self) -> Iterator[str]:
         dropped = self.native.dropped()
@@ -60,6 +73,7 @@ class _Loop:
 
     def __init__(self, current: _Pass) -> None:
         self.current, self.start = current, current.frames
+        current.starts = [*current.starts[-1:], self.start]
 
     def __iter__(self) -> _Loop:
         return self
@@ -95,7 +109,7 @@ class Recording:
         return f"<Recording {self._name!r}{count}, {self._pass.frames} read>"
 
     def __iter__(self) -> Iterator[Frame]:
-        if self._pass.has_ended:
+        if self._pass.is_over():
             self.rewind()
         loop = _Loop(self._pass)
         self._loop = weakref.ref(loop)
