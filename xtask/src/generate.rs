@@ -1,7 +1,7 @@
 //! `cargo xtask generate`: the files that follow from the options' descriptions.
 
 use anyhow::Result;
-use fiesta_map::{Config, Description, Key, Kind, Part};
+use fiesta_map::{Config, Description, Kind, Part};
 
 /// Each file's place in the workspace, and its text.
 fn files() -> [(&'static str, String); 2] {
@@ -91,9 +91,7 @@ fn stubs() -> String {
     let mut text = PREAMBLE.to_owned();
     for (class, part) in [("MapOptions", Part::Map), ("RecordingOptions", Part::Input)] {
         text += &format!("\n\nclass {class}(TypedDict, total=False):\n");
-        // A finished map is no recording.
-        for option in Config::options().filter(|it| it.part() == part && it.key() != Key::OBSTACLES)
-        {
+        for option in Config::options().filter(|it| it.part() == part) {
             text += &format!("    {}: {} | None\n", option.key().keyword(), python_type(option));
             text += &format!("    \"\"\"{}\"\"\"\n", wrapped(&docstring(option)));
         }

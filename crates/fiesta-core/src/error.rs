@@ -43,12 +43,13 @@ impl SettingError {
 
     /// What it prints as.
     pub fn message(&self) -> Message {
-        let name = match self.key {
-            Some(key) if key.name() == self.setting => key.into(),
-            Some(key) => Message::from(self.setting) + " (" + key + ")",
-            None => self.setting.into(),
-        };
-        name + format!(" is {}, but must be ", self.found) + Message::clone(&self.expected)
+        let rest = Message::from(format!(" is {}, but must be ", self.found))
+            + Message::clone(&self.expected);
+        match self.key {
+            Some(key) if key.name() == self.setting => Message::from(key) + rest,
+            Some(key) => Message::from(self.setting) + rest + " (" + key + ")",
+            None => Message::from(self.setting) + rest,
+        }
     }
 }
 

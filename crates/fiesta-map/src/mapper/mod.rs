@@ -53,7 +53,7 @@ impl Mapper {
 
     pub(crate) fn new(settings: &Settings) -> Result<Self, Error> {
         let (settings, recorded) = settings.checked()?;
-        let lattice = Lattice::new(settings.voxel)?;
+        let lattice = Lattice::new(settings.voxel).map_err(|error| error.with_key(Key::VOXEL))?;
         let execution = engine::execution(&settings)?;
         let model = sensor_model(&settings)?;
         let index = engine::index(&settings, lattice)?;

@@ -37,7 +37,7 @@ table! {
     /// Drops the frames between poses that are farther apart than this.
     "max-pose-gap" max_pose_gap: Option<f64> = 0.5, in RECORDING, as "S" "s", must InUse("0 or more");
     /// The input is a finished map, such as a cloud or an OctoMap: marks it occupied, and casts no
-    /// rays. For the program alone.
+    /// rays.
     "obstacles" obstacles: Option<bool> = false, in INPUT;
     /// Passes over so many of the first frames that have a pose.
     "skip-frames" skip_frames: Option<u64> = 0, in INPUT, as "N" "frames";
