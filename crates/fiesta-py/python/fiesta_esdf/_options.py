@@ -128,6 +128,9 @@ class RecordingOptions(TypedDict, total=False):
     max_pose_gap: float | None
     """Drops the frames between poses that are farther apart than this. Unit: s. Limits: 0 or more.
     Default: 0.5."""
+    obstacles: bool | None
+    """The input is a finished map, such as a cloud or an OctoMap: marks it occupied, and casts no
+    rays. Default: false."""
     skip_frames: int | None
     """Passes over so many of the first frames that have a pose. Unit: frames. Default: 0."""
     max_frames: int | None
