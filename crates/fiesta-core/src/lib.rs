@@ -24,6 +24,7 @@ mod prefetch;
 mod state;
 mod store;
 mod sweep;
+mod table;
 mod track;
 mod voxel_set;
 
@@ -49,5 +50,7 @@ pub use prefetch::prefetch;
 pub use state::{BlockStates, State, UnknownSpace};
 pub use store::{BlockSize, BlockStore, Handle, SpatialIndex};
 pub use sweep::{Provenance, Sweep};
+#[doc(hidden)]
+pub use table::BlockTable;
 pub use track::Track;
 pub use voxel_set::VoxelSet;

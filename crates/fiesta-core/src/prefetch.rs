@@ -4,17 +4,25 @@
 /// hidden because it has nothing to do with maps: it is here so that no other crate needs `unsafe`.
 #[doc(hidden)]
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 pub fn prefetch<T>(value: &T, before: usize) {
-    #[cfg(target_arch = "x86_64")]
-    for line in (0..before + size_of::<T>() + 63).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let address =
-            std::ptr::from_ref(value).cast::<i8>().wrapping_sub(before).wrapping_add(line);
-        // SAFETY: every x86-64 has the instruction, and it is only a hint, whatever the address.
-        #[allow(unsafe_code, unused_unsafe)]
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(address)
-        };
+    // The last line is asked for only if the value's alignment lets it reach into one more.
+    let slack = if size_of::<T>() > align_of::<T>() && align_of::<T>() < 64 { 63 } else { 0 };
+    for line in (0..before + size_of::<T>() + slack).step_by(64) {
+        fetch(std::ptr::from_ref(value).cast::<i8>().wrapping_sub(before).wrapping_add(line));
     }
+}
+
+#[inline(always)]
+#[allow(unsafe_code, unused_unsafe, unused_variables)]
+fn fetch(address: *const i8) {
+    // SAFETY: every x86-64 has the instruction, and it is only a hint, whatever the address.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address)
+    };
+    // SAFETY: the same holds on every 64-bit Arm.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly, preserves_flags))
+    };
 }

@@ -1,6 +1,6 @@
 //! The squared gaps from a box to all 64 blocks of a chunk at once.
 
-use fearless_simd::{i16x16, prelude::*, u16x16, u16x32};
+use fearless_simd::{i16x16, mask16x32, prelude::*, u16x16, u16x32};
 
 /// In the order of the slots. Along each axis a gap stops at 255, the largest reach.
 pub(super) struct Gaps<S: Simd>([u16x32<S>; 2]);
@@ -25,6 +25,16 @@ impl<S: Simd> Gaps<S> {
         let [lower, upper] = self.0;
         lower.simd_le(u16x32::from_slice(lower.simd, &limits[..32])).to_bitmask()
             | upper.simd_le(u16x32::from_slice(upper.simd, &limits[32..])).to_bitmask() << 32
+    }
+
+    /// Of some slots, the first whose gap is least.
+    #[inline(always)]
+    pub fn nearest(&self, slots: u64) -> usize {
+        let (simd, [lower, upper]) = (self.0[0].simd, self.0);
+        let others = |bits: u64| mask16x32::from_bitmask(simd, bits & 0xffff_ffff).to_vector();
+        let lower = lower | others(!slots).bitcast::<u16x32<S>>();
+        let upper = upper | others(!slots >> 32).bitcast::<u16x32<S>>();
+        (self.within(lower.min(upper).reduce_min()) & slots).trailing_zeros() as usize
     }
 
     /// The slots whose gaps are at most `limit`.

@@ -73,6 +73,11 @@ impl Metric {
     }
 
     #[inline(always)]
+    pub fn class(&self, state: State) -> Class {
+        if self.is_obstacle(state) { self.obstacles() } else { self.obstacles().other() }
+    }
+
+    #[inline(always)]
     pub fn sign(&self, state: State) -> f32 {
         if self.is_obstacle(state) { -1.0 } else { 1.0 }
     }

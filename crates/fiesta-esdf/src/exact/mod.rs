@@ -8,10 +8,19 @@
 //! A block's distances are a *tile*. A tile is computed from masks alone, never from other tiles.
 //! That makes it exact, lets threads work without locks, and lets a query compute a tile that is
 //! not stored.
+//!
+//! An update stores the new states ([`edit`]), finds the tiles within reach of a voxel that changed
+//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): together where much has
+//! changed ([`sweep`]), and otherwise one by one ([`revise`]).
 
 mod assign;
+mod chunk;
+mod computed;
+mod corners;
+mod edit;
 mod field;
 mod gaps;
+mod horizon;
 mod kernels;
 mod metric;
 mod plan;
@@ -19,28 +28,35 @@ mod probes;
 mod queries;
 mod reader;
 mod refresh;
+mod revise;
 mod search;
 mod sites;
 mod slots;
 mod sources;
-mod spares;
+mod store;
 mod surface;
+mod sweep;
 mod tables;
 mod tile;
-mod tiles;
 mod tree;
-mod unobserved;
 
 pub use field::ExactField;
 
 use crate::Engine;
+use fearless_simd::dispatch;
 use fiesta_core::{
     BLOCK_VOXELS, ChangeSet, Execution, Lattice, SettingError, SpatialIndex, UnknownSpace,
+    VoxelIndex,
 };
+use horizon::Horizon;
 use metric::Metric;
-use plan::Flip;
-use refresh::{Refresher, Workspace};
+use plan::{Flip, Job, Jobs, Previous};
+use refresh::{Refresher, Update, Workspace};
+use tile::Tile;
 use tree::Tree;
+
+/// Fewer changed blocks than this are not worth waking a thread for.
+const BLOCKS_PER_THREAD: usize = 500;
 
 /// A signed distance field that equals brute force at every voxel, observed or not.
 ///
@@ -50,6 +66,10 @@ pub struct ExactEngine {
     tree: Tree,
     metric: Metric,
     execution: Execution,
+    horizon: Horizon,
+    /// The tile in which every square is the cap.
+    far: Tile,
+    previous: Previous,
     flips: Vec<Flip>,
     workspaces: Vec<Workspace>,
 }
@@ -70,6 +90,9 @@ impl ExactEngine {
             tree: Tree::new(&index),
             metric,
             execution: Execution::default(),
+            horizon: Horizon::Everywhere,
+            far: Tile::filled(metric.cap),
+            previous: Previous::new(),
             flips: Vec::new(),
             workspaces: Vec::new(),
         })
@@ -81,28 +104,62 @@ impl ExactEngine {
         self.execution = execution;
         self
     }
+
+    /// From the next update on, keeps distances current only within `metres` of `centre`. A query
+    /// elsewhere computes its answer, which is the same, and takes up to a few microseconds.
+    pub fn set_horizon(&mut self, centre: VoxelIndex, metres: f64) {
+        self.horizon = Horizon::Round(centre, metres / self.metric.lattice.voxel_size());
+    }
+}
+
+/// Groups the jobs into strips that one sweep can cover.
+fn strips<'a, 'b, 'c>(jobs: &'a mut [&'b mut Job<'c>]) -> Vec<&'a mut [&'b mut Job<'c>]> {
+    let row = |job: &Job<'_>| (job.chunk.x, job.chunk.y.div_euclid(sweep::STRIP_CHUNKS));
+    jobs.sort_unstable_by_key(|job| (row(job), job.chunk.z, job.chunk.y));
+    let (mut strips, mut rest) = (Vec::new(), jobs);
+    while let Some(first) = rest.first() {
+        let (own, top) = (row(first), first.chunk.z + sweep::STRIP_CHUNKS);
+        let length = rest.iter().take_while(|job| row(job) == own && job.chunk.z < top).count();
+        strips.extend(rest.split_off_mut(..length));
+    }
+    strips
 }
 
 impl Engine for ExactEngine {
     type Field = ExactField;
 
     fn update(&mut self, changes: &ChangeSet) {
-        let level = self.execution.level();
-        let mut jobs = plan::prepare(&mut self.tree, &self.metric, changes, &mut self.flips);
-        self.workspaces.resize_with(self.execution.threads(), Workspace::default);
-        self.workspaces.iter_mut().for_each(|workspace| workspace.spares.age());
-        let refresher = |workspace| Refresher::new(&self.tree, &self.flips, self.metric, workspace);
-        let mut refreshers: Vec<_> =
-            self.workspaces.iter_mut().take(jobs.len().max(1)).map(refresher).collect();
-        self.execution
-            .share(&mut refreshers, jobs.iter_mut(), |refresher, job| refresher.run(level, job));
-        for job in jobs {
-            self.tree.put_tiles(job.chunk, job.tiles);
+        let Self { tree, metric, execution, horizon, far, previous, flips, workspaces } = self;
+        let level = execution.level();
+        workspaces.resize_with(execution.threads(), Workspace::default);
+
+        let mut jobs = Jobs::new(tree, changes);
+        jobs.take_chunks(tree, previous);
+        let busy = workspaces.len().min(1 + changes.blocks().len() / BLOCKS_PER_THREAD);
+        execution.share(&mut workspaces[..busy], jobs.list.chunks_mut(8), |own, jobs| {
+            for job in jobs {
+                dispatch!(level, _ => edit::apply((tree, metric), job, &mut own.spares, &mut own.masks));
+            }
+        });
+        jobs.share_flips(tree, metric, flips);
+        if matches!(horizon, Horizon::Round(..)) {
+            jobs.add_stale(tree, horizon);
         }
+        jobs.take_chunks(tree, previous);
+
+        let update = Update { tree, flips, far, metric: *metric, horizon: *horizon };
+        let mut order = Vec::from_iter(&mut jobs.list);
+        let strips = strips(&mut order);
+        let busy = workspaces.iter_mut().take(strips.len().max(1));
+        let mut refreshers = Vec::from_iter(busy.map(|own| Refresher::new(update, own)));
+        execution.share(&mut refreshers, strips.into_iter(), |own, strip| own.run(level, strip));
+
+        jobs.finish(tree, previous);
+        workspaces.iter_mut().for_each(|own| own.spares.trim());
     }
 
     fn snapshot(&self) -> ExactField {
-        ExactField::new(self.tree.clone(), self.metric, self.execution.level())
+        ExactField::new(self.tree.clone(), self.far.clone(), self.metric, self.execution.level())
     }
 
     fn allocated_voxels(&self) -> usize {

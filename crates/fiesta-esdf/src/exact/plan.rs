@@ -1,11 +1,12 @@
-//! The first half of an update: store the new masks, and find the chunks that may change.
+//! Which chunks an update works on, and which flips are near each.
 
+use super::chunk::{Draft, Shared};
+use super::horizon::Horizon;
 use super::metric::{Class, Metric};
-use super::sites::Sites;
+use super::sites::{SiteChunk, Sites};
 use super::slots::{child, chunk_box, parent, slots};
-use super::tiles::Tiles;
 use super::tree::Tree;
-use fiesta_core::{BlockChange, BlockIndex, BlockStates, ChangeSet, UnknownSpace, VoxelBox};
+use fiesta_core::{BlockChange, BlockIndex, BlockTable, ChangeSet, VoxelBox};
 use hashbrown::HashMap;
 use std::ops::Range;
 
@@ -17,119 +18,121 @@ pub(super) struct Flip {
 }
 
 /// One chunk's share of an update.
+#[derive(Default)]
 pub(super) struct Job<'a> {
     pub chunk: BlockIndex,
-    pub tiles: Tiles,
+    pub draft: Draft,
     /// The slots whose states change, and how.
     pub edits: Vec<(usize, &'a BlockChange)>,
-    /// The flips that may be near enough to matter.
-    pub flips: Vec<Range<usize>>,
+    /// What the edits gave, until it is [shared](Jobs::share_flips).
+    pub flipped: Vec<Flip>,
+    pub sites: Option<SiteChunk>,
+    /// Among the update's flips: its own, and all that may be near enough to matter.
+    pub own: Range<usize>,
+    pub near: Vec<Range<usize>>,
 }
 
+/// The version of each chunk from before the last update, if that changed it.
+pub(super) type Previous = HashMap<BlockIndex, Shared>;
+
 #[derive(Default)]
-struct Jobs<'a> {
-    list: Vec<Job<'a>>,
-    positions: HashMap<BlockIndex, usize>,
+pub(super) struct Jobs<'a> {
+    pub list: Vec<Job<'a>>,
+    positions: BlockTable,
+    taken: usize,
 }
 
 impl<'a> Jobs<'a> {
-    #[inline]
+    /// A job for each chunk that has a change within the bounds.
+    pub fn new(tree: &Tree, changes: &'a ChangeSet) -> Self {
+        let mut jobs = Self::default();
+        let (first, last) = (tree.bounds.min().block(), tree.bounds.max().block());
+        let blocks = VoxelBox::new(first.to_array().into(), last.to_array().into());
+        for (block, change) in changes.blocks() {
+            if blocks.contains(block.to_array().into()) {
+                let (chunk, slot) = parent(block);
+                let edits = &mut jobs.of(chunk).edits;
+                edits.reserve(if edits.is_empty() { 32 } else { 0 });
+                edits.push((slot, change));
+            }
+        }
+        jobs
+    }
+
+    #[inline(always)]
     fn of(&mut self, chunk: BlockIndex) -> &mut Job<'a> {
-        let position = *self.positions.entry(chunk).or_insert_with(|| {
-            let (edits, flips) = (Vec::with_capacity(32), Vec::with_capacity(32));
-            self.list.push(Job { chunk, tiles: Tiles::NONE, edits, flips });
-            self.list.len() - 1
-        });
+        let position = self.positions.get_or_insert(chunk, self.list.len());
+        if position == self.list.len() {
+            self.list.push(Job { chunk, ..Job::default() });
+        }
         &mut self.list[position]
     }
-}
 
-/// Leaves the tree with the new foreground and without the jobs' tiles, and `flips` with the
-/// voxels that changed class.
-pub(super) fn prepare<'a>(
-    tree: &mut Tree,
-    metric: &Metric,
-    changes: &'a ChangeSet,
-    flips: &mut Vec<Flip>,
-) -> Vec<Job<'a>> {
-    let mut jobs = Jobs::default();
-    let (first, last) = (tree.bounds.min().block(), tree.bounds.max().block());
-    let blocks = VoxelBox::new(first.to_array().into(), last.to_array().into());
-    for (block, change) in
-        changes.blocks().filter(|(block, _)| blocks.contains(block.to_array().into()))
-    {
-        let (chunk, slot) = parent(block);
-        jobs.of(chunk).edits.push((slot, change));
+    /// Moves to each job that lacks it its chunk.
+    pub fn take_chunks(&mut self, tree: &mut Tree, previous: &mut Previous) {
+        for job in &mut self.list[self.taken..] {
+            job.draft.current = tree.take_chunk(job.chunk);
+            job.draft.previous = previous.remove(&job.chunk).unwrap_or_default();
+        }
+        self.taken = self.list.len();
     }
-    flips.clear();
-    let mut groups = Vec::new();
-    for job in &jobs.list {
-        let start = flips.len();
-        groups.extend(
-            store_foreground(tree, metric, job, flips).map(|bounds| (start..flips.len(), bounds)),
-        );
-    }
-    for (group, bounds) in groups {
-        for (key, region, near) in tree.regions_in(bounds.grown(metric.cap.isqrt())) {
-            let Some(region) = region else { continue };
-            for slot in slots(near & region.with_tiles) {
-                let chunk = child(key, slot);
-                if squared_gap(&chunk_box(chunk), &bounds) <= i32::from(region.reach[slot]) {
-                    jobs.of(chunk).flips.push(group.clone());
+
+    /// Leaves the tree with the new foreground and `flips` with the voxels that changed class, and
+    /// gives a job to each chunk that those may change.
+    pub fn share_flips(&mut self, tree: &mut Tree, metric: &Metric, flips: &mut Vec<Flip>) {
+        flips.clear();
+        let mut groups = Vec::new();
+        for job in &mut self.list {
+            let Some(sites) = job.sites.take() else { continue };
+            tree.set_sites(job.chunk, sites);
+            job.own = flips.len()..flips.len() + job.flipped.len();
+            let bounds = job.flipped.iter().map(Flip::bounds).reduce(|all, one| all.union(&one));
+            groups.extend(bounds.map(|bounds| (job.own.clone(), bounds)));
+            flips.extend(std::mem::take(&mut job.flipped));
+        }
+        for (group, bounds) in groups {
+            for (key, region, near) in tree.regions_in(bounds.grown(metric.cap.isqrt())) {
+                let Some(region) = region else { continue };
+                for slot in slots(near & region.with_tiles) {
+                    let chunk = child(key, slot);
+                    if squared_gap(&chunk_box(chunk), &bounds) <= i32::from(region.reach[slot]) {
+                        let near = &mut self.of(chunk).near;
+                        near.reserve(if near.is_empty() { 28 } else { 0 });
+                        near.push(group.clone());
+                    }
                 }
             }
         }
     }
-    for job in &mut jobs.list {
-        job.tiles = tree.take_tiles(job.chunk);
+
+    /// Gives a job to each chunk that has stale tiles within the horizon.
+    pub fn add_stale(&mut self, tree: &Tree, horizon: &Horizon) {
+        for (key, region) in tree.regions() {
+            for chunk in slots(region.with_stale).map(|slot| child(key, slot)) {
+                if horizon.holds(chunk) {
+                    self.of(chunk);
+                }
+            }
+        }
     }
-    jobs.list
+
+    /// Puts the chunks back, and keeps their former versions.
+    pub fn finish(self, tree: &mut Tree, previous: &mut Previous) {
+        previous.clear();
+        for Job { chunk, draft, .. } in self.list {
+            if draft.current.len() > 0 && draft.previous.len() > 0 {
+                previous.insert(chunk, draft.previous);
+            }
+            tree.put_chunk(chunk, draft.current);
+        }
+    }
 }
 
-/// Adds the job's flips, and gives the box round them.
-fn store_foreground(
-    tree: &mut Tree,
-    metric: &Metric,
-    job: &Job<'_>,
-    flips: &mut Vec<Flip>,
-) -> Option<VoxelBox> {
-    let start = flips.len();
-    let (stored, tiles) = (tree.sites(job.chunk), tree.tiles(job.chunk));
-    let mut masks = Vec::new();
-    for &(slot, change) in &job.edits {
-        let before = match metric.unknown {
-            UnknownSpace::Free
-                if (change.inserted | change.deleted | change.forgotten).is_empty() =>
-            {
-                continue;
-            }
-            // The sites have all that matters here, which spares reading the tile.
-            UnknownSpace::Free => stored
-                .and_then(|stored| stored.get(slot))
-                .map(|at| BlockStates::new(at.mask, at.mask)),
-            UnknownSpace::Obstacle => {
-                tiles.and_then(|tiles| tiles.tile(slot)).map(|tile| tile.states)
-            }
-        };
-        let (before, block) = (before.unwrap_or_default(), child(job.chunk, slot));
-        let after = metric.foreground(&tree.states_after(block, &before, change));
-        let (before, count) = (metric.foreground(&before), flips.len());
-        for (joined, mask) in
-            [(Class::Background, before & !after), (Class::Foreground, after & !before)]
-        {
-            flips.extend(Sites::new(mask).map(|sites| Flip { block, joined, sites }));
-        }
-        if flips.len() > count {
-            masks.reserve(job.edits.len() - masks.len());
-            masks.push((slot, after));
-        }
+impl Flip {
+    fn bounds(&self) -> VoxelBox {
+        let corner = |at: [u8; 3]| self.block.origin().offset(at.map(i32::from));
+        VoxelBox::new(corner(self.sites.low), corner(self.sites.high))
     }
-    tree.set_foreground(job.chunk, &masks);
-    let bounds = |flip: &Flip| {
-        let corner = |at: [u8; 3]| flip.block.origin().offset(at.map(i32::from));
-        VoxelBox::new(corner(flip.sites.low), corner(flip.sites.high))
-    };
-    flips[start..].iter().map(bounds).reduce(|all, one| all.union(&one))
 }
 
 /// The least squared distance between voxels of two boxes that are near each other.

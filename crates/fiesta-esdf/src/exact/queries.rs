@@ -1,12 +1,12 @@
 //! The queries on a snapshot of the exact engine.
 
-use super::field::ExactField;
+use super::field::{ExactField, View};
 use super::reader::{GROUP, Reader};
 use super::sources::find_sources;
 use fearless_simd::dispatch;
 use fiesta_core::{
-    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
-    Point3, Sample, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    BLOCK_VOXELS, BlockIndex, BlockStates, ClosestObstacle, DistanceField, Lattice,
+    Point3, Sample, State, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
 };
 
 impl DistanceField for ExactField {
@@ -29,21 +29,22 @@ impl DistanceField for ExactField {
     }
 
     fn block_states(&self, block: BlockIndex) -> BlockStates {
-        self.tree.tile(block).map(|tile| tile.states).unwrap_or_default()
+        self.tree.states(block).copied().unwrap_or_default()
+    }
+
+    fn state(&self, voxel: VoxelIndex) -> State {
+        self.tree.states(voxel.block()).map_or(State::Unknown, |it| it.state(voxel.place()))
     }
 
     fn voxel(&self, voxel: VoxelIndex) -> Voxel {
-        let state = self.state(voxel);
-        Voxel::new(state, Some(self.metric.metres(self.square(voxel), state)))
+        let (square, state) = dispatch!(self.level, _ => self.read(voxel));
+        Voxel::new(state, Some(self.metric.metres(square, state)))
     }
 
     fn block_distances(&self, block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS] {
-        let states = self.block_states(block);
-        let squares = self
-            .tree
-            .tile(block)
-            .map_or_else(|| self.search(block, BlockMask::FULL).0, |tile| tile.squares);
-        std::array::from_fn(|place| Some(self.metric.metres(squares[place], states.state(place))))
+        let View { states, tile } = self.view(block);
+        let tile = tile.cloned().unwrap_or_else(|| self.compute(block));
+        std::array::from_fn(|at| Some(self.metric.metres(tile.square(at), states.state(at))))
     }
 
     fn sample(&self, point: &Point3<f64>) -> Option<Sample> {
@@ -67,7 +68,7 @@ impl DistanceField for ExactField {
             return Some(ClosestObstacle::new(self.metric.lattice, voxel, voxel));
         }
         let (square, within, mut found) =
-            (self.square(voxel), BlockIndex::default().voxel(voxel.place()), Vec::new());
+            (self.read(voxel).0, BlockIndex::default().voxel(voxel.place()), Vec::new());
         let target = (voxel.block(), &VoxelBox::new(within, within));
         let (class, limit) = (self.metric.obstacles(), u32::from(square) + 1);
         dispatch!(self.level, simd => find_sources(simd, &self.tree, class, target, limit, &mut found));

@@ -1,60 +1,68 @@
 //! Sampling between voxel centres, with a memory of where the last point was.
 
-use super::field::ExactField;
-use super::kernels::Squares;
+use super::chunk::Chunk;
+use super::field::{ExactField, UNOBSERVED, View};
 use super::slots::{parent, slots};
-use super::tile::Tile;
-use super::tiles::TileChunk;
-
-use fiesta_core::{BlockIndex, Cell, Point3, Sample, State, Vector3, VoxelBox};
+use fiesta_core::{BlockIndex, Cell, Point3, Sample, State, Vector3, VoxelIndex, prefetch};
 
 /// No voxel is in this block or chunk.
 const NOWHERE: BlockIndex = BlockIndex::new(i32::MIN, 0, 0);
 
 /// Points that go through each stage together.
 pub(super) const GROUP: usize = 64;
+/// A map of fewer blocks stays in the processor's nearer caches.
+const CACHED_BLOCKS: usize = 1024;
 
 pub(super) struct Reader<'a> {
     field: &'a ExactField,
-    chunk: (BlockIndex, Option<&'a TileChunk>),
-    /// The last tile with each parity of coordinates, so that the blocks of one cell never clash.
-    tiles: [(BlockIndex, Option<&'a Tile>); 8],
-    /// For blocks that have no tile: how often each was asked for, and its squares once
-    /// that was often enough to compute them all.
-    unstored: [(BlockIndex, u8, Option<Box<Squares>>); 8],
+    chunk: (BlockIndex, Option<&'a Chunk>),
+    /// The last block with each parity of coordinates, so that the blocks of one cell never clash.
+    views: [(BlockIndex, View<'a>); 8],
+    /// The lowest block of the last cell that needed a search.
+    searched: BlockIndex,
 }
 
 impl<'a> Reader<'a> {
     #[inline(always)]
     pub fn new(field: &'a ExactField) -> Self {
-        Self {
-            field,
-            chunk: (NOWHERE, None),
-            tiles: [(NOWHERE, None); 8],
-            unstored: [const { (NOWHERE, 0, None) }; 8],
-        }
+        let views = [(NOWHERE, View { states: &UNOBSERVED, tile: None }); 8];
+        Self { field, chunk: (NOWHERE, None), views, searched: NOWHERE }
     }
 
     #[inline(always)]
-    fn tile(&mut self, block: BlockIndex) -> Option<&'a Tile> {
-        let (known, tile) = self.tiles[parity(block)];
-        if (known.x ^ block.x) | (known.y ^ block.y) | (known.z ^ block.z) == 0 {
-            tile
-        } else {
-            self.look_up(block)
+    fn view(&mut self, block: BlockIndex) -> View<'a> {
+        let (known, view) = self.views[parity(block)];
+        if same(known, block) {
+            return view;
         }
+        let (chunk, slot) = parent(block);
+        if !same(self.chunk.0, chunk) {
+            self.chunk = (chunk, self.field.tree.chunk(chunk));
+        }
+        let view = self.field.view_in(self.chunk.1, slot);
+        self.views[parity(block)] = (block, view);
+        view
     }
 
-    #[inline(never)]
-    fn look_up(&mut self, block: BlockIndex) -> Option<&'a Tile> {
-        let (chunk, slot) = parent(block);
-        if self.chunk.0 != chunk {
-            self.chunk = (chunk, self.field.tree.tiles(chunk));
+    /// Asks the processor for what scattered points will read, so that it waits for many at once.
+    #[inline(always)]
+    fn fetch(&mut self, lowest: &[[i32; GROUP]; 3], count: usize) {
+        let voxel = |at: usize| VoxelIndex::new(lowest[0][at], lowest[1][at], lowest[2][at]);
+        if self.field.tree.tile_count < CACHED_BLOCKS
+            || (1..count).filter(|&at| !same(voxel(at).block(), voxel(at - 1).block())).count() < count / 2
+        {
+            return;
         }
-        let tile = self.chunk.1.and_then(|chunk| chunk.tile(slot));
-        let tile = tile.or_else(|| self.field.unobserved_tile(block));
-        self.tiles[parity(block)] = (block, tile);
-        tile
+        let mut chunks = [None; GROUP];
+        for (at, found) in chunks.iter_mut().enumerate().take(count) {
+            let (chunk, slot) = parent(voxel(at).block());
+            *found = self.field.tree.chunk(chunk).inspect(|chunk| chunk.prefetch(slot));
+        }
+        for (at, chunk) in chunks.into_iter().enumerate().take(count) {
+            let View { states, tile } = self.field.view_in(chunk, parent(voxel(at).block()).1);
+            prefetch(states, 0);
+            tile.inspect(|tile| tile.prefetch_cell(voxel(at).place()));
+        }
     }
 
     #[inline(always)]
@@ -93,6 +101,7 @@ impl<'a> Reader<'a> {
             holder: (upper[0][at] | upper[1][at] << 1 | upper[2][at] << 2) as usize,
         };
 
+        self.fetch(&lowest, count);
         let (mut pairs, mut states, mut signs, mut others) =
             ([[0; GROUP]; 4], [State::Unknown; GROUP], [0.0f32; GROUP], 0);
         for at in 0..count {
@@ -143,66 +152,67 @@ impl<'a> Reader<'a> {
         let (place, holder) = (cell.lowest.place(), cell.corner(cell.holder));
         let mut pairs = [0; 4];
         let state = if place & place >> 1 & place >> 2 & 0o111 == 0 {
-            let tile = self.tile(cell.lowest.block())?;
-            let from = &tile.squares[place.min(0o666)..][..74];
+            let View { states, tile } = self.view(cell.lowest.block());
+            let tile = tile?;
             for (pair, at) in pairs.iter_mut().zip([0, 8, 64, 72]) {
-                *pair = u32::from(from[at]) | u32::from(from[at + 1]) << 16;
+                *pair = tile.pair(place + at);
             }
-            tile.states.state(holder.place())
+            states.state(holder.place())
         } else {
             for (row, pair) in pairs.iter_mut().enumerate() {
                 let (left, right) = (cell.corner(2 * row), cell.corner(2 * row + 1));
-                let first = self.tile(left.block())?;
-                let second = if place & 7 == 7 { self.tile(right.block())? } else { first };
-                *pair = u32::from(first.squares[left.place()])
-                    | u32::from(second.squares[right.place()]) << 16;
+                let first = self.view(left.block()).tile?;
+                *pair = if place & 7 == 7 {
+                    let second = self.view(right.block()).tile?.square(right.place());
+                    u32::from(first.square(left.place())) | u32::from(second) << 16
+                } else {
+                    first.pair(left.place())
+                };
             }
-            self.tile(holder.block())?.states.state(holder.place())
+            self.view(holder.block()).states.state(holder.place())
         };
         // No corner is more than √3 from the first. A capped square only understates the gap.
         (pairs[0] & 0xffff > 3).then_some((pairs, state))
     }
 
     /// The corners' distances and the point's state, wherever they are.
-    #[inline(never)]
+    #[inline(always)]
     fn corners(&mut self, cell: &Cell) -> ([f32; 8], State) {
-        let (field, mut distances, mut states) = (self.field, [0.0; 8], [State::Unknown; 8]);
-        let mut searched = 0u8;
+        let (field, mut squares, mut states) = (self.field, [0; 8], [State::Unknown; 8]);
+        let (mut missing, mut asked) = (0, 0u8);
         for number in 0..8 {
             let (voxel, block) = (cell.corner(number), cell.corner(number).block());
-            if let Some(tile) = self.tile(block) {
-                states[number] = tile.states.state(voxel.place());
-                distances[number] =
-                    field.metric.metres(tile.squares[voxel.place()], states[number]);
-            } else if searched >> number & 1 == 0 {
-                let (known, visits, whole) = &mut self.unstored[parity(block)];
-                if *known != block {
-                    (*known, *visits, *whole) = (block, 0, None);
-                }
-                *visits = visits.saturating_add(1);
-                let few;
-                let squares = if *visits <= VISITS_BEFORE_WHOLE {
-                    few = field
-                        .search(block, VoxelBox::new(cell.lowest, cell.corner(7)).mask_in(block));
-                    &few
-                } else {
-                    &**whole.get_or_insert_with(|| {
-                        Box::new(field.search(block, fiesta_core::BlockMask::FULL))
-                    })
-                };
-                for other in (number..8).filter(|&other| cell.corner(other).block() == block) {
-                    distances[other] =
-                        field.metric.metres(squares.0[cell.corner(other).place()], State::Unknown);
-                    searched |= 1 << other;
-                }
+            let mut view = self.view(block);
+            if view.tile.is_none() && asked >> parity(block) & 1 == 0 {
+                // A path that stays in a block will soon have paid for its whole tile.
+                let visits = if same(self.searched, cell.lowest.block()) { 4 } else { 1 };
+                (view.tile, asked) = (field.computed(block, visits), asked | 1 << parity(block));
+                self.views[parity(block)].1 = view;
             }
+            states[number] = view.states.state(voxel.place());
+            match view.tile {
+                Some(tile) => squares[number] = tile.square(voxel.place()),
+                None => missing |= 1 << number,
+            }
+        }
+        let mut found = [None; 2];
+        for number in slots(missing) {
+            let sites = field.metric.class(states[number]).other();
+            let all = found[sites as usize].get_or_insert_with(|| field.search(cell.lowest, sites));
+            (squares[number], self.searched) = (all[number], cell.lowest.block());
+        }
+        let mut distances = [0.0; 8];
+        for number in 0..8 {
+            distances[number] = field.metric.metres(squares[number], states[number]);
         }
         (distances, states[cell.holder])
     }
 }
 
-/// A search for a whole tile costs about as much as a few searches for one cell.
-const VISITS_BEFORE_WHOLE: u8 = 2;
+#[inline(always)]
+fn same(a: BlockIndex, b: BlockIndex) -> bool {
+    (a.x ^ b.x) | (a.y ^ b.y) | (a.z ^ b.z) == 0
+}
 
 #[inline(always)]
 fn parity(block: BlockIndex) -> usize {

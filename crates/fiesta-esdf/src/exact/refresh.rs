@@ -1,228 +1,234 @@
-//! The second half of an update: bring one chunk's tiles up to date.
+//! The last stage of an update: bring the tiles of a strip of chunks up to date.
 
-use super::assign::Assignment;
-use super::kernels::{Squares, lanes, load};
+use super::assign::{Assignment, Touched};
+use super::horizon::Horizon;
+use super::kernels::Squares;
 use super::metric::{Class, Metric};
 use super::plan::{Flip, Job};
-use super::search::{AFTER_LOSS, FROM_NOTHING, Search};
+use super::revise::Reviser;
+use super::search::Search;
 use super::slots::{child, slots};
-use super::sources::Source;
-use super::spares::Spares;
+use super::store::Store;
 use super::surface::buried;
-use super::tile::Tile;
-use super::tiles::Replacement;
+use super::sweep::{self, Sweep, Target};
+use super::tile::{Spares, Tile};
 use super::tree::Tree;
-use fearless_simd::{Level, dispatch, prelude::*, u16x32};
-use fiesta_core::{BlockIndex, BlockMask, BlockStates};
+use fearless_simd::{Level, Simd, dispatch};
+use fiesta_core::{BlockMask, UnknownSpace};
 
 /// A foreground whose squares were at most this is computed afresh, which is then the faster way.
 const SHALLOW: u16 = 9;
+/// A square is first guessed to have grown by this many voxels when a site has gone.
+const GROWTH: f32 = 2.0;
+/// No square is larger in a block that has both classes.
+const ACROSS_A_BLOCK: u16 = 3 * 7 * 7;
+
+pub fn knob(name: &'static str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
+static PAIRS: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| knob("PAIRS", 0));
 
 /// What one thread keeps between updates.
 #[derive(Default)]
 pub(super) struct Workspace {
     assignment: Assignment,
-    replacements: Vec<Replacement>,
+    sweep: Sweep,
     pub spares: Spares,
+    pub masks: Vec<(usize, BlockMask)>,
+}
+
+/// What all threads know of an update.
+#[derive(Clone, Copy)]
+pub(super) struct Update<'a> {
+    pub tree: &'a Tree,
+    pub flips: &'a [Flip],
+    pub far: &'a Tile,
+    pub metric: Metric,
+    pub horizon: Horizon,
 }
 
 /// One thread's state during an update.
 pub(super) struct Refresher<'a> {
-    tree: &'a Tree,
-    flips: &'a [Flip],
-    metric: Metric,
+    update: Update<'a>,
+    assignment: &'a mut Assignment,
+    sweep: &'a mut Sweep,
     search: Search<'a>,
-    workspace: &'a mut Workspace,
-    /// For each class, the squares of its voxels in the tile in hand, and 0 for the others.
-    squares: [Squares; 2],
-    /// The old squares plus one, lowered by the sites that have gone.
-    gone: Squares,
-    passed: Vec<(Class, Source<'a>)>,
+    reviser: Reviser<'a>,
+    store: Store<'a>,
+    squares: Squares,
+    /// For each chunk of the strip: what flips can change, and the tiles that have no old squares.
+    work: Vec<(Touched, u64)>,
+    targets: Vec<Target>,
 }
 
 impl<'a> Refresher<'a> {
-    pub fn new(
-        tree: &'a Tree,
-        flips: &'a [Flip],
-        metric: Metric,
-        workspace: &'a mut Workspace,
-    ) -> Self {
-        let (search, blank) = (Search::new(tree, metric.cap), Squares::filled(0));
-        let squares = [blank.clone(), blank.clone()];
-        Self { tree, flips, metric, search, workspace, squares, gone: blank, passed: Vec::new() }
+    pub fn new(update: Update<'a>, workspace: &'a mut Workspace) -> Self {
+        let (cap, Workspace { assignment, sweep, spares, .. }) = (update.metric.cap, workspace);
+        Self {
+            update,
+            assignment,
+            sweep,
+            search: Search::new(update.tree, cap),
+            reviser: Reviser::new(update.flips, cap),
+            store: Store { spares, far: update.far, cap, old: Squares::filled(0) },
+            squares: Squares::filled(0),
+            work: Vec::new(),
+            targets: Vec::new(),
+        }
     }
 
-    pub fn run(&mut self, level: Level, job: &mut Job<'_>) {
-        dispatch!(level, simd => self.refresh_chunk(simd, job));
-        job.tiles.replace(&mut self.workspace.replacements, &mut self.workspace.spares);
+    pub fn run(&mut self, level: Level, strip: &mut [&mut Job<'_>]) {
+        dispatch!(level, simd => self.find_work(simd, strip));
+        for class in Class::BOTH {
+            let left = self.choose_targets(strip, class);
+            self.sweep_targets(level, strip, class);
+            for (number, (job, tiles)) in strip.iter_mut().zip(left).enumerate() {
+                if tiles != 0 {
+                    let fresh = self.work[number].1;
+                    dispatch!(level, simd => self.one_by_one(simd, job, class, [tiles, fresh]));
+                }
+            }
+        }
     }
 
     #[inline(always)]
-    fn refresh_chunk<S: Simd>(&mut self, simd: S, job: &Job<'_>) {
-        let chunk = job.tiles.get();
-        self.workspace.assignment.make(simd, job, self.flips);
-        let touched = self.workspace.assignment.touched;
-        let (mut edits, mut todo) = ([None; 64], touched[0] | touched[1]);
-        for &(slot, change) in &job.edits {
-            edits[slot] = Some(change);
-            todo |= 1 << slot;
-        }
-        let tile_in = |slot| chunk.and_then(|chunk| chunk.tile(slot));
-        let mut ahead = slots(todo);
-        ahead.next().and_then(tile_in).inspect(|tile| tile.prefetch());
-        for slot in slots(todo) {
-            ahead.next().and_then(tile_in).inspect(|tile| tile.prefetch());
-            let (block, old) = (child(job.chunk, slot), tile_in(slot));
-            let before = old.map(|tile| tile.states).unwrap_or_default();
-            let states =
-                edits[slot].map_or(before, |change| self.tree.states_after(block, &before, change));
-            if states.observed().is_empty() {
-                self.workspace.replacements.extend(old.map(|_| Replacement {
-                    slot,
-                    tile: None,
-                    reach: [0; 2],
-                }));
+    fn find_work<S: Simd>(&mut self, simd: S, strip: &mut [&mut Job<'_>]) {
+        self.work.clear();
+        for job in strip {
+            let (touched, stale) = (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
+            if self.update.horizon.holds(job.chunk) {
+                if stale != 0 {
+                    job.draft.edit(self.store.spares).stale = 0;
+                }
+                self.work.push((touched, stale));
                 continue;
             }
-            let mut reach =
-                chunk.map_or([0; 2], |chunk| [chunk.reach[0][slot], chunk.reach[1][slot]]);
-            let foreground = self.metric.foreground(&states);
-            let mut renewed = [false; 2];
-            for class in Class::BOTH {
-                let side = class as usize;
-                renewed[side] = match old {
-                    Some(_) if touched[side] >> slot & 1 == 0 => false,
-                    Some(old) if class == Class::Background || reach[side] > SHALLOW => {
-                        self.revise(simd, (block, slot), old, class)
-                    }
-                    _ => self.compute(simd, block, class, &foreground),
+            if touched.of(Class::Background) | touched.of(Class::Foreground) != 0 {
+                job.draft.edit(self.store.spares).make_stale(u64::MAX);
+            }
+            self.work.push((Touched::default(), 0));
+        }
+    }
+
+    /// Lists the tiles that are better swept, and returns the others of each chunk.
+    fn choose_targets(&mut self, strip: &[&mut Job<'_>], class: Class) -> Vec<u64> {
+        let Metric { cap, unknown, .. } = self.update.metric;
+        let mut left = Vec::from_iter(self.work.iter().map(|(it, fresh)| it.of(class) | fresh));
+        self.targets.clear();
+        // Measured obstacles are thin, so most of their squares need no more than a look at the bits.
+        if class == Class::Foreground && unknown == UnknownSpace::Free {
+            return left;
+        }
+        let pairs: u32 = self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
+        if pairs < *PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
+            return left;
+        }
+        for (number, (job, (touched, fresh))) in strip.iter().zip(&self.work).enumerate() {
+            let sites = self.update.tree.sites(job.chunk).map_or(0, |sites| sites.present);
+            for slot in slots(left[number]) {
+                let reach = job.draft.get().reach[class as usize][slot];
+                let limit = match (fresh >> slot & 1, touched.lost[class as usize] >> slot & 1) {
+                    (0, 0) => reach + 1,
+                    (0, _) => (f32::from(reach).sqrt() + GROWTH).powi(2) as u16 + 1,
+                    _ if sites >> slot & 1 != 0 => ACROSS_A_BLOCK + 1,
+                    _ => sweep::FIRST_LIMIT,
                 };
-                if renewed[side] {
-                    reach[side] = self.squares[side].largest(simd);
-                }
-            }
-            if renewed != [false; 2] || states != before {
-                self.store(simd, (slot, reach), old, &states, renewed);
-            }
-        }
-    }
-
-    /// Computes a class's squares from nothing.
-    #[inline(always)]
-    fn compute<S: Simd>(
-        &mut self,
-        simd: S,
-        block: BlockIndex,
-        class: Class,
-        foreground: &BlockMask,
-    ) -> bool {
-        let (members, wanted, margin) = match class {
-            Class::Background => (!*foreground, !*foreground, FROM_NOTHING),
-            Class::Foreground => (*foreground, buried(self.tree, block, foreground), AFTER_LOSS),
-        };
-        let squares = &mut self.squares[class as usize];
-        for half in 0..16 {
-            squares.set(half, lanes(simd, &members, half).to_vector().bitcast::<u16x32<S>>() & 1);
-        }
-        self.search.run(simd, (block, class.other()), &wanted, margin, squares);
-        true
-    }
-
-    /// Gets a class's squares from the old ones and the nearby flips. Returns `false`, and leaves
-    /// them undefined, if no flip matters.
-    #[inline(always)]
-    fn revise<S: Simd>(
-        &mut self,
-        simd: S,
-        (block, slot): (BlockIndex, usize),
-        old: &Tile,
-        class: Class,
-    ) -> bool {
-        let (squares, gone, cap) =
-            (&mut self.squares[class as usize], &mut self.gone, self.metric.cap);
-        let foreground = self.metric.foreground(&old.states);
-        let members = if class == Class::Foreground { foreground } else { !foreground };
-        for half in 0..16 {
-            let values = load(simd, &old.squares, half)
-                & lanes(simd, &members, half).to_vector().bitcast::<u16x32<S>>();
-            squares.set(half, values);
-            gone.set(half, (values + 1).min(cap));
-        }
-
-        // All tests come first, with no branch on their results, so that they overlap.
-        self.passed.clear();
-        let mut lost_any = false;
-        for (joined, tile) in [(class.other(), &*squares), (class, &*gone)] {
-            for (group, near) in self.workspace.assignment.near(simd, joined, slot) {
-                for at in slots(near) {
-                    let flip = &self.flips[group.positions[at % 64] as usize];
-                    let source = Source::new(&flip.sites, flip.block, block);
-                    let passes = tile.may_lower(simd, &source);
-                    lost_any |= passes & (joined == class);
-                    self.passed.push((joined, source));
-                    self.passed.truncate(self.passed.len() - usize::from(!passes));
+                if limit.min(cap) <= sweep::LARGEST_LIMIT {
+                    let block = child(job.chunk, slot);
+                    self.targets.push(Target { block, limit: limit.min(cap), owner: (number, slot) });
+                    left[number] &= !(1 << slot);
                 }
             }
         }
-        for (joined, source) in &self.passed {
-            if *joined == class { &mut *gone } else { &mut *squares }.lower(simd, source, u8::MAX);
-        }
-        if lost_any {
-            // A voxel is lost if a site that has gone was as near as its nearest. A tie counts as
-            // lost: the search finds the other site again.
-            let mut planes = [0; 8];
-            for half in 0..16 {
-                let values = squares.get(simd, half);
-                let lost = values.simd_eq(gone.get(simd, half)) & values.simd_ne(cap);
-                planes[half / 2] |= lost.to_bitmask() << (half % 2 * 32);
-            }
-            self.search.run(
-                simd,
-                (block, class.other()),
-                &BlockMask::from_planes(planes),
-                AFTER_LOSS,
-                squares,
-            );
-        }
-        !self.passed.is_empty()
+        left
     }
 
-    /// Joins the renewed classes with the old tile's others, and keeps the result if it differs.
+    /// Sweeps until each target's squares are below its limit, or that is the cap.
+    fn sweep_targets(&mut self, level: Level, strip: &mut [&mut Job<'_>], class: Class) {
+        let (cap, mut open) = (self.update.metric.cap, Vec::new());
+        while !self.targets.is_empty() {
+            let mut sink = Swept { strip, store: &mut self.store, class, open: &mut open };
+            let sites = (self.update.tree, class.other());
+            self.sweep.run(level, sites, &self.targets, &mut sink);
+            self.targets.clear();
+            for target in open.drain(..) {
+                let limit = target.limit.saturating_mul(3).max(64).min(cap);
+                if limit <= sweep::LARGEST_LIMIT {
+                    self.targets.push(Target { limit, ..target });
+                    continue;
+                }
+                let (job, tile) = (&mut strip[target.owner.0], 1 << target.owner.1);
+                dispatch!(level, simd => self.one_by_one(simd, job, class, [tile, tile]));
+            }
+        }
+    }
+
     #[inline(always)]
-    fn store<S: Simd>(
+    fn one_by_one<S: Simd>(
         &mut self,
         simd: S,
-        (slot, reach): (usize, [u16; 2]),
-        old: Option<&Tile>,
-        states: &BlockStates,
-        renewed: [bool; 2],
+        job: &mut Job<'_>,
+        class: Class,
+        [tiles, fresh]: [u64; 2],
     ) {
-        // Where the first has 0, the voxel is of the other class, and the second has its square.
-        let before = old.map_or(&self.gone.0, |old| &old.squares);
-        let [background, foreground] = &self.squares;
-        let (first, second) = match renewed {
-            [true, true] => (&background.0, &foreground.0),
-            [true, false] => (&background.0, before),
-            [false, true] => (&foreground.0, before),
-            [false, false] => (before, before),
-        };
-        let mut differences = u16x32::splat(simd, 0);
-        let tile = self.workspace.spares.fill(
-            #[inline(always)]
-            |tile| {
-                tile.states = *states;
-                for half in 0..16 {
-                    let values = load(simd, first, half);
-                    let values = values.simd_eq(0).select(load(simd, second, half), values);
-                    differences |= values ^ load(simd, before, half);
-                    values.store_slice(&mut tile.squares[half * 32..][..32]);
+        let Update { tree, flips, far, metric, .. } = self.update;
+        let (mut ahead, mut assigned) = (slots(tiles).skip(1), false);
+        for slot in slots(tiles) {
+            let (block, chunk) = (child(job.chunk, slot), job.draft.get());
+            let Some(states) = chunk.states(slot) else { continue };
+            let (foreground, reach) = (metric.foreground(states), chunk.reach[class as usize][slot]);
+            if class == Class::Background {
+                let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
+                next.inspect(|tile| tile.prefetch());
+            } else if reach <= 1 && buried(tree, block, &foreground).is_empty() {
+                // The background's turn has left every square of it at 1.
+                if reach != u16::from(!foreground.is_empty()) {
+                    job.draft.edit(self.store.spares).reach[1][slot] = reach ^ 1;
                 }
-            },
-        );
-        if old.is_some_and(|old| old.states == *states) && differences.simd_eq(0).all_true() {
-            self.workspace.spares.give_back(tile);
-        } else {
-            self.workspace.replacements.push(Replacement { slot, tile: Some(tile), reach });
+                continue;
+            }
+            if fresh >> slot & 1 != 0 || class == Class::Foreground && reach <= SHALLOW {
+                self.search.whole(simd, (block, class), &foreground, &mut self.squares);
+            } else {
+                if !std::mem::replace(&mut assigned, true) {
+                    self.assignment.make(simd, (job, flips), (class, tiles & !fresh));
+                }
+                let own = flips[job.own.clone()].iter().filter(|flip| flip.block == block);
+                let before = own.fold(foreground, |all, flip| all ^ flip.sites.mask);
+                let members = if class == Class::Foreground { before } else { !before };
+                chunk.tiles[slot].as_ref().unwrap_or(far).read(simd, &mut self.squares);
+                let tools = (&*self.assignment, &mut self.search);
+                if !self.reviser.revise(simd, tools, (block, slot), (class, &members), &mut self.squares) {
+                    continue;
+                }
+            }
+            let largest = self.squares.largest(simd);
+            self.store.put(simd, (&mut job.draft, slot), class, (&mut self.squares, largest));
         }
+    }
+}
+
+/// Takes the tiles of a sweep.
+struct Swept<'a, 'b, 'c, 'd> {
+    strip: &'a mut [&'b mut Job<'c>],
+    store: &'a mut Store<'d>,
+    class: Class,
+    /// The targets whose limits were too small.
+    open: &'a mut Vec<Target>,
+}
+
+impl sweep::Sink for Swept<'_, '_, '_, '_> {
+    #[inline(always)]
+    fn expect(&self, Target { owner: (number, slot), .. }: &Target) {
+        self.strip[*number].draft.get().tiles[*slot].as_ref().inspect(|tile| tile.prefetch());
+    }
+
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, simd: S, target: &Target, squares: &mut Squares) {
+        let (largest, (number, slot)) = (squares.largest(simd), target.owner);
+        if largest == target.limit && largest < self.store.cap {
+            return self.open.push(*target);
+        }
+        self.store.put(simd, (&mut self.strip[number].draft, slot), self.class, (squares, largest));
     }
 }

@@ -7,6 +7,7 @@ use super::kernels::{Squares, lanes};
 use super::metric::Class;
 use super::probes::{PROBES, Probes};
 use super::sources::{Source, find_sources, radius};
+use super::surface::buried;
 use super::tree::Tree;
 use fearless_simd::{prelude::*, u16x32};
 use fiesta_core::{BlockIndex, BlockMask};
@@ -17,7 +18,7 @@ const MOST_PROBED: usize = 3 * PROBES;
 /// How far, in voxels, a distance is first guessed to have grown when its site has gone.
 pub(super) const AFTER_LOSS: f32 = 1.5;
 /// How far a search first looks when nothing is known.
-pub(super) const FROM_NOTHING: f32 = 12.0;
+const FROM_NOTHING: f32 = 12.0;
 
 pub(super) struct Search<'a> {
     tree: &'a Tree,
@@ -28,6 +29,25 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(tree: &'a Tree, cap: u16) -> Self {
         Self { tree, cap, found: Vec::with_capacity(32) }
+    }
+
+    /// Gives the voxels of one class of a block their squares, and the others 0.
+    #[inline(always)]
+    pub fn whole<S: Simd>(
+        &mut self,
+        simd: S,
+        (block, class): (BlockIndex, Class),
+        foreground: &BlockMask,
+        squares: &mut Squares,
+    ) {
+        let (members, wanted, margin) = match class {
+            Class::Background => (!*foreground, !*foreground, FROM_NOTHING),
+            Class::Foreground => (*foreground, buried(self.tree, block, foreground), AFTER_LOSS),
+        };
+        for half in 0..16 {
+            squares.set(half, lanes(simd, &members, half).to_vector().bitcast::<u16x32<S>>() & 1);
+        }
+        self.run(simd, (block, class.other()), &wanted, margin, squares);
     }
 
     /// Gives each `wanted` voxel its square to the nearest voxel of class `sites`. Its value in

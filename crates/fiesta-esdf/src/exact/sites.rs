@@ -14,7 +14,7 @@ pub(super) struct Sites {
 
 impl Sites {
     /// `None` if the mask is empty.
-    #[inline]
+    #[inline(always)]
     pub fn new(mask: BlockMask) -> Option<Self> {
         let bounds = mask.bounds(BlockIndex::default())?;
         let [low, high] =
@@ -43,6 +43,7 @@ impl SiteChunk {
     }
 
     /// A copy in which some slots have new masks.
+    #[inline(always)]
     pub fn with(&self, masks: &[(usize, BlockMask)]) -> Self {
         let (mut new, mut present) = ([None; 64], self.present);
         for (slot, mask) in masks {
@@ -50,10 +51,12 @@ impl SiteChunk {
             present = present & !(1 << slot) | u64::from(!mask.is_empty()) << slot;
         }
         let mut sites = Vec::with_capacity(present.count_ones() as usize);
-        let sites_in = |slot: usize| {
-            new[slot].map_or_else(|| self.get(slot).copied(), |mask| Sites::new(*mask))
-        };
-        sites.extend(slots(present).filter_map(sites_in));
+        for slot in slots(present) {
+            match new[slot] {
+                Some(mask) => sites.extend(Sites::new(*mask)),
+                None => sites.extend(self.get(slot)),
+            }
+        }
         Self { present, sites }
     }
 

@@ -2,7 +2,7 @@
 
 use super::gaps::Gaps;
 use super::metric::Class;
-use super::sites::Sites;
+use super::sites::{SiteChunk, Sites};
 use super::slots::{child, slots};
 use super::tree::Tree;
 use fearless_simd::Simd;
@@ -25,6 +25,14 @@ impl<'a> Source<'a> {
     pub fn new(sites: &'a Sites, block: BlockIndex, tile: BlockIndex) -> Self {
         let offset = [(block.x - tile.x) * 8, (block.y - tile.y) * 8, (block.z - tile.z) * 8];
         Self { sites, inverted: false, offset }
+    }
+
+    /// A slot of a chunk, placed relative to a voxel that is `from` the chunk's origin.
+    #[inline(always)]
+    pub fn of(chunk: Option<&'a SiteChunk>, slot: usize, inverted: bool, from: [i32; 3]) -> Self {
+        let VoxelIndex { x, y, z } = child(BlockIndex::default(), slot).origin();
+        let sites = chunk.and_then(|chunk| chunk.get(slot)).unwrap_or(&NO_SITES);
+        Self { sites, inverted, offset: [x - from[0], y - from[1], z - from[2]] }
     }
 
     #[inline(always)]
@@ -95,8 +103,7 @@ pub(super) fn find_sources<'a, S: Simd>(
                 (area.min().offset(shift).to_array(), area.max().offset(shift).to_array());
             let near = Gaps::new(simd, low, high).within(limit.saturating_sub(1) as u16);
             for slot in slots(present & near) {
-                let sites = stored.and_then(|stored| stored.get(slot)).unwrap_or(&NO_SITES);
-                let source = Source { inverted, ..Source::new(sites, child(chunk, slot), tile) };
+                let source = Source::of(stored, slot, inverted, shift);
                 let ((low, high), mut gap) = (source.bounds(), 0);
                 for axis in 0..3 {
                     gap += (low[axis] - max[axis]).max(min[axis] - high[axis]).max(0).pow(2) as u32;

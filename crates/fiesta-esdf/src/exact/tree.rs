@@ -4,10 +4,10 @@
 //! the table of regions, an update copies only the paths to what it changes, and a search for
 //! nearby blocks skips empty space 32 or 128 voxels at a time.
 
+use super::chunk::{Chunk, Shared};
 use super::sites::SiteChunk;
 use super::slots::{child, chunk_of, parent, slots, slots_between};
-use super::tile::{ARC_BYTES, Tile};
-use super::tiles::{TileChunk, Tiles};
+use super::tile::ARC_BYTES;
 use fiesta_core::{
     BlockChange, BlockIndex, BlockMask, BlockStates, BlockStore, SpatialIndex, VoxelBox,
 };
@@ -15,10 +15,11 @@ use std::sync::Arc;
 
 #[derive(Clone)]
 pub(super) struct Region {
-    pub tiles: [Tiles; 64],
+    pub chunks: [Shared; 64],
     pub sites: [Option<Arc<SiteChunk>>; 64],
-    /// The slots that have tiles, and those that have sites.
+    /// The slots that have current tiles, those that have stale ones, and those that have sites.
     pub with_tiles: u64,
+    pub with_stale: u64,
     pub with_sites: u64,
     /// The largest reach in each chunk.
     pub reach: [u16; 64],
@@ -43,9 +44,10 @@ impl<I: SpatialIndex> Regions for BlockStore<Arc<Region>, I> {
     fn make(&mut self, key: BlockIndex) -> Option<&mut Region> {
         let empty = || {
             Arc::new(Region {
-                tiles: [Tiles::NONE; 64],
+                chunks: [Shared::NONE; 64],
                 sites: [const { None }; 64],
                 with_tiles: 0,
+                with_stale: 0,
                 with_sites: 0,
                 reach: [0; 64],
             })
@@ -74,7 +76,6 @@ pub(super) struct Tree {
     regions: Box<dyn Regions>,
     pub bounds: VoxelBox,
     pub tile_count: usize,
-    chunk_bytes: usize,
 }
 
 impl Clone for Tree {
@@ -86,19 +87,19 @@ impl Clone for Tree {
 impl Tree {
     pub fn new<I: SpatialIndex>(index: &I) -> Self {
         let regions = BlockStore::<Arc<Region>, I>::new(index.for_regions());
-        Self { regions: Box::new(regions), bounds: index.bounds(), tile_count: 0, chunk_bytes: 0 }
+        Self { regions: Box::new(regions), bounds: index.bounds(), tile_count: 0 }
     }
 
     #[inline]
-    pub fn tiles(&self, chunk: BlockIndex) -> Option<&TileChunk> {
+    pub fn chunk(&self, chunk: BlockIndex) -> Option<&Chunk> {
         let (region, slot) = parent(chunk);
-        self.regions.get(region)?.tiles[slot].get()
+        Some(self.regions.get(region)?.chunks[slot].get())
     }
 
     #[inline]
-    pub fn tile(&self, block: BlockIndex) -> Option<&Tile> {
+    pub fn states(&self, block: BlockIndex) -> Option<&BlockStates> {
         let (chunk, slot) = parent(block);
-        self.tiles(chunk)?.tile(slot)
+        self.chunk(chunk)?.states(slot)
     }
 
     #[inline]
@@ -131,47 +132,41 @@ impl Tree {
         BlockStates::new(after.observed() & inside, after.occupied() & inside)
     }
 
-    /// Takes a chunk's tiles out, for a thread to work on.
-    pub fn take_tiles(&mut self, chunk: BlockIndex) -> Tiles {
+    /// Takes a chunk out, for a thread to work on.
+    pub fn take_chunk(&mut self, chunk: BlockIndex) -> Shared {
         let (region, slot) = parent(chunk);
-        let Some(region) = self.regions.make(region) else { return Tiles::NONE };
-        let tiles = std::mem::replace(&mut region.tiles[slot], Tiles::NONE);
-        self.tile_count -= tiles.len();
-        self.chunk_bytes -= tiles.memory_bytes();
-        tiles
+        let Some(region) = self.regions.make(region) else { return Shared::NONE };
+        let taken = std::mem::take(&mut region.chunks[slot]);
+        self.tile_count -= taken.len();
+        taken
     }
 
-    /// Puts them back, and drops a region that is left with nothing.
-    pub fn put_tiles(&mut self, chunk: BlockIndex, tiles: Tiles) {
-        let (key, slot) = parent(chunk);
+    /// Puts it back.
+    pub fn put_chunk(&mut self, key: BlockIndex, chunk: Shared) {
+        let (key, slot) = parent(key);
         let Some(region) = self.regions.make(key) else { return };
-        self.tile_count += tiles.len();
-        self.chunk_bytes += tiles.memory_bytes();
-        region.reach[slot] = tiles.reach();
-        region.with_tiles = region.with_tiles & !(1 << slot) | u64::from(tiles.len() > 0) << slot;
-        if tiles.len() > 0 {
-            region.tiles[slot] = tiles;
-        } else if region.with_tiles | region.with_sites == 0 {
+        let Chunk { present, stale, .. } = *chunk.get();
+        self.tile_count += chunk.len();
+        region.reach[slot] = chunk.reach();
+        region.with_tiles = region.with_tiles & !(1 << slot) | u64::from(present != stale) << slot;
+        region.with_stale = region.with_stale & !(1 << slot) | u64::from(stale != 0) << slot;
+        if present != 0 {
+            region.chunks[slot] = chunk;
+        } else if region.with_tiles | region.with_stale | region.with_sites == 0 {
             self.regions.remove(key);
         }
     }
 
-    /// Sets the foreground of some slots of a chunk.
-    pub fn set_foreground(&mut self, chunk: BlockIndex, masks: &[(usize, BlockMask)]) {
+    pub fn set_sites(&mut self, chunk: BlockIndex, sites: SiteChunk) {
         let (key, slot) = parent(chunk);
-        if masks.is_empty() {
-            return;
-        }
         let Some(region) = self.regions.make(key) else { return };
-        let old = region.sites[slot].take();
-        let new = old.as_deref().unwrap_or(&SiteChunk::default()).with(masks);
-        self.chunk_bytes -= old.map_or(0, |old| old.memory_bytes());
-        region.with_sites &= !(1 << slot);
-        if new.present != 0 {
-            self.chunk_bytes += new.memory_bytes();
-            region.with_sites |= 1 << slot;
-            region.sites[slot] = Some(Arc::new(new));
-        }
+        let any = sites.present != 0;
+        region.with_sites = region.with_sites & !(1 << slot) | u64::from(any) << slot;
+        region.sites[slot] = any.then(|| Arc::new(sites));
+    }
+
+    pub fn regions(&self) -> impl Iterator<Item = (BlockIndex, &Region)> {
+        self.regions.keys().into_iter().filter_map(|key| Some((key, self.regions.get(key)?)))
     }
 
     /// Every region that `area` reaches into, with the slots of the chunks that it reaches.
@@ -204,11 +199,15 @@ impl Tree {
             .keys()
             .into_iter()
             .flat_map(|key| (0..64).map(move |slot| child(key, slot)));
-        let present = |chunk| self.tiles(chunk).map_or(0, |tiles| tiles.present);
+        let present = |chunk| self.chunk(chunk).map_or(0, |chunk| chunk.present);
         chunks.flat_map(|chunk| slots(present(chunk)).map(move |slot| child(chunk, slot))).collect()
     }
 
     pub fn memory_bytes(&self) -> usize {
-        self.regions.memory_bytes() + self.chunk_bytes
+        let of_region = |region: &Region| {
+            let sites = region.sites.iter().flatten().map(|sites| sites.memory_bytes());
+            region.chunks.iter().map(Shared::memory_bytes).chain(sites).sum::<usize>()
+        };
+        self.regions.memory_bytes() + self.regions().map(|it| of_region(it.1)).sum::<usize>()
     }
 }

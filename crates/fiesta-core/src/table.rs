@@ -1,0 +1,121 @@
+//! From blocks to their places in a list.
+
+use crate::BlockIndex;
+use hashbrown::HashMap;
+
+const NONE: u32 = u32::MAX;
+/// So many pages are remembered, by their coordinates: those in a box of 25 × 25 × 6 never clash.
+const REMEMBERED: usize = 1 << 12;
+/// A table of fewer pages is as fast without that.
+const FEW: usize = 8;
+
+/// A number for each of some blocks.
+///
+/// Neighbouring blocks share a page of 4³ numbers, so the look-ups of a frame, which go from block
+/// to block, stay in the processor's cache. It is hidden because it is only a faster hash table
+/// that several crates need, and changes with their tuning.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct BlockTable {
+    pages: Vec<Page>,
+    positions: HashMap<BlockIndex, u32>,
+    /// Guesses of `positions`, which spare most look-ups. A page is always at its guess, unless
+    /// another has taken that; and where there is no guess, there is no page.
+    guesses: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+struct Page {
+    key: BlockIndex,
+    numbers: [u32; 64],
+}
+
+impl BlockTable {
+    /// The block's number.
+    #[inline(always)]
+    pub fn get(&self, block: BlockIndex) -> Option<usize> {
+        let (key, slot) = locate(block);
+        let number = self.pages[self.find(key)?].numbers[slot];
+        (number != NONE).then_some(number as usize)
+    }
+
+    /// The block's number, which becomes `number` if it had none.
+    #[inline(always)]
+    pub fn get_or_insert(&mut self, block: BlockIndex, number: usize) -> usize {
+        let (key, slot) = locate(block);
+        let page = self.find(key).unwrap_or_else(|| self.add(key));
+        let stored = &mut self.pages[page].numbers[slot];
+        *stored = if *stored == NONE { number as u32 } else { *stored };
+        *stored as usize
+    }
+
+    /// Takes the block's number away.
+    pub fn remove(&mut self, block: BlockIndex) {
+        let (key, slot) = locate(block);
+        let Some(page) = self.find(key) else { return };
+        self.pages[page].numbers[slot] = NONE;
+        if self.pages[page].numbers == [NONE; 64] {
+            self.positions.remove(&key);
+            self.pages.swap_remove(page);
+            if let Some(moved) = self.pages.get(page).map(|page| page.key) {
+                self.note(moved, page);
+            }
+        }
+    }
+
+    /// Takes every number away, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.pages.clear();
+        self.positions.clear();
+        self.guesses.fill(NONE);
+    }
+
+    /// Bytes on the heap, as far as they depend on the blocks alone.
+    pub fn memory_bytes(&self) -> usize {
+        self.pages.len() * (size_of::<Page>() + 2 * size_of::<(BlockIndex, u32)>())
+    }
+
+    #[inline(always)]
+    fn find(&self, key: BlockIndex) -> Option<usize> {
+        match self.guesses.get(guess(key)) {
+            Some(&NONE) => None,
+            Some(&page) if self.pages.get(page as usize).is_some_and(|it| it.key == key) => {
+                Some(page as usize)
+            }
+            _ => self.look_up(key),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&self, key: BlockIndex) -> Option<usize> {
+        self.positions.get(&key).map(|&page| page as usize)
+    }
+
+    #[cold]
+    fn add(&mut self, key: BlockIndex) -> usize {
+        self.pages.push(Page { key, numbers: [NONE; 64] });
+        if self.guesses.is_empty() && self.pages.len() > FEW {
+            self.guesses = vec![NONE; REMEMBERED];
+            self.positions.iter().for_each(|(key, page)| self.guesses[guess(*key)] = *page);
+        }
+        self.note(key, self.pages.len() - 1);
+        self.pages.len() - 1
+    }
+
+    fn note(&mut self, key: BlockIndex, page: usize) {
+        self.positions.insert(key, page as u32);
+        if let Some(guess) = self.guesses.get_mut(guess(key)) {
+            *guess = page as u32;
+        }
+    }
+}
+
+#[inline(always)]
+fn locate(BlockIndex { x, y, z }: BlockIndex) -> (BlockIndex, usize) {
+    (BlockIndex::new(x >> 2, y >> 2, z >> 2), ((x & 3) | (y & 3) << 2 | (z & 3) << 4) as usize)
+}
+
+#[inline(always)]
+fn guess(BlockIndex { x, y, z }: BlockIndex) -> usize {
+    x.wrapping_add(y.wrapping_mul(25)).wrapping_add(z.wrapping_mul(625)) as usize % REMEMBERED
+}

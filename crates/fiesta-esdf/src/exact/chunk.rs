@@ -1,0 +1,178 @@
+//! The states and the tiles of 4³ blocks.
+
+use super::slots::slots;
+use super::tile::{ARC_BYTES, Spares, Tile};
+use fiesta_core::{BlockStates, prefetch};
+use std::sync::Arc;
+
+#[repr(C)]
+pub(super) struct Chunk {
+    /// The blocks that have an observed voxel.
+    pub present: u64,
+    /// Those of them whose squares are not kept, and are computed when a query asks.
+    pub stale: u64,
+    /// One for each set bit of `present`, in order.
+    states: Vec<BlockStates>,
+    /// The slots whose states differ from those of the version that this one was copied from.
+    edited: u64,
+    /// `None` where every square is the cap.
+    pub tiles: [Option<Tile>; 64],
+    /// For each class and tile, the largest square of a voxel of that class, or 0. Nothing farther
+    /// from the tile than this can change it.
+    pub reach: [[u16; 64]; 2],
+}
+
+static NO_CHUNK: Chunk = Chunk::new();
+
+impl Chunk {
+    const fn new() -> Self {
+        let (tiles, reach) = ([const { None }; 64], [[0; 64]; 2]);
+        Self { present: 0, stale: 0, states: Vec::new(), edited: 0, tiles, reach }
+    }
+
+    #[inline(always)]
+    fn rank(&self, slot: usize) -> usize {
+        (self.present & ((1 << slot) - 1)).count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn states(&self, slot: usize) -> Option<&BlockStates> {
+        (self.present >> slot & 1 != 0).then(|| &self.states[self.rank(slot)])
+    }
+
+    /// Asks the processor for what finds a slot's states and tile.
+    #[inline(always)]
+    pub fn prefetch(&self, slot: usize) {
+        prefetch(&self.present, 0);
+        prefetch(&self.stale, 0);
+        prefetch(&self.tiles[slot], 0);
+    }
+
+    /// Makes room for these slots' states.
+    pub fn reserve(&mut self, slots: u64) {
+        self.states.reserve_exact((slots & !self.present).count_ones() as usize);
+    }
+
+    /// A block that is new is stale.
+    #[inline(always)]
+    pub fn set_states(&mut self, slot: usize, states: &BlockStates) {
+        let (bit, rank) = (1 << slot, self.rank(slot));
+        self.edited |= bit;
+        match (self.present & bit != 0, !states.observed().is_empty()) {
+            (true, true) => self.states[rank] = *states,
+            (false, true) => {
+                self.states.insert(rank, *states);
+                (self.present, self.stale) = (self.present | bit, self.stale | bit);
+            }
+            (true, false) => {
+                self.states.remove(rank);
+                self.states.shrink_to(2 * self.states.len());
+                self.present &= !bit;
+                self.make_stale(bit);
+            }
+            (false, false) => {}
+        }
+    }
+
+    pub fn make_stale(&mut self, chosen: u64) {
+        for slot in slots(chosen & !self.stale) {
+            (self.tiles[slot], self.reach[0][slot], self.reach[1][slot]) = (None, 0, 0);
+        }
+        self.stale = (self.stale | chosen) & self.present;
+    }
+
+    /// Becomes a copy of `newer`, which was itself copied from this one, or from nothing.
+    #[inline(always)]
+    fn catch_up(&mut self, newer: &Self, spares: &mut Spares) {
+        let mut differing = 0;
+        for (slot, pair) in self.tiles.iter().zip(&newer.tiles).enumerate() {
+            let same = match pair {
+                (Some(old), Some(new)) => old.is(new),
+                (old, new) => old.is_none() && new.is_none(),
+            };
+            differing |= u64::from(!same) << slot;
+        }
+        for slot in slots(differing) {
+            self.tiles[slot].iter().chain(&newer.tiles[slot]).for_each(Tile::prefetch_count);
+        }
+        if self.present == newer.present {
+            for rank in slots(newer.edited & newer.present).map(|slot| newer.rank(slot)) {
+                self.states[rank] = newer.states[rank];
+            }
+        } else {
+            self.states.clear();
+            self.states.reserve_exact(newer.states.len());
+            self.states.extend_from_slice(&newer.states);
+        }
+        for slot in slots(differing) {
+            spares.give(std::mem::replace(&mut self.tiles[slot], newer.tiles[slot].clone()));
+        }
+        (self.present, self.stale, self.reach) = (newer.present, newer.stale, newer.reach);
+        self.edited = 0;
+    }
+}
+
+/// A chunk, if it has any block, shared with snapshots until it changes.
+#[derive(Clone, Default)]
+pub(super) struct Shared(Option<Arc<Chunk>>);
+
+impl Shared {
+    pub const NONE: Self = Self(None);
+
+    #[inline(always)]
+    pub fn get(&self) -> &Chunk {
+        self.0.as_deref().unwrap_or(&NO_CHUNK)
+    }
+
+    pub fn len(&self) -> usize {
+        self.get().present.count_ones() as usize
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        let tiles = self.get().tiles.iter().flatten().map(Tile::memory_bytes).sum::<usize>();
+        match self.len() {
+            0 => 0,
+            blocks => size_of::<Chunk>() + ARC_BYTES + blocks * size_of::<BlockStates>() + tiles,
+        }
+    }
+
+    /// The largest reach of any tile.
+    pub fn reach(&self) -> u16 {
+        self.get().reach.as_flattened().iter().copied().fold(0, u16::max)
+    }
+}
+
+/// A chunk during an update.
+///
+/// A caller usually holds the last snapshot, so the chunk must be copied before it is changed. But
+/// the version before that one is free again, and differs from it in few tiles. So two versions take
+/// turns, and the tiles that they share are never touched.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub current: Shared,
+    /// The version that `current` was copied from.
+    pub previous: Shared,
+}
+
+impl Draft {
+    #[inline(always)]
+    pub fn get(&self) -> &Chunk {
+        self.current.get()
+    }
+
+    #[inline(always)]
+    pub fn edit(&mut self, spares: &mut Spares) -> &mut Chunk {
+        if self.current.0.as_ref().is_none_or(|chunk| Arc::strong_count(chunk) > 1) {
+            self.copy(spares);
+        }
+        self.current.0.as_mut().and_then(Arc::get_mut).expect("nobody else holds it")
+    }
+
+    #[inline(never)]
+    fn copy(&mut self, spares: &mut Spares) {
+        let free = self.previous.0.take().filter(|chunk| Arc::strong_count(chunk) == 1);
+        let mut next = free.unwrap_or_else(|| Arc::new(Chunk::new()));
+        Arc::get_mut(&mut next).expect("nobody else holds it").catch_up(self.get(), spares);
+        self.previous = std::mem::replace(&mut self.current, Shared(Some(next)));
+    }
+}

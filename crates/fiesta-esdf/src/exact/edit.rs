@@ -1,0 +1,49 @@
+//! The first stage of an update: store one chunk's new states, and find the voxels that changed class.
+
+use super::metric::{Class, Metric};
+use super::plan::{Flip, Job};
+use super::sites::{SiteChunk, Sites};
+use super::slots::child;
+use super::tile::Spares;
+use super::tree::Tree;
+use fiesta_core::{BlockMask, BlockStates, prefetch};
+
+/// Changes are fetched this many ahead.
+const AHEAD: usize = 4;
+
+/// `masks` is scratch memory.
+#[inline(always)]
+pub(super) fn apply(
+    (tree, metric): (&Tree, &Metric),
+    job: &mut Job<'_>,
+    spares: &mut Spares,
+    masks: &mut Vec<(usize, BlockMask)>,
+) {
+    job.edits.iter().take(AHEAD).for_each(|(_, change)| prefetch(*change, 0));
+    let chunk = job.draft.edit(spares);
+    chunk.reserve(job.edits.iter().fold(0, |slots, (slot, _)| slots | 1 << slot));
+    masks.clear();
+    for (number, &(slot, change)) in job.edits.iter().enumerate() {
+        job.edits.get(number + AHEAD).inspect(|(_, change)| prefetch(*change, 0));
+        let block = child(job.chunk, slot);
+        let before = chunk.states(slot).copied().unwrap_or(BlockStates::default());
+        let after = tree.states_after(block, &before, change);
+        chunk.set_states(slot, &after);
+        let (before, after) = (metric.foreground(&before), metric.foreground(&after));
+        if (before ^ after).is_empty() {
+            continue;
+        }
+        masks.push((slot, after));
+        for (joined, mask) in
+            [(Class::Background, before & !after), (Class::Foreground, after & !before)]
+        {
+            if let Some(sites) = Sites::new(mask) {
+                job.flipped.reserve(job.edits.len().saturating_sub(job.flipped.len()));
+                job.flipped.push(Flip { block, joined, sites });
+            }
+        }
+    }
+    if !masks.is_empty() {
+        job.sites = Some(tree.sites(job.chunk).unwrap_or(&SiteChunk::default()).with(masks));
+    }
+}
