@@ -3,6 +3,7 @@
 use crate::pointers::{array, free, list, output, outputs, point, shared};
 use crate::status::{FIESTA_MEMORY, Failure, fiesta_status, guard};
 use fiesta_map::{Field, Point3, Sample, State, VoxelBox, VoxelIndex, clearance};
+use std::mem::MaybeUninit;
 
 /// The map as it was at one update. It never changes, and mapping goes on without waiting for it.
 pub struct fiesta_field(pub(crate) Field);
@@ -54,14 +55,60 @@ impl From<Option<(f64, Point3<f64>)>> for fiesta_contact {
     }
 }
 
+/// Planners ask about one point at a time, so all that needs a batch's set-up is kept out of line.
 impl fiesta_field {
-    #[inline]
-    fn answer(&self, point: &Point3<f64>, sample: Option<Sample>) -> fiesta_sample {
+    #[inline(always)]
+    fn answer(&self, point: &Point3<f64>, sample: &Option<Sample>) -> fiesta_sample {
         let (distance, gradient, state) = match sample {
             Some(sample) => (sample.distance, sample.gradient.into(), sample.state),
-            None => (f64::NAN, [f64::NAN; 3], self.0.state_at(point)),
+            None => (f64::NAN, [f64::NAN; 3], self.state_alone(point)),
         };
         fiesta_sample { distance, gradient, state: state as u8, answered: sample.is_some() }
+    }
+
+    #[cold]
+    fn state_alone(&self, point: &Point3<f64>) -> State {
+        self.0.state_at(point)
+    }
+
+    #[inline(never)]
+    fn sample_many(&self, points: &[Point3<f64>], samples: &mut [MaybeUninit<fiesta_sample>]) {
+        /// Enough to hide a batch's set-up, and few enough to stay in the cache.
+        const BATCH: usize = 1024;
+        let mut found = Vec::new();
+        for (points, samples) in points.chunks(BATCH).zip(samples.chunks_mut(BATCH)) {
+            self.0.sample_batch(points, &mut found);
+            for (sample, (point, found)) in samples.iter_mut().zip(points.iter().zip(&found)) {
+                sample.write(self.answer(point, found));
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn write_box(
+        &self,
+        (lowest, shape): (VoxelIndex, &[usize; 3]),
+        distances: *mut f32,
+        states: *mut fiesta_state,
+    ) -> Result<(), Failure> {
+        let last = |axis: usize| {
+            let step = i32::try_from(shape[axis]).ok().filter(|count| *count > 0);
+            let last = step.and_then(|count| lowest.to_array()[axis].checked_add(count - 1));
+            last.ok_or_else(|| Failure::invalid(format!("`shape` cannot be {shape:?}")))
+        };
+        let bounds = VoxelBox::new(lowest, VoxelIndex::new(last(0)?, last(1)?, last(2)?));
+        let dense = clearance::dense_box(&self.0, bounds).map_err(|error| match error {
+            clearance::DenseError::TooLarge(_) => Failure(FIESTA_MEMORY, error.to_string()),
+            _ => Failure::invalid(error),
+        })?;
+        let count = dense.state.len();
+        let places = unsafe { outputs("distances", distances, count) }?.iter_mut();
+        let places = places.zip(unsafe { outputs("states", states, count) }?);
+        for (places, (distance, state)) in places.zip(dense.distance.into_iter().zip(dense.state)) {
+            places.0.write(distance);
+            places.1.write(state as u8);
+        }
+        Ok(())
     }
 }
 
@@ -86,24 +133,13 @@ pub unsafe extern "C" fn fiesta_field_sample(
     count: usize,
     samples: *mut fiesta_sample,
 ) -> fiesta_status {
-    /// Enough to hide a batch's set-up, and few enough to stay in the cache.
-    const BATCH: usize = 1024;
     guard(|| unsafe {
         let field = shared("field", field)?;
-        let points = array("points", points.cast::<[f64; 3]>(), count)?;
-        let samples = outputs("samples", samples, count)?;
-        if let [only] = *points {
-            samples[0].write(field.answer(&only.into(), field.0.sample(&only.into())));
-            return Ok(());
-        }
-        let (mut batch, mut found) = (Vec::new(), Vec::new());
-        for (points, samples) in points.chunks(BATCH).zip(samples.chunks_mut(BATCH)) {
-            batch.clear();
-            batch.extend(points.iter().copied().map(Point3::from));
-            field.0.sample_batch(&batch, &mut found);
-            for (sample, (point, found)) in samples.iter_mut().zip(batch.iter().zip(&found)) {
-                sample.write(field.answer(point, *found));
-            }
+        // A point is `repr(C)`: three doubles.
+        let points = array("points", points.cast::<Point3<f64>>(), count)?;
+        match (points, outputs("samples", samples, count)?) {
+            ([point], [sample]) => _ = sample.write(field.answer(point, &field.0.sample(point))),
+            (points, samples) => field.sample_many(points, samples),
         }
         Ok(())
     })
@@ -111,7 +147,8 @@ pub unsafe extern "C" fn fiesta_field_sample(
 
 /// Writes the distances at the centres, and the states, of a box of voxels. `lowest` is three
 /// indices, each floor(position / voxel size), and `shape` three counts. The arrays are indexed
-/// [x][y][z]. A distance is NaN where the engine has no answer.
+/// [x][y][z]. A distance is NaN where the engine has no answer. A box of one voxel is a single
+/// look-up, fit for an inner loop.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_field_dense_box(
     field: *const fiesta_field,
@@ -121,26 +158,16 @@ pub unsafe extern "C" fn fiesta_field_dense_box(
     states: *mut fiesta_state,
 ) -> fiesta_status {
     guard(|| unsafe {
-        let lowest = *shared("lowest", lowest.cast::<[i32; 3]>())?;
-        let shape = *shared("shape", shape.cast::<[usize; 3]>())?;
-        let last = |axis: usize| {
-            let step = i32::try_from(shape[axis]).ok().filter(|count| *count > 0);
-            let last = step.and_then(|count| lowest[axis].checked_add(count - 1));
-            last.ok_or_else(|| Failure::invalid(format!("`shape` cannot be {shape:?}")))
-        };
-        let bounds = VoxelBox::new(lowest.into(), VoxelIndex::new(last(0)?, last(1)?, last(2)?));
-        let dense = clearance::dense_box(&shared("field", field)?.0, bounds);
-        let dense = dense.map_err(|error| match error {
-            clearance::DenseError::TooLarge(_) => Failure(FIESTA_MEMORY, error.to_string()),
-            _ => Failure::invalid(error),
-        })?;
-        let count = dense.state.len();
-        let places = outputs("distances", distances, count)?.iter_mut();
-        let places = places.zip(outputs("states", states, count)?);
-        for (places, (distance, state)) in places.zip(dense.distance.into_iter().zip(dense.state)) {
-            places.0.write(distance);
-            places.1.write(state as u8);
+        let lowest = VoxelIndex::from(*shared("lowest", lowest.cast::<[i32; 3]>())?);
+        let shape = shared("shape", shape.cast::<[usize; 3]>())?;
+        let field = shared("field", field)?;
+        if !(matches!(shape, [1, 1, 1]) && VoxelBox::ADDRESSABLE.contains(lowest)) {
+            return field.write_box((lowest, shape), distances, states);
         }
+        let (distance, state) = (output("distances", distances)?, output("states", states)?);
+        let voxel = field.0.voxel(lowest);
+        distance.write(voxel.distance.unwrap_or(f32::NAN));
+        state.write(voxel.state as u8);
         Ok(())
     })
 }

@@ -18,7 +18,12 @@ fn check<T>(name: &str, pointer: *const T, count: usize) -> Result<(), Failure> 
     } else {
         return Ok(());
     };
-    Err(Failure::invalid(format!("`{name}` {fault}")))
+    Err(refusal(name, fault))
+}
+
+#[cold]
+fn refusal(name: &str, fault: &str) -> Failure {
+    Failure::invalid(format!("`{name}` {fault}"))
 }
 
 #[inline]

@@ -1,6 +1,7 @@
 //! Failures as a status and a message.
 
 use fiesta_map::Error;
+use std::any::Any;
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -49,15 +50,19 @@ impl<E: Into<Error>> From<E> for Failure {
 /// Runs the body of a C function, and lets no panic out.
 #[inline]
 pub fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fiesta_status {
-    let Failure(status, message) = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => return FIESTA_OK,
-        Ok(Err(failure)) => failure,
-        Err(panic) => {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown");
-            Failure(FIESTA_INTERNAL, format!("a fault in the library: {text}"))
-        }
-    };
+    let status = catch_unwind(AssertUnwindSafe(|| body().map_or_else(record, |()| FIESTA_OK)));
+    status.unwrap_or_else(record_panic)
+}
+
+#[cold]
+fn record_panic(panic: Box<dyn Any + Send>) -> fiesta_status {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown");
+    record(Failure(FIESTA_INTERNAL, format!("a fault in the library: {text}")))
+}
+
+#[cold]
+fn record(Failure(status, message): Failure) -> fiesta_status {
     let message = CString::new(message.replace('\0', " ")).unwrap_or_default();
     // A thread that is ending has nowhere to keep it.
     LAST_ERROR.try_with(|last| last.replace(message)).ok();

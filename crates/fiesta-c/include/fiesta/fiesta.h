@@ -150,7 +150,8 @@ fiesta_status fiesta_field_sample(const struct fiesta_field *field,
 
 // Writes the distances at the centres, and the states, of a box of voxels. `lowest` is three
 // indices, each floor(position / voxel size), and `shape` three counts. The arrays are indexed
-// [x][y][z]. A distance is NaN where the engine has no answer.
+// [x][y][z]. A distance is NaN where the engine has no answer. A box of one voxel is a single
+// look-up, fit for an inner loop.
 fiesta_status fiesta_field_dense_box(const struct fiesta_field *field,
                                      const int32_t *lowest,
                                      const size_t *shape,

@@ -38,8 +38,19 @@ namespace detail {
 inline constexpr double no_limit = std::numeric_limits<double>::infinity();
 inline constexpr double no_time = std::numeric_limits<double>::quiet_NaN();
 
+// Apart from its callers, so that they are small enough to be inlined.
+[[noreturn]] inline void fail(fiesta_status status, const char* message) { throw Error(status, message); }
+
 inline void check(fiesta_status status) {
-  if (status != FIESTA_OK) throw Error(status, fiesta_last_error());
+  if (status != FIESTA_OK) fail(status, fiesta_last_error());
+}
+
+// The voxel that holds a position, along one axis. On many processors std::floor would be a call.
+inline std::int32_t index(double metres, double voxel_size) {
+  const double at = metres / voxel_size;
+  if (!(std::abs(at) <= 1e9)) fail(FIESTA_INVALID, "a point must be finite, and within 1e9 voxels of the origin");
+  const auto towards_zero = static_cast<std::int32_t>(at);
+  return towards_zero - (at < towards_zero);
 }
 
 template <class V>
@@ -189,7 +200,7 @@ class Field {
 
   // The voxel that holds a point, with no interpolation.
   Voxel voxel(const Point& point) const {
-    const std::size_t shape[] = {1, 1, 1};
+    static constexpr std::size_t shape[] = {1, 1, 1};
     float distance;
     fiesta_state state;
     detail::check(fiesta_field_dense_box(get(), index(point).data(), shape, &distance, &state));
@@ -292,13 +303,8 @@ class Field {
   }
 
   std::array<std::int32_t, 3> index(const Point& point) const {
-    std::array<std::int32_t, 3> voxel{};
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      const double at = std::floor(point[axis] / voxel_size());
-      if (!(std::abs(at) <= 1e9)) throw Error(FIESTA_INVALID, "a point must be finite, and within 1e9 voxels of the origin");
-      voxel[axis] = static_cast<std::int32_t>(at);
-    }
-    return voxel;
+    const double size = voxel_size();
+    return {detail::index(point[0], size), detail::index(point[1], size), detail::index(point[2], size)};
   }
 
   std::shared_ptr<fiesta_field> handle_;
