@@ -1,26 +1,17 @@
 //! A snapshot, and its queries.
 
+use crate::batch::{Contacts, Encounters, Points, Questions, Samples, Verdicts};
 use crate::errors::{invalid, raise};
 use crate::pickle::{self, Reduced};
 use crate::picture::{self, Outlook, Picture, Sensors};
 use fiesta_map::clearance::{self, Axis, Dense, DenseError};
-use fiesta_map::{Point3, VoxelBox, VoxelIndex, ahead, io::Export};
-use numpy::ndarray::ArrayView2;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use fiesta_map::{VoxelBox, VoxelIndex, ahead, io::Export};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
-
-/// Points in a batch: enough to hide its set-up, and few enough to stay in the cache.
-const BATCH: usize = 1024;
-
-#[derive(FromPyObject)]
-enum Points<'py> {
-    Double(PyReadonlyArray2<'py, f64>),
-    Single(PyReadonlyArray2<'py, f32>),
-}
 
 /// Distances, states, the shape and the origin.
 type Arrays<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<u8>>, [usize; 3], [f64; 3]);
@@ -28,10 +19,8 @@ type Arrays<'py> = (Bound<'py, PyArray1<f32>>, Bound<'py, PyArray1<u8>>, [usize;
 /// The id, position, size, velocity, velocity's sigma and time unseen.
 type Track = (u64, [f64; 3], [f64; 3], [f64; 3], f64, f64);
 
-/// A row of numbers for each query, end to end.
-type Questions<'py> = PyReadonlyArray1<'py, f64>;
-/// The same for the answers. The row of a query that has none is NaN.
-type Answers<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
+/// Points, end to end.
+type Centres<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 
 #[pyclass(frozen, module = "fiesta_esdf._native")]
 pub struct Field {
@@ -69,61 +58,17 @@ impl Field {
     }
 
     /// Runs `work` without the GIL.
-    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Loan) -> T + Send) -> PyResult<T> {
+    pub fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Loan) -> T + Send,
+    ) -> PyResult<T> {
         let field = self.lend(py)?;
         Ok(py.detach(|| work(&field)))
     }
-
-    fn each<'py, const IN: usize, const OUT: usize>(
-        &self,
-        questions: Questions<'py>,
-        answer: impl Fn(&fiesta_map::Field, [f64; IN]) -> Option<[f64; OUT]> + Sync,
-    ) -> Answers<'py> {
-        let (py, rows) = (questions.py(), questions.as_slice()?.as_chunks().0);
-        let answers: Vec<f64> = self.with(py, |field| {
-            rows.iter().flat_map(|row| answer(field, *row).unwrap_or([f64::NAN; OUT])).collect()
-        })?;
-        Ok(answers.into_pyarray(py))
-    }
-}
-
-fn contact(distance: f64, point: Point3<f64>) -> [f64; 4] {
-    [distance, point.x, point.y, point.z]
 }
 
 impl Loan {
-    fn fill<T: Copy + Into<f64>>(
-        &self,
-        points: ArrayView2<'_, T>,
-        (distance, gradient, state): (&mut [f64], &mut [f64], &mut [u8]),
-    ) {
-        let (mut batch, mut samples) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
-        let outputs = distance.chunks_mut(BATCH).zip(gradient.chunks_mut(3 * BATCH));
-        let inputs = points.axis_chunks_iter(numpy::ndarray::Axis(0), BATCH);
-        for (rows, ((distance, gradient), state)) in
-            inputs.zip(outputs.zip(state.chunks_mut(BATCH)))
-        {
-            let point = |x: T, y: T, z: T| Point3::new(x.into(), y.into(), z.into());
-            batch.clear();
-            match rows.as_slice() {
-                Some(all) => {
-                    batch.extend(all.as_chunks().0.iter().map(|&[x, y, z]| point(x, y, z)))
-                }
-                None => batch.extend(rows.rows().into_iter().map(|at| point(at[0], at[1], at[2]))),
-            }
-            self.0.sample_batch(&batch, &mut samples);
-            let outputs = distance.iter_mut().zip(gradient.as_chunks_mut().0).zip(state);
-            for (((distance, gradient), state), (sample, at)) in
-                outputs.zip(samples.iter().zip(&batch))
-            {
-                (*distance, *gradient, *state) = match sample {
-                    Some(sample) => (sample.distance, sample.gradient.into(), sample.state as u8),
-                    None => (f64::NAN, [f64::NAN; 3], self.0.state_at(at) as u8),
-                };
-            }
-        }
-    }
-
     fn centres(&self, voxels: impl Iterator<Item = VoxelIndex>) -> Vec<f64> {
         voxels.flat_map(|voxel| <[f64; 3]>::from(self.0.lattice().centre(voxel))).collect()
     }
@@ -192,65 +137,49 @@ impl Field {
         })
     }
 
-    fn sample(
-        &self,
-        py: Python<'_>,
-        points: Points<'_>,
-        mut distance: PyReadwriteArray1<'_, f64>,
-        mut gradient: PyReadwriteArray1<'_, f64>,
-        mut state: PyReadwriteArray1<'_, u8>,
-    ) -> PyResult<()> {
-        let outputs = (distance.as_slice_mut()?, gradient.as_slice_mut()?, state.as_slice_mut()?);
-        match &points {
-            Points::Double(points) => {
-                let points = points.as_array();
-                self.with(py, |field| field.fill(points, outputs))
-            }
-            Points::Single(points) => {
-                let points = points.as_array();
-                self.with(py, |field| field.fill(points, outputs))
-            }
+    fn sample(&self, points: Points<'_>, out: Samples<'_>) -> PyResult<()> {
+        match points {
+            Points::Double(points) => self.samples(&points, out),
+            Points::Single(points) => self.samples(&points, out),
         }
     }
 
-    fn closest_obstacle<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, point: [f64; 3]| {
-            field.closest_obstacle(&point.into()).map(|it| contact(it.distance, it.centre))
+    fn closest_obstacle(&self, rows: Questions<'_>, out: Contacts<'_>) -> PyResult<()> {
+        self.contacts(rows, out, |field, point: [f64; 3]| {
+            field.closest_obstacle(&point.into()).map(|it| (it.distance, it.centre))
         })
     }
 
-    fn segment_is_free<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, [a, b, c, x, y, z, radius]| {
+    fn segment_is_free(&self, rows: Questions<'_>, out: Verdicts<'_>) -> PyResult<()> {
+        self.verdicts(rows, out, |field, [a, b, c, x, y, z, radius]| {
+            clearance::segment_is_free(field, &[a, b, c].into(), &[x, y, z].into(), radius)
+        })
+    }
+
+    fn segment_is_free_ahead(&self, rows: Questions<'_>, out: Verdicts<'_>) -> PyResult<()> {
+        self.verdicts(rows, out, |field, [a, b, c, x, y, z, radius, from, until]| {
             let (start, end) = ([a, b, c].into(), [x, y, z].into());
-            Some([clearance::segment_is_free(field, &start, &end, radius).into()])
+            ahead::segment_is_free(field, &start, &end, radius, [from, until])
         })
     }
 
-    fn segment_is_free_ahead<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, [a, b, c, x, y, z, radius, from, until]| {
-            let (start, end) = ([a, b, c].into(), [x, y, z].into());
-            Some([ahead::segment_is_free(field, &start, &end, radius, [from, until]).into()])
-        })
-    }
-
-    fn segment_clearance<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, [a, b, c, x, y, z, limit]| {
+    fn segment_clearance(&self, rows: Questions<'_>, out: Contacts<'_>) -> PyResult<()> {
+        self.contacts(rows, out, |field, [a, b, c, x, y, z, limit]| {
             clearance::segment_clearance(field, &[a, b, c].into(), &[x, y, z].into(), limit)
-                .map(|least| contact(least.distance, least.point))
+                .map(|least| (least.distance, least.point))
         })
     }
 
-    fn cast_ray<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, [a, b, c, x, y, z, range]| {
+    fn cast_ray(&self, rows: Questions<'_>, out: Contacts<'_>) -> PyResult<()> {
+        self.contacts(rows, out, |field, [a, b, c, x, y, z, range]| {
             clearance::cast_ray(field, &[a, b, c].into(), &[x, y, z].into(), range)
-                .map(|hit| contact(hit.distance, hit.point))
+                .map(|hit| (hit.distance, hit.point))
         })
     }
 
-    fn nearest_track<'py>(&self, rows: Questions<'py>) -> Answers<'py> {
-        self.each(rows, |field, [a, b, c, x, y, z, from, until]| {
+    fn nearest_track(&self, rows: Questions<'_>, out: Encounters<'_>) -> PyResult<()> {
+        self.encounters(rows, out, |field, [a, b, c, x, y, z, from, until]| {
             ahead::nearest_track(field, &[a, b, c].into(), &[x, y, z].into(), [from, until])
-                .map(|nearest| [nearest.id as f64, nearest.distance, nearest.seconds])
         })
     }
 
@@ -284,11 +213,11 @@ impl Field {
         Ok(dense.map_err(dense_error)?.map(|dense| field.arrays(py, dense)))
     }
 
-    fn occupied<'py>(&self, py: Python<'py>) -> Answers<'py> {
+    fn occupied<'py>(&self, py: Python<'py>) -> Centres<'py> {
         Ok(self.with(py, |field| field.centres(field.occupied_voxels()))?.into_pyarray(py))
     }
 
-    fn sighted<'py>(&self, py: Python<'py>) -> Answers<'py> {
+    fn sighted<'py>(&self, py: Python<'py>) -> Centres<'py> {
         Ok(self.with(py, |field| field.centres(field.sighted_voxels()))?.into_pyarray(py))
     }
 

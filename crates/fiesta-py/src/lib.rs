@@ -1,6 +1,7 @@
 //! `fiesta_esdf._native`. The Python half checks shapes, holds the docstrings and is the public
 //! interface. Every call here that does real work releases the GIL.
 
+mod batch;
 mod errors;
 mod field;
 mod frame;

@@ -16,6 +16,9 @@ field = Mapper(voxel=0.1, unknown="obstacle", height_band=(0, 2), config="a.toml
 Recording("a.bag", topic=["/a", "/b"], skip_frames=3, mount=[0, 0, 1], config="a.toml")
 one: Contact | None = field.cast_ray([0, 0, 0], [1, 0, 0])
 many: Contacts = field.cast_ray([0, 0, 0], [[1, 0, 0]])
+many = field.cast_ray([0, 0, 0], [[1, 0, 0]], out=many)
+field.sample([[1, 0, 0]], out=(many.distance, many.point, None)).gradient
+field.sample([[1, 0, 0]], out=many)  # wrong
 Mapper(voxel_size=0.1)  # wrong
 Mapper.load("a.fiesta", engine="fast")  # wrong
 Mapper.resume("a.fiesta", max_range="far")  # wrong

@@ -6,7 +6,7 @@ import html
 import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Literal, overload
+from typing import Any, Literal, Optional, Union, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +14,16 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as check
 from . import _native
 from . import _queries as query
+from ._outputs import Arrays, Layout, Part
 from ._queries import Contact, Contacts, Point, Points
 from ._tracks import Encounter, Encounters, Track
 
 Axis = Literal["x", "y", "z"]
 Up = Literal["x", "y", "z", "-x", "-y", "-z"]
+_Ahead = Optional[ArrayLike]
+_IntoVerdicts = Union[NDArray[np.bool_], Arrays, None]
+_IntoContacts = Union[Contacts, Arrays, None]
+_IntoEncounters = Union[Encounters, Arrays, None]
 
 # A notebook stores what it shows, so a map of more blocks of 8³ voxels shows only as a slice.
 _MOST_BLOCKS_IN_A_NOTEBOOK = 20_000
@@ -42,6 +47,9 @@ class Samples:
     """N×3. It points away from obstacles, and is not normalised."""
     state: NDArray[np.uint8]
     """N values of `State`."""
+
+
+_SAMPLES = Layout(Samples, (Part("distance", np.float64), Part("gradient", np.float64, (3,)), Part("state", np.uint8)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +76,10 @@ class Field:
 
     Each query takes one point, or an array with 3 along its last axis, and then answers with arrays.
     Its arguments broadcast, so one origin goes with N directions, or N centres with N radii.
+
+    With `out`, a query fills your arrays, and answers with them. Give an earlier answer, or a tuple
+    of its arrays in order, with None for any that should be new. Each must have the answer's shape
+    and dtype, be C-contiguous and writable, and overlap no other and no argument.
 
     It can be pickled, and shows itself in a notebook.
     """
@@ -106,104 +118,136 @@ class Field:
         corners = self._native.bounds()
         return None if corners is None else np.array(corners)
 
-    def sample(self, points: ArrayLike) -> Samples:
+    def sample(self, points: ArrayLike, *, out: Samples | Arrays | None = None) -> Samples:
         """Distance, gradient and state at one point, N×3 points, or any array of them.
 
         It is fastest when neighbours in the array are near each other, as along a trajectory.
         """
         array = check.points(points)
-        shape, rows = array.shape[:-1], np.require(array.reshape(-1, 3), requirements="A")
-        distance, gradient, state = np.empty(len(rows)), np.empty(rows.size), np.empty(len(rows), np.uint8)
-        self._native.sample(rows, distance, gradient, state)
-        return Samples(distance.reshape(shape), gradient.reshape(array.shape), state.reshape(shape))
+        arrays = _SAMPLES.prepare(out, array.shape[:-1], {"points": array})
+        if array.size:
+            rows = array.reshape(-1, 3)
+            self._native.sample(rows if rows.flags.aligned else rows.copy(), arrays)
+        samples: Samples = _SAMPLES.answer(out, arrays)
+        return samples
 
     @overload
-    def closest_obstacle(self, point: Point) -> Contact | None: ...
+    def closest_obstacle(self, point: Point, *, out: None = None) -> Contact | None: ...
     @overload
-    def closest_obstacle(self, point: Points) -> Contacts: ...
+    def closest_obstacle(self, point: Points, *, out: _IntoContacts = None) -> Contacts: ...
     @overload
-    def closest_obstacle(self, point: ArrayLike) -> Any: ...
-    def closest_obstacle(self, point: ArrayLike) -> Any:
+    def closest_obstacle(self, point: ArrayLike, *, out: _IntoContacts = None) -> Any: ...
+    def closest_obstacle(self, point: ArrayLike, *, out: _IntoContacts = None) -> Any:
         """The centre of the obstacle nearest to the voxel at `point`; None beyond `max_distance`."""
-        return query.contacts(query.ask(self._native.closest_obstacle, 4, point=query.positions("point", point)))
+        return query.contacts(self._native.closest_obstacle, out, point=query.positions("point", point))
 
-    @overload
-    def sphere_is_free(self, centre: Point, radius: float, *, ahead: float | Point | None = None) -> bool: ...
     @overload
     def sphere_is_free(
-        self, centre: Points, radius: ArrayLike, *, ahead: ArrayLike | None = None
+        self, centre: Point, radius: float, *, ahead: float | Point | None = None, out: None = None
+    ) -> bool: ...
+    @overload
+    def sphere_is_free(
+        self, centre: Points, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
     ) -> NDArray[np.bool_]: ...
     @overload
-    def sphere_is_free(self, centre: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None) -> Any: ...
-    def sphere_is_free(self, centre: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None) -> Any:
+    def sphere_is_free(
+        self, centre: ArrayLike, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
+    ) -> Any: ...
+    def sphere_is_free(
+        self, centre: ArrayLike, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
+    ) -> Any:
         """Whether a sphere touches no part of any obstacle voxel.
 
         With `ahead`, also whether it can hover there and meet no track: for that many seconds after
         the snapshot, or for a pair (from, until) of them.
         """
         point = query.positions("centre", centre)
-        return self.segment_is_free(point, point, radius, ahead=ahead)
+        return self._is_free({"centre": point, "end": point}, radius, ahead, out)
 
     @overload
     def segment_is_free(
-        self, start: Point, end: Point, radius: float, *, ahead: float | Point | None = None
+        self, start: Point, end: Point, radius: float, *, ahead: float | Point | None = None, out: None = None
     ) -> bool: ...
     @overload
     def segment_is_free(
-        self, start: Points, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+        self, start: Points, end: ArrayLike, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
     ) -> NDArray[np.bool_]: ...
     @overload
     def segment_is_free(
-        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
     ) -> Any: ...
     def segment_is_free(
-        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: ArrayLike | None = None
+        self, start: ArrayLike, end: ArrayLike, radius: ArrayLike, *, ahead: _Ahead = None, out: _IntoVerdicts = None
     ) -> Any:
         """Whether a sphere can move straight from `start` to `end` and touch no obstacle voxel.
 
         With `ahead`, also whether it meets no track, if it leaves now and arrives in that many
         seconds, or leaves and arrives at a pair of them.
         """
-        move = {**_ends(start, end), "radius": query.lengths("radius", radius)}
+        return self._is_free(_ends(start, end), radius, ahead, out)
+
+    def _is_free(self, ends: dict[str, query.Rows], radius: ArrayLike, ahead: _Ahead, out: _IntoVerdicts) -> Any:
+        move = {**ends, "radius": query.lengths("radius", radius)}
         if ahead is None:
-            return query.verdicts(query.ask(self._native.segment_is_free, 1, **move))
-        seconds = query.spans("ahead", ahead)
-        return query.verdicts(query.ask(self._native.segment_is_free_ahead, 1, **move, ahead=seconds))
+            return query.verdicts(self._native.segment_is_free, out, **move)
+        return query.verdicts(self._native.segment_is_free_ahead, out, **move, ahead=query.spans("ahead", ahead))
 
     @overload
-    def nearest_track(self, start: Point, end: Point, ahead: float | Point) -> Encounter | None: ...
+    def nearest_track(
+        self, start: Point, end: Point, ahead: float | Point, *, out: None = None
+    ) -> Encounter | None: ...
     @overload
-    def nearest_track(self, start: Points, end: ArrayLike, ahead: ArrayLike) -> Encounters: ...
+    def nearest_track(
+        self, start: Points, end: ArrayLike, ahead: ArrayLike, *, out: _IntoEncounters = None
+    ) -> Encounters: ...
     @overload
-    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Any: ...
-    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike) -> Any:
+    def nearest_track(
+        self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike, *, out: _IntoEncounters = None
+    ) -> Any: ...
+    def nearest_track(self, start: ArrayLike, end: ArrayLike, ahead: ArrayLike, *, out: _IntoEncounters = None) -> Any:
         """Where a flight as in `segment_is_free` comes nearest to a track; None if there is no track."""
         flight = {**_ends(start, end), "ahead": query.spans("ahead", ahead)}
-        return query.encounters(query.ask(self._native.nearest_track, 3, **flight))
+        return query.encounters(self._native.nearest_track, out, **flight)
 
     @overload
-    def segment_clearance(self, start: Point, end: Point, limit: float = ...) -> Contact | None: ...
+    def segment_clearance(
+        self, start: Point, end: Point, limit: float = ..., *, out: None = None
+    ) -> Contact | None: ...
     @overload
-    def segment_clearance(self, start: Points, end: ArrayLike, limit: ArrayLike = ...) -> Contacts: ...
+    def segment_clearance(
+        self, start: Points, end: ArrayLike, limit: ArrayLike = ..., *, out: _IntoContacts = None
+    ) -> Contacts: ...
     @overload
-    def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = ...) -> Any: ...
-    def segment_clearance(self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = math.inf) -> Any:
+    def segment_clearance(
+        self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = ..., *, out: _IntoContacts = None
+    ) -> Any: ...
+    def segment_clearance(
+        self, start: ArrayLike, end: ArrayLike, limit: ArrayLike = math.inf, *, out: _IntoContacts = None
+    ) -> Any:
         """Where a segment comes nearest to an obstacle voxel; None if that is over `limit` metres."""
         segment = {**_ends(start, end), "limit": query.lengths("limit", limit)}
-        return query.contacts(query.ask(self._native.segment_clearance, 4, **segment))
+        return query.contacts(self._native.segment_clearance, out, **segment)
 
     @overload
-    def cast_ray(self, origin: Point, direction: Point, max_range: float = ...) -> Contact | None: ...
+    def cast_ray(
+        self, origin: Point, direction: Point, max_range: float = ..., *, out: None = None
+    ) -> Contact | None: ...
     @overload
-    def cast_ray(self, origin: ArrayLike, direction: Points, max_range: ArrayLike = ...) -> Contacts: ...
+    def cast_ray(
+        self, origin: ArrayLike, direction: Points, max_range: ArrayLike = ..., *, out: _IntoContacts = None
+    ) -> Contacts: ...
     @overload
-    def cast_ray(self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = ...) -> Any: ...
-    def cast_ray(self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = math.inf) -> Any:
+    def cast_ray(
+        self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = ..., *, out: _IntoContacts = None
+    ) -> Any: ...
+    def cast_ray(
+        self, origin: ArrayLike, direction: ArrayLike, max_range: ArrayLike = math.inf, *, out: _IntoContacts = None
+    ) -> Any:
         """Where a ray first touches an obstacle voxel; None if not within `max_range` metres."""
         ray = {"origin": query.positions("origin", origin), "direction": query.positions("direction", direction)}
         query.require("direction", ray["direction"], ray["direction"].any(axis=-1), "other than zero")
         reach = query.lengths("max_range", max_range)
-        return query.contacts(query.ask(self._native.cast_ray, 4, **ray, max_range=reach))
+        return query.contacts(self._native.cast_ray, out, **ray, max_range=reach)
 
     def dense_box(self, corner: ArrayLike | None = None, opposite: ArrayLike | None = None) -> Dense:
         """The voxels from the one at `corner` to the one at `opposite`; by default, the observed box."""

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
+from ._outputs import Filled, Layout, Part
 from ._tracks import Encounter, Encounters
 
 Point = Sequence[float]
 Points = Sequence[Sequence[float]]
 Rows = NDArray[np.float64]
+Query = Callable[[list[Rows], Filled], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,9 @@ def positions(name: str, value: ArrayLike) -> Rows:
         array = array.reshape(0, 3)
     if array.shape[-1:] != (3,):
         raise check.wrong_shape(name, array, expected)
-    require(name, array, np.isfinite(array).all(axis=-1), "finite")
+    finite = np.isfinite(array)
+    if not finite.all():
+        require(name, array, finite.all(axis=-1), "finite")
     return array
 
 
@@ -84,31 +88,53 @@ def require(name: str, array: NDArray[Any], is_good: Any, expected: str) -> None
         raise ValueError(f"{name}{at or ''} is {array[tuple(at)].tolist()}, but must be {expected}")
 
 
-def ask(query: Callable[[Rows], Rows], width: int, **arguments: Rows) -> Rows:
-    """Broadcasts the arguments over all but their last axes, and gives `width` numbers for each query."""
+_DISTANCE = Part("distance", np.float64)
+_VERDICTS = Layout(np.ndarray, (Part("is_free", np.bool_),))
+_CONTACTS = Layout(Contacts, (_DISTANCE, Part("point", np.float64, (3,))))
+_ENCOUNTERS = Layout(Encounters, (Part("id", np.int64), _DISTANCE, Part("seconds", np.float64)))
+
+
+def _ask(query: Query, layout: Layout, out: object, arguments: dict[str, Rows]) -> Filled:
+    """Broadcasts the arguments over all but their last axes, and gives the arrays of the answer."""
     shapes = {name: array.shape[:-1] for name, array in arguments.items()}
     if not any(shapes.values()):
-        return query(np.concatenate(list(arguments.values()), dtype=np.float64))
+        arrays = layout.prepare(out, (), arguments)
+        query([np.concatenate(list(arguments.values()), dtype=np.float64)[None]], arrays)
+        return arrays
     try:
         shape = np.broadcast_shapes(*shapes.values())
     except ValueError:
         counts = ", ".join(f"{shape} in {name}" for name, shape in shapes.items() if shape)
         raise ValueError(f"the numbers of queries must agree, but are {counts}") from None
-    columns = [np.broadcast_to(array, (*shape, array.shape[-1])) for array in arguments.values()]
-    return query(np.concatenate(columns, axis=-1, dtype=np.float64).ravel()).reshape(*shape, width)
+    arrays = layout.prepare(out, shape, arguments)
+    if 0 not in shape:
+        query([_rows(array, shape) for array in arguments.values()], arrays)
+    return arrays
 
 
-def verdicts(answers: Rows) -> bool | NDArray[np.bool_]:
-    return bool(answers[0]) if answers.ndim == 1 else answers[..., 0].astype(np.bool_)
+def _rows(array: Rows, shape: tuple[int, ...]) -> Rows:
+    """A row for each query. It is a view wherever NumPy can make one."""
+    width = array.shape[-1]
+    return np.broadcast_to(np.require(array, np.float64, "A"), (*shape, width)).reshape(-1, width)
 
 
-def contacts(answers: Rows) -> Contact | Contacts | None:
-    if answers.ndim > 1:
-        return Contacts(answers[..., 0], answers[..., 1:])
-    return None if np.isnan(answers[0]) else Contact(float(answers[0]), answers[1:])
+def verdicts(query: Query, out: object, **arguments: Rows) -> Any:
+    def as_bytes(rows: list[Rows], arrays: Filled) -> None:
+        query(rows, (arrays[0].view(np.uint8),))
+
+    [is_free] = _ask(as_bytes, _VERDICTS, out, arguments)
+    return is_free if is_free.ndim or out is not None else bool(is_free)
 
 
-def encounters(answers: Rows) -> Encounter | Encounters | None:
-    if answers.ndim > 1:
-        return Encounters(np.nan_to_num(answers[..., 0], nan=-1).astype(np.int64), answers[..., 1], answers[..., 2])
-    return None if np.isnan(answers[0]) else Encounter(int(answers[0]), float(answers[1]), float(answers[2]))
+def contacts(query: Query, out: object, **arguments: Rows) -> Any:
+    distance, point = arrays = _ask(query, _CONTACTS, out, arguments)
+    if distance.ndim or out is not None:
+        return _CONTACTS.answer(out, arrays)
+    return None if math.isnan(distance) else Contact(float(distance), point)
+
+
+def encounters(query: Query, out: object, **arguments: Rows) -> Any:
+    number, distance, seconds = arrays = _ask(query, _ENCOUNTERS, out, arguments)
+    if distance.ndim or out is not None:
+        return _ENCOUNTERS.answer(out, arrays)
+    return None if int(number) < 0 else Encounter(int(number), float(distance), float(seconds))
