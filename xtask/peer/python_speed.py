@@ -1,26 +1,28 @@
 """The Python side of `cargo xtask bench python`.
 
-Arguments: a recording, the voxel size and the two ranges, a file of points as raw doubles, and
-perhaps the intrinsics. Prints the CPU milliseconds of mapping and of two rounds of the queries,
-and the sum of the distances.
+Arguments: a recording, the voxel size and the two ranges, a file of points as raw doubles, the
+number of later calls, and perhaps the intrinsics. Prints the CPU milliseconds of mapping, of the
+first two calls, and of the fastest later call without and with `out`; then the distances' two sums.
 """
+
+from __future__ import annotations
 
 import sys
 import time
 
 import numpy as np
-from fiesta_esdf import Field, Mapper, Recording
+from fiesta_esdf import Field, Mapper, Recording, Samples
 from numpy.typing import NDArray
 
 
-def query(field: Field, points: NDArray[np.float64]) -> tuple[float, float]:
+def query(field: Field, points: NDArray[np.float64], out: Samples | None = None) -> tuple[float, float]:
     """Times the call alone, as the Rust side does, and then sums the distances."""
     start = time.thread_time()
-    samples = field.sample(points)
+    samples = field.sample(points, out=out)
     return 1e3 * (time.thread_time() - start), float(samples.distance.sum())
 
 
-def main(path: str, voxel: str, min_range: str, max_range: str, queries: str, *camera: str) -> None:
+def main(path: str, voxel: str, min_range: str, max_range: str, queries: str, later: str, *camera: str) -> None:
     frames = [
         (frame.points() if frame.intrinsics is None else frame.depth(), frame.world_from_sensor, frame)
         for frame in Recording(path, intrinsics=[float(number) for number in camera] or None)
@@ -39,9 +41,12 @@ def main(path: str, voxel: str, min_range: str, max_range: str, queries: str, *c
             mapper.integrate_depth(data, pose, intrinsics, depth_scale=scale, time=stamp)
         field = mapper.update()
     mapped = time.thread_time()
-    first, total = query(field, points)
+    first, _ = query(field, points)
     second, _ = query(field, points)
-    print(1e3 * (mapped - start), first, second, total)
+    new, new_total = min(query(field, points) for _ in range(int(later)))
+    out = Samples(np.ones(len(points)), np.ones(points.shape), np.ones(len(points), np.uint8))
+    reused, reused_total = min(query(field, points, out) for _ in range(int(later)))
+    print(1e3 * (mapped - start), first, second, new, reused, new_total, reused_total)
 
 
 main(*sys.argv[1:])

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: chooses a benchmark.
 
+mod cpp;
 mod flights;
 mod fusion;
 mod long_bags;
@@ -24,6 +25,8 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Suite {
+    /// Times queries of one point through the C++ header against Rust.
+    Cpp(cpp::Arguments),
     /// Flies simulated courses, and plans between random points of real maps.
     Flights(Box<flights::Arguments>),
     /// Scores and times the fusion rules, and the tracks.
@@ -42,6 +45,7 @@ enum Suite {
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     match arguments.suite {
         None => speed::run_all(arguments.speed),
+        Some(Suite::Cpp(arguments)) => cpp::run(arguments),
         Some(Suite::Flights(arguments)) => flights::run(*arguments),
         Some(Suite::Fusion(arguments)) => fusion::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
