@@ -22,11 +22,8 @@ const SHALLOW: u16 = 9;
 const GROWTH: f32 = 2.0;
 /// No square is larger in a block that has both classes.
 const ACROSS_A_BLOCK: u16 = 3 * 7 * 7;
-
-pub fn knob(name: &'static str, default: u32) -> u32 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
-static PAIRS: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| knob("PAIRS", 0));
+/// A strip is swept if each of its touched tiles has this many flips within reach, on average.
+const PAIRS: u32 = 5;
 
 /// What one thread keeps between updates.
 #[derive(Default)]
@@ -95,7 +92,8 @@ impl<'a> Refresher<'a> {
     fn find_work<S: Simd>(&mut self, simd: S, strip: &mut [&mut Job<'_>]) {
         self.work.clear();
         for job in strip {
-            let (touched, stale) = (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
+            let (touched, stale) =
+                (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
             if self.update.horizon.holds(job.chunk) {
                 if stale != 0 {
                     job.draft.edit(self.store.spares).stale = 0;
@@ -119,8 +117,9 @@ impl<'a> Refresher<'a> {
         if class == Class::Foreground && unknown == UnknownSpace::Free {
             return left;
         }
-        let pairs: u32 = self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
-        if pairs < *PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
+        let pairs: u32 =
+            self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
+        if pairs < PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
             return left;
         }
         for (number, (job, (touched, fresh))) in strip.iter().zip(&self.work).enumerate() {
@@ -135,7 +134,11 @@ impl<'a> Refresher<'a> {
                 };
                 if limit.min(cap) <= sweep::LARGEST_LIMIT {
                     let block = child(job.chunk, slot);
-                    self.targets.push(Target { block, limit: limit.min(cap), owner: (number, slot) });
+                    self.targets.push(Target {
+                        block,
+                        limit: limit.min(cap),
+                        owner: (number, slot),
+                    });
                     left[number] &= !(1 << slot);
                 }
             }
@@ -176,7 +179,8 @@ impl<'a> Refresher<'a> {
         for slot in slots(tiles) {
             let (block, chunk) = (child(job.chunk, slot), job.draft.get());
             let Some(states) = chunk.states(slot) else { continue };
-            let (foreground, reach) = (metric.foreground(states), chunk.reach[class as usize][slot]);
+            let (foreground, reach) =
+                (metric.foreground(states), chunk.reach[class as usize][slot]);
             if class == Class::Background {
                 let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
                 next.inspect(|tile| tile.prefetch());
@@ -198,7 +202,13 @@ impl<'a> Refresher<'a> {
                 let members = if class == Class::Foreground { before } else { !before };
                 chunk.tiles[slot].as_ref().unwrap_or(far).read(simd, &mut self.squares);
                 let tools = (&*self.assignment, &mut self.search);
-                if !self.reviser.revise(simd, tools, (block, slot), (class, &members), &mut self.squares) {
+                if !self.reviser.revise(
+                    simd,
+                    tools,
+                    (block, slot),
+                    (class, &members),
+                    &mut self.squares,
+                ) {
                     continue;
                 }
             }
