@@ -57,7 +57,7 @@ impl std::fmt::Display for InstructionSet {
 pub struct Execution {
     instruction_set: InstructionSet,
     level: Level,
-    /// The threads beside the caller's, which works too.
+    /// One of its threads sleeps, unless the caller's does in its place.
     #[cfg(feature = "threads")]
     pool: Option<std::sync::Arc<rayon_core::ThreadPool>>,
 }
@@ -95,7 +95,7 @@ impl Execution {
             1 => None,
             2..=256 => {
                 let builder = rayon_core::ThreadPoolBuilder::new()
-                    .num_threads(threads - 1)
+                    .num_threads(threads)
                     .thread_name(|number| format!("fiesta-{number}"));
                 Some(builder.build().map_err(|error| refuse(format!("fewer ({error})")))?.into())
             }
@@ -113,7 +113,7 @@ impl Execution {
     pub fn threads(&self) -> usize {
         #[cfg(feature = "threads")]
         if let Some(pool) = &self.pool {
-            return pool.current_num_threads() + 1;
+            return pool.current_num_threads();
         }
         1
     }
@@ -123,6 +123,21 @@ impl Execution {
     #[inline]
     pub fn level(&self) -> Level {
         self.level
+    }
+
+    /// Does two things at once, if there are threads for that. The thread that finishes first helps
+    /// with what the other [shares](Self::share). It is hidden because only the mapper needs it.
+    #[doc(hidden)]
+    pub fn both<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        #[cfg(feature = "threads")]
+        if let Some(pool) = &self.pool {
+            return pool.join(first, second);
+        }
+        (first(), second())
     }
 
     /// Calls `work` on every job, each thread with a worker of its own, and with no more threads
@@ -145,7 +160,7 @@ impl Execution {
             && !others.is_empty()
         {
             return pool.in_place_scope(|scope| {
-                for worker in others.iter_mut().take(pool.current_num_threads()) {
+                for worker in others.iter_mut().take(pool.current_num_threads() - 1) {
                     scope.spawn(|_| drain(worker));
                 }
                 drain(first);

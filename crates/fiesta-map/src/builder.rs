@@ -83,6 +83,9 @@ impl MapperBuilder {
         height_band(low: f64, high: f64) height_band = [low, high];
         /// Drops the returns between two corners, given in the sensor's frame.
         body(a: Point3<f64>, b: Point3<f64>) body = corners(a, b);
+        /// Keeps distances current only within this range of the newest frame's sensor, which makes
+        /// updates faster. A query farther away computes its answer, which is the same.
+        horizon(metres: f64) horizon = metres;
         /// Keeps only the blocks within this distance of the sensor, along each axis.
         window(metres: f64) window = metres;
         /// Turns a voxel unknown once it has not been seen for this long, by the frames' clock.

@@ -3,30 +3,54 @@
 use crate::field::Movers;
 use crate::settings::Checked;
 use crate::{EngineKind, Field, Key, Lattice, Queue, SettingError, Shape};
-use fiesta_core::{BlockSize, ChangeSet, Execution};
+use fiesta_core::{BlockSize, ChangeSet, Execution, VoxelIndex};
 use fiesta_esdf::{
     Connectivity, Engine, ExactEngine, QueueOrder, WavefrontEngine, WavefrontOptions,
 };
 use fiesta_index::{AnyIndex, ArrayIndex, HashIndex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// An [`Engine`] with the type of its snapshots erased.
-pub(crate) trait AnyEngine: std::fmt::Debug + Send + Sync {
-    fn take_in(&mut self, changes: &ChangeSet);
-    fn field(&self, movers: Movers) -> Field;
-    fn bytes(&self) -> usize;
+/// Either engine. Clones are handles of one, so that another thread can update it meanwhile.
+#[derive(Clone, Debug)]
+pub(crate) struct AnyEngine(Arc<Mutex<Chosen>>);
+
+#[derive(Debug)]
+enum Chosen {
+    /// With its horizon.
+    Exact(Box<ExactEngine>, Option<f64>),
+    Wavefront(Box<WavefrontEngine>),
 }
 
-impl<E: Engine + std::fmt::Debug + Send + Sync> AnyEngine for E {
-    fn take_in(&mut self, changes: &ChangeSet) {
-        self.update(changes);
+impl AnyEngine {
+    fn lock(&self) -> MutexGuard<'_, Chosen> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn field(&self, movers: Movers) -> Field {
-        Field::new(self.snapshot(), movers)
+    /// `sensor` is where the newest frame was taken.
+    pub fn take_in(&self, changes: &ChangeSet, sensor: Option<VoxelIndex>) {
+        match &mut *self.lock() {
+            Chosen::Exact(engine, horizon) => {
+                if let Some((sensor, metres)) = sensor.zip(*horizon) {
+                    engine.set_horizon(sensor, metres);
+                }
+                engine.update(changes);
+            }
+            Chosen::Wavefront(engine) => engine.update(changes),
+        }
     }
 
-    fn bytes(&self) -> usize {
-        self.memory_bytes()
+    pub fn field(&self, movers: Movers) -> Field {
+        match &*self.lock() {
+            Chosen::Exact(engine, _) => Field::new(engine.snapshot(), movers),
+            Chosen::Wavefront(engine) => Field::new(engine.snapshot(), movers),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match &*self.lock() {
+            Chosen::Exact(engine, _) => engine.memory_bytes(),
+            Chosen::Wavefront(engine) => engine.memory_bytes(),
+        }
     }
 }
 
@@ -45,25 +69,23 @@ pub(crate) fn engine(
     index: AnyIndex,
     lattice: Lattice,
     execution: Execution,
-) -> Result<Box<dyn AnyEngine>, SettingError> {
+) -> Result<AnyEngine, SettingError> {
     let max_distance = settings.max_distance;
     let (unknown, its) =
         (settings.unknown, |error: SettingError| error.with_key(Key::MAX_DISTANCE));
-    if settings.engine == EngineKind::Wavefront {
+    let chosen = if settings.engine == EngineKind::Wavefront {
         let priority = settings.queue == Queue::Priority;
         let options = WavefrontOptions::default()
             .with_connectivity(Connectivity::new(settings.connectivity)?)
             .with_queue_order(if priority { QueueOrder::Priority } else { QueueOrder::Fifo })
             .with_signed(!settings.unsigned);
-        return Ok(Box::new(
-            WavefrontEngine::new(index, lattice, max_distance, unknown, options).map_err(its)?,
-        ));
-    }
-    Ok(Box::new(
-        ExactEngine::new(index, lattice, max_distance, unknown)
-            .map_err(its)?
-            .with_execution(execution),
-    ))
+        let engine = WavefrontEngine::new(index, lattice, max_distance, unknown, options);
+        Chosen::Wavefront(engine.map_err(its)?.into())
+    } else {
+        let engine = ExactEngine::new(index, lattice, max_distance, unknown).map_err(its)?;
+        Chosen::Exact(engine.with_execution(execution).into(), settings.horizon)
+    };
+    Ok(AnyEngine(Arc::new(chosen.into())))
 }
 
 pub(crate) fn execution(settings: &Checked) -> Result<Execution, SettingError> {

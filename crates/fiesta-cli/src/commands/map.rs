@@ -178,6 +178,7 @@ impl Job<'_> {
             read += 1;
             bar.set_position(read + dropped.values().sum::<u64>());
         }
+        mapper.update_if_due();
         dropped.iter().for_each(|(reason, count)| mapper.note_dropped(reason, *count));
 
         match (used, stop) {
@@ -203,12 +204,10 @@ impl Job<'_> {
 
     fn take(&self, mapper: &mut Mapper, frame: &Frame<'_>) -> Result<(), Error> {
         if self.config.input.obstacles == Some(true) {
-            mapper.insert_obstacles(frame)?;
-        } else {
-            mapper.integrate(frame)?;
+            mapper.update_if_due();
+            return mapper.insert_obstacles(frame).map(drop);
         }
-        mapper.update_if_due();
-        Ok(())
+        mapper.update_while_integrating(frame).1.map(drop)
     }
 
     fn place(&self, frame: &Frame<'_>, number: u64) -> String {

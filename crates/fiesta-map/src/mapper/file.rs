@@ -33,7 +33,8 @@ type StoredMask = ([i32; 3], [u64; 8]);
 impl Settings {
     /// Without those that change no map, so that they change no file either.
     fn stored(&self) -> Self {
-        Self { update_every: None, update_period: None, threads: None, simd: None, ..self.clone() }
+        let (update_every, update_period, horizon, threads, simd) = Default::default();
+        Self { update_every, update_period, horizon, threads, simd, ..self.clone() }
     }
 }
 

@@ -17,7 +17,7 @@ use crate::sensor_path::SensorPath;
 use crate::settings::Checked;
 use crate::statistics::Tally;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
-use fiesta_core::{Execution, Frame, Lattice, Marks};
+use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, VoxelIndex};
 use fiesta_grid::{Grid, SensorModel};
 use std::time::Instant;
 
@@ -36,7 +36,11 @@ pub struct Mapper {
     casting: Casting,
     marks: Marks,
     occupancy: Occupancy,
-    engine: Box<dyn AnyEngine>,
+    engine: AnyEngine,
+    /// Takes turns with the occupancy's, while an update and a frame are worked on at once.
+    spare_changes: ChangeSet,
+    /// Where the newest frame was taken.
+    sensor: Option<VoxelIndex>,
     /// As of the last update.
     movers: Movers,
     clock: Clock,
@@ -65,6 +69,8 @@ impl Mapper {
             marks: Marks::new(),
             occupancy: Occupancy::new(grid, &settings, lattice, budget),
             engine,
+            spare_changes: ChangeSet::new(),
+            sensor: None,
             movers: Movers::default(),
             clock: Clock::default(),
             cadence: Cadence::new(settings.update_every, settings.update_period),
@@ -81,12 +87,53 @@ impl Mapper {
     ///
     /// A frame that is refused leaves no mark on the map, and is counted as dropped.
     pub fn integrate(&mut self, frame: &Frame<'_>) -> Result<CastReport, Error> {
-        let start = Instant::now();
-        let report = self.take_in(frame).map_err(|error| self.refuse(error))?;
-        self.tally.integration.record(start.elapsed());
+        let report = self.take_in_timed(frame)?;
+        self.bound_waiting_changes();
+        Ok(report)
+    }
+
+    /// Does [`update_if_due`](Self::update_if_due) and then [`integrate`](Self::integrate), with
+    /// the same results, but both at once if there are two threads or more.
+    ///
+    /// This is the fastest way through a recording. The field that it gives does not have this
+    /// frame yet, so in flight, call `integrate` and then `update`.
+    pub fn update_while_integrating(
+        &mut self,
+        frame: &Frame<'_>,
+    ) -> (Option<Field>, Result<CastReport, Error>) {
+        if self.execution.threads() == 1 || !self.cadence.is_due(self.clock.now()) {
+            return (self.update_if_due(), self.integrate(frame));
+        }
+        std::mem::swap(&mut self.occupancy.changes, &mut self.spare_changes);
+        let mut changes = std::mem::take(&mut self.spare_changes);
+        let (engine, execution, sensor) =
+            (self.engine.clone(), self.execution.clone(), self.sensor);
+        self.note_movers();
+        self.cadence.note_update(self.clock.now());
+        let update = || {
+            let start = Instant::now();
+            engine.take_in(&changes, sensor);
+            changes.clear();
+            start.elapsed()
+        };
+        let (time, report) = execution.both(update, || self.take_in_timed(frame));
+        self.spare_changes = changes;
+        self.tally.update.record(time);
+        let field = self.field();
+        self.bound_waiting_changes();
+        (Some(field), report)
+    }
+
+    fn bound_waiting_changes(&mut self) {
         if self.occupancy.changes.blocks().len() > MAX_WAITING_BLOCKS && self.occupancy.forgets() {
             self.flush();
         }
+    }
+
+    fn take_in_timed(&mut self, frame: &Frame<'_>) -> Result<CastReport, Error> {
+        let start = Instant::now();
+        let report = self.take_in(frame).map_err(|error| self.refuse(error))?;
+        self.tally.integration.record(start.elapsed());
         Ok(report)
     }
 
@@ -109,7 +156,7 @@ impl Mapper {
         self.occupancy.free_unknown(&start);
         self.occupancy.expire(now);
 
-        self.clock = clock;
+        (self.clock, self.sensor) = (clock, Some(sensor));
         self.cadence.note_frame(now);
         self.count(frame, &cast, sensor);
         Ok(self.casting.accept(frame, cast))
@@ -154,8 +201,12 @@ impl Mapper {
     }
 
     fn flush(&mut self) {
-        self.engine.take_in(&self.occupancy.changes);
+        self.engine.take_in(&self.occupancy.changes, self.sensor);
         self.occupancy.changes.clear();
+        self.note_movers();
+    }
+
+    fn note_movers(&mut self) {
         let now = self.clock.now();
         self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
     }

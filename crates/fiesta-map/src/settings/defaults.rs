@@ -71,6 +71,10 @@ impl Settings {
                 Message::from("wavefront to use ") + Key::new(key),
             ));
         }
+        if self.engine == Some(EngineKind::Wavefront) && self.horizon.is_some() {
+            let expected = Message::from("exact to use ") + Key::new("horizon");
+            return Err(SettingError::of(Key::ENGINE, "wavefront", expected));
+        }
         match (self.index, self.bounds) {
             (Some(IndexKind::Array), None) => Err(SettingError::of(
                 Key::INDEX,

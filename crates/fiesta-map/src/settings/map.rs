@@ -156,6 +156,9 @@ settings! {
     /// The time from one update to the next, by the frames' clock. With a count of frames too,
     /// whichever comes first.
     "update-period" update_period: Option<f64>, in MAP, as "S" "s", must Positive;
+    /// Keeps distances current within this range of the sensor. A query farther away computes its
+    /// answer, which is the same, and takes longer.
+    "horizon" horizon: Option<f64>, in DISTANCES, as "M" "m", must Positive, usually "everywhere";
     /// Threads to map with, the caller's among them. They never change the map.
     "threads" threads: Option<usize> = 1, in PROCESSOR, as "N", must Within(1.0, 256.0),
         usually "1; in the program, by the cores";

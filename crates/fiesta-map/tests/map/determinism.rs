@@ -13,6 +13,7 @@ fn the_map_and_its_file_do_not_depend_on_how_the_work_is_done() {
         let reference = mapped(&builder, &frames);
         let mut variants = vec![
             builder.clone().threads(3),
+            builder.clone().horizon(0.5),
             builder.clone().update_every(7),
             builder.clone().update_period(1.0),
         ];
@@ -24,6 +25,22 @@ fn the_map_and_its_file_do_not_depend_on_how_the_work_is_done() {
             assert!(contents(&mapper.field()) == contents(&reference.field()), "{variant:?}");
             assert!(file_of(&mapper) == file_of(&reference), "{variant:?}");
         }
+    }
+}
+
+#[test]
+fn updating_while_integrating_gives_the_fields_of_doing_them_in_turn() {
+    for builder in [Mapper::builder().window(3.5), Mapper::builder().update_every(3).horizon(2.0)] {
+        let mut in_turn = builder.build().unwrap();
+        let mut at_once = builder.threads(2).build().unwrap();
+        for frame in &visit() {
+            let expected = in_turn.update_if_due();
+            let (field, report) = at_once.update_while_integrating(frame);
+            assert_eq!(report.unwrap(), in_turn.integrate(frame).unwrap());
+            assert!(field.as_ref().map(contents) == expected.as_ref().map(contents));
+        }
+        assert!(file_of(&at_once) == file_of(&in_turn));
+        assert_eq!(at_once.statistics().updates, in_turn.statistics().updates);
     }
 }
 

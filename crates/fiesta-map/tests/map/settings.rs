@@ -33,6 +33,7 @@ const EVERY_SETTING: &[(&str, &str)] = &[
     ("start-free", "0.5"),
     ("update-every", "3"),
     ("update-period", "0.5"),
+    ("horizon", "10"),
     ("threads", "2"),
     ("simd", "baseline"),
     ("declare", "free:0,0,-1,0.5"),
@@ -118,6 +119,7 @@ fn a_value_that_cannot_be_used_is_refused() {
         "memory-limit",
         "start-free",
         "update-period",
+        "horizon",
     ];
     let mut cases: Vec<_> = numbers
         .iter()
@@ -128,6 +130,7 @@ fn a_value_that_cannot_be_used_is_refused() {
             "max-distance = inf",
             "connectivity = 6",
             "engine = 'wavefront'\nconnectivity = 7",
+            "engine = 'wavefront'\nhorizon = 10",
             "block-size = 3",
             "index = 'array'",
             "index = 'hash'\nbounds = [0,0,0,1,1,1]",
