@@ -91,6 +91,10 @@ class MapOptions(TypedDict, total=False):
     update_period: float | None
     """The time from one update to the next, by the frames' clock. With a count of frames too,
     whichever comes first. Unit: s. Limits: positive and finite."""
+    horizon: float | None
+    """Keeps distances current within this range of the sensor. A query farther away computes its
+    answer, which is the same, and takes longer. Unit: m. Limits: positive and finite. Default:
+    everywhere."""
     threads: int | None
     """Threads to map with, the caller's among them. They never change the map. Limits: from 1 to 256.
     Default: 1; in the program, by the cores."""
