@@ -55,6 +55,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         for (name, points) in lists {
             write_points(&queries, &points)?;
             let mut cpp = Command::new(&program);
+            // Cargo puts its own folder there, which would win over `--library`.
+            cpp.env_remove("LD_LIBRARY_PATH");
             cpp.arg(&map).arg(&queries).arg(PASSES.to_string());
             let rounds = (0..arguments.repeats).map(|_| round(&field, &points, &mut cpp));
             report(&format!("{} | {name}", set.name), &rounds.collect::<Result<Vec<_>>>()?);
