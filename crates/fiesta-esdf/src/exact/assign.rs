@@ -15,7 +15,7 @@ pub(super) struct Touched {
     /// One has gone, so they may rise.
     pub lost: [u64; 2],
     /// How many times a flip is within reach of a tile.
-    pub pairs: u32,
+    pub pairs: [u32; 2],
 }
 
 impl Touched {
@@ -25,7 +25,7 @@ impl Touched {
         let current = chunk.present & !chunk.stale;
         if job.own.len() >= 16.max(current.count_ones() as usize) {
             // So much has changed here that it does not pay to look.
-            return Self { gained: [current; 2], lost: [current; 2], pairs: 1 << 16 };
+            return Self { gained: [current; 2], lost: [current; 2], pairs: [1 << 16; 2] };
         }
         for group in &job.near {
             for flip in &flips[group.clone()] {
@@ -34,7 +34,8 @@ impl Touched {
                 let near = [background & current, foreground & current];
                 touched.lost[joined] |= near[joined];
                 touched.gained[joined ^ 1] |= near[joined ^ 1];
-                touched.pairs += near[0].count_ones();
+                touched.pairs[0] += near[0].count_ones();
+ touched.pairs[1] += near[1].count_ones();
             }
         }
         touched

@@ -5,15 +5,19 @@ use super::tile::{ARC_BYTES, Spares, Tile};
 use fiesta_core::{BlockStates, prefetch};
 use std::sync::Arc;
 
+/// Room for states is made for so many at a time.
+const GROWTH: usize = 4;
+
 #[repr(C)]
 pub(super) struct Chunk {
     /// The blocks that have an observed voxel.
     pub present: u64,
     /// Those of them whose squares are not kept, and are computed when a query asks.
     pub stale: u64,
-    /// One for each set bit of `present`, in order.
+    /// One for each set bit of `present`, in the order of their arrival.
     states: Vec<BlockStates>,
-    /// The slots whose states differ from those of the version that this one was copied from.
+    ranks: [u8; 64],
+    /// The ranks whose states differ from those of the version that this one was copied from.
     edited: u64,
     /// `None` where every square is the cap.
     pub tiles: [Option<Tile>; 64],
@@ -27,12 +31,12 @@ static NO_CHUNK: Chunk = Chunk::new();
 impl Chunk {
     const fn new() -> Self {
         let (tiles, reach) = ([const { None }; 64], [[0; 64]; 2]);
-        Self { present: 0, stale: 0, states: Vec::new(), edited: 0, tiles, reach }
+        Self { present: 0, stale: 0, states: Vec::new(), ranks: [0; 64], edited: 0, tiles, reach }
     }
 
     #[inline(always)]
     fn rank(&self, slot: usize) -> usize {
-        (self.present & ((1 << slot) - 1)).count_ones() as usize
+        self.ranks[slot].into()
     }
 
     #[inline(always)]
@@ -44,34 +48,41 @@ impl Chunk {
     #[inline(always)]
     pub fn prefetch(&self, slot: usize) {
         prefetch(&self.present, 0);
-        prefetch(&self.stale, 0);
+        prefetch(&self.ranks[slot], 0);
         prefetch(&self.tiles[slot], 0);
     }
 
-    /// Makes room for these slots' states.
-    pub fn reserve(&mut self, slots: u64) {
-        self.states.reserve_exact((slots & !self.present).count_ones() as usize);
+    /// Makes room for so many blocks' states.
+    pub fn reserve(&mut self, blocks: usize) {
+        self.states
+            .reserve_exact(blocks.next_multiple_of(GROWTH).saturating_sub(self.states.len()));
     }
 
     /// A block that is new is stale.
     #[inline(always)]
     pub fn set_states(&mut self, slot: usize, states: &BlockStates) {
-        let (bit, rank) = (1 << slot, self.rank(slot));
-        self.edited |= bit;
+        let (bit, rank, count) = (1 << slot, self.rank(slot), self.states.len());
         match (self.present & bit != 0, !states.observed().is_empty()) {
             (true, true) => self.states[rank] = *states,
             (false, true) => {
-                self.states.insert(rank, *states);
+                self.states.push(*states);
+                self.ranks[slot] = count as u8;
                 (self.present, self.stale) = (self.present | bit, self.stale | bit);
             }
             (true, false) => {
-                self.states.remove(rank);
-                self.states.shrink_to(2 * self.states.len());
+                self.states.swap_remove(rank);
+                self.states.shrink_to(2 * count);
+                for other in slots(self.present & !bit) {
+                    if self.rank(other) == count - 1 {
+                        self.ranks[other] = rank as u8;
+                    }
+                }
                 self.present &= !bit;
                 self.make_stale(bit);
             }
-            (false, false) => {}
+            (false, false) => return,
         }
+        self.edited |= 1 << self.ranks[slot];
     }
 
     pub fn make_stale(&mut self, chosen: u64) {
@@ -95,15 +106,14 @@ impl Chunk {
         for slot in slots(differing) {
             self.tiles[slot].iter().chain(&newer.tiles[slot]).for_each(Tile::prefetch_count);
         }
-        if self.present == newer.present {
-            for rank in slots(newer.edited & newer.present).map(|slot| newer.rank(slot)) {
-                self.states[rank] = newer.states[rank];
-            }
-        } else {
-            self.states.clear();
-            self.states.reserve_exact(newer.states.len());
-            self.states.extend_from_slice(&newer.states);
+        self.reserve(newer.states.len());
+        self.states.truncate(newer.states.len());
+        let common = self.states.len();
+        for rank in slots(newer.edited).take_while(|rank| *rank < common) {
+            self.states[rank] = newer.states[rank];
         }
+        self.states.extend_from_slice(&newer.states[common..]);
+        self.ranks = newer.ranks;
         for slot in slots(differing) {
             spares.give(std::mem::replace(&mut self.tiles[slot], newer.tiles[slot].clone()));
         }
@@ -132,7 +142,10 @@ impl Shared {
         let tiles = self.get().tiles.iter().flatten().map(Tile::memory_bytes).sum::<usize>();
         match self.len() {
             0 => 0,
-            blocks => size_of::<Chunk>() + ARC_BYTES + blocks * size_of::<BlockStates>() + tiles,
+            blocks => {
+                let states = blocks.next_multiple_of(GROWTH) * size_of::<BlockStates>();
+                size_of::<Chunk>() + ARC_BYTES + states + tiles
+            }
         }
     }
 

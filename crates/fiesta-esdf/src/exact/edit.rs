@@ -21,7 +21,8 @@ pub(super) fn apply(
 ) {
     job.edits.iter().take(AHEAD).for_each(|(_, change)| prefetch(*change, 0));
     let chunk = job.draft.edit(spares);
-    chunk.reserve(job.edits.iter().fold(0, |slots, (slot, _)| slots | 1 << slot));
+    let present = job.edits.iter().fold(chunk.present, |slots, (slot, _)| slots | 1 << slot);
+    chunk.reserve(present.count_ones() as usize);
     masks.clear();
     for (number, &(slot, change)) in job.edits.iter().enumerate() {
         job.edits.get(number + AHEAD).inspect(|(_, change)| prefetch(*change, 0));

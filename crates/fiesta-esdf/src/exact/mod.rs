@@ -10,9 +10,11 @@
 //! not stored.
 //!
 //! An update stores the new states ([`edit`]), finds the tiles within reach of a voxel that changed
-//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): together where much has
-//! changed ([`sweep`]), and otherwise one by one ([`revise`]).
+//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): from bits alone where
+//! the squares are small ([`shells`]), together where much has changed ([`sweep`]), and otherwise
+//! one by one ([`revise`]).
 
+mod around;
 mod assign;
 mod chunk;
 mod computed;
@@ -30,6 +32,7 @@ mod reader;
 mod refresh;
 mod revise;
 mod search;
+mod shells;
 mod sites;
 mod slots;
 mod sources;

@@ -6,18 +6,18 @@ use super::kernels::Squares;
 use super::metric::{Class, Metric};
 use super::plan::{Flip, Job};
 use super::revise::Reviser;
-use super::search::Search;
+use super::search::{AFTER_LOSS, MOST_PROBED, Search};
 use super::slots::{child, slots};
 use super::store::Store;
 use super::surface::buried;
 use super::sweep::{self, Sweep, Target};
 use super::tile::{Spares, Tile};
 use super::tree::Tree;
-use fearless_simd::{Level, Simd, dispatch};
-use fiesta_core::{BlockMask, UnknownSpace};
+use fearless_simd::{Level, dispatch, prelude::*, u16x32};
+use fiesta_core::BlockMask;
 
-/// A foreground whose squares were at most this is computed afresh, which is then the faster way.
-const SHALLOW: u16 = 9;
+/// A class of a tile whose squares were at most this is first tried with [shells](super::shells).
+const SHALLOW: u16 = 17;
 /// A square is first guessed to have grown by this many voxels when a site has gone.
 const GROWTH: f32 = 2.0;
 /// No square is larger in a block that has both classes.
@@ -77,7 +77,8 @@ impl<'a> Refresher<'a> {
     pub fn run(&mut self, level: Level, strip: &mut [&mut Job<'_>]) {
         dispatch!(level, simd => self.find_work(simd, strip));
         for class in Class::BOTH {
-            let left = self.choose_targets(strip, class);
+            let mut left = dispatch!(level, simd => self.settle_shallow(simd, strip, class));
+            self.choose_targets(strip, class, &mut left);
             self.sweep_targets(level, strip, class);
             for (number, (job, tiles)) in strip.iter_mut().zip(left).enumerate() {
                 if tiles != 0 {
@@ -108,24 +109,65 @@ impl<'a> Refresher<'a> {
         }
     }
 
-    /// Lists the tiles that are better swept, and returns the others of each chunk.
-    fn choose_targets(&mut self, strip: &[&mut Job<'_>], class: Class) -> Vec<u64> {
-        let Metric { cap, unknown, .. } = self.update.metric;
-        let mut left = Vec::from_iter(self.work.iter().map(|(it, fresh)| it.of(class) | fresh));
-        self.targets.clear();
-        // Measured obstacles are thin, so most of their squares need no more than a look at the bits.
-        if class == Class::Foreground && unknown == UnknownSpace::Free {
-            return left;
+    /// Does the tiles whose squares are small, and returns the others of each chunk.
+    #[inline(always)]
+    fn settle_shallow<S: Simd>(
+        &mut self,
+        simd: S,
+        strip: &mut [&mut Job<'_>],
+        class: Class,
+    ) -> Vec<u64> {
+        let mut left = Vec::with_capacity(strip.len());
+        for (job, (touched, fresh)) in strip.iter_mut().zip(&self.work) {
+            let (mut tiles, mut shallow) = (touched.of(class) | fresh, 0);
+            for (half, reach) in job.draft.get().reach[class as usize].chunks(32).enumerate() {
+                let small = u16x32::from_slice(simd, reach).simd_le(SHALLOW);
+                shallow |= small.to_bitmask() << (32 * half);
+            }
+            // A new block is mostly background, whose squares are large.
+            shallow &= if class == Class::Background { !fresh } else { u64::MAX };
+            let candidates = tiles & shallow;
+            tiles &= !shallow;
+            for slot in slots(candidates) {
+                let (block, reach) = (child(job.chunk, slot), job.draft.get().reach[1][slot]);
+                if class == Class::Foreground && reach <= 1 {
+                    let foreground = self.search.around.foreground(block);
+                    if buried(&mut self.search.around, block, foreground).is_empty() {
+                        // The background's turn has left every square of it at 1.
+                        if reach != u16::from(!foreground.is_empty()) {
+                            job.draft.edit(self.store.spares).reach[1][slot] = reach ^ 1;
+                        }
+                        continue;
+                    }
+                }
+                job.draft.get().tiles[slot].as_ref().inspect(|tile| tile.prefetch());
+                let open = self.search.shallow(simd, (block, class), &mut self.squares);
+                if open.count() > MOST_PROBED / 3 {
+                    tiles |= 1 << slot;
+                    continue;
+                }
+                self.search.run(simd, (block, class.other()), &open, AFTER_LOSS, &mut self.squares);
+                let largest = self.squares.largest(simd);
+                self.store.put(simd, (&mut job.draft, slot), class, (&mut self.squares, largest));
+            }
+            left.push(tiles);
         }
+        left
+    }
+
+    /// Moves the tiles that are better swept from those that are `left` of each chunk to the targets.
+    fn choose_targets(&mut self, strip: &[&mut Job<'_>], class: Class, left: &mut [u64]) {
+        let cap = self.update.metric.cap;
+        self.targets.clear();
         let pairs: u32 =
-            self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
+            self.work.iter().map(|(it, fresh)| it.pairs[class as usize] + 16 * fresh.count_ones()).sum();
         if pairs < PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
-            return left;
+            return;
         }
         for (number, (job, (touched, fresh))) in strip.iter().zip(&self.work).enumerate() {
             let sites = self.update.tree.sites(job.chunk).map_or(0, |sites| sites.present);
             for slot in slots(left[number]) {
-                let reach = job.draft.get().reach[class as usize][slot];
+                let reach = job.draft.get().reach[class as usize][slot].max(SHALLOW);
                 let limit = match (fresh >> slot & 1, touched.lost[class as usize] >> slot & 1) {
                     (0, 0) => reach + 1,
                     (0, _) => (f32::from(reach).sqrt() + GROWTH).powi(2) as u16 + 1,
@@ -143,7 +185,6 @@ impl<'a> Refresher<'a> {
                 }
             }
         }
-        left
     }
 
     /// Sweeps until each target's squares are below its limit, or that is the cap.
@@ -174,24 +215,14 @@ impl<'a> Refresher<'a> {
         class: Class,
         [tiles, fresh]: [u64; 2],
     ) {
-        let Update { tree, flips, far, metric, .. } = self.update;
+        let Update { flips, far, .. } = self.update;
         let (mut ahead, mut assigned) = (slots(tiles).skip(1), false);
         for slot in slots(tiles) {
             let (block, chunk) = (child(job.chunk, slot), job.draft.get());
-            let Some(states) = chunk.states(slot) else { continue };
-            let (foreground, reach) =
-                (metric.foreground(states), chunk.reach[class as usize][slot]);
-            if class == Class::Background {
-                let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
-                next.inspect(|tile| tile.prefetch());
-            } else if reach <= 1 && buried(tree, block, &foreground).is_empty() {
-                // The background's turn has left every square of it at 1.
-                if reach != u16::from(!foreground.is_empty()) {
-                    job.draft.edit(self.store.spares).reach[1][slot] = reach ^ 1;
-                }
-                continue;
-            }
-            if fresh >> slot & 1 != 0 || class == Class::Foreground && reach <= SHALLOW {
+            let foreground = *self.search.around.foreground(block);
+            let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
+            next.inspect(|tile| tile.prefetch());
+            if fresh >> slot & 1 != 0 {
                 self.search.whole(simd, (block, class), &foreground, &mut self.squares);
             } else {
                 if !std::mem::replace(&mut assigned, true) {

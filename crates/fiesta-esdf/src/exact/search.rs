@@ -3,17 +3,18 @@
 //! A search asks only for sites nearer than a limit, so that the tests on bounding boxes prune
 //! hard. A voxel that finds one has found its nearest. The others try again with a wider limit.
 
+use super::around::Around;
 use super::kernels::{Squares, lanes};
 use super::metric::Class;
 use super::probes::{PROBES, Probes};
+use super::shells;
 use super::sources::{Source, find_sources, radius};
-use super::surface::buried;
 use super::tree::Tree;
 use fearless_simd::{prelude::*, u16x32};
 use fiesta_core::{BlockIndex, BlockMask};
 
 /// For more voxels than this, the kernels on a whole tile are faster than probes.
-const MOST_PROBED: usize = 3 * PROBES;
+pub(super) const MOST_PROBED: usize = 3 * PROBES;
 
 /// How far, in voxels, a distance is first guessed to have grown when its site has gone.
 pub(super) const AFTER_LOSS: f32 = 1.5;
@@ -22,13 +23,14 @@ const FROM_NOTHING: f32 = 12.0;
 
 pub(super) struct Search<'a> {
     tree: &'a Tree,
+    pub around: Around<'a>,
     cap: u16,
     found: Vec<(u32, Source<'a>)>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(tree: &'a Tree, cap: u16) -> Self {
-        Self { tree, cap, found: Vec::with_capacity(32) }
+        Self { tree, around: Around::new(tree), cap, found: Vec::with_capacity(32) }
     }
 
     /// Gives the voxels of one class of a block their squares, and the others 0.
@@ -40,14 +42,29 @@ impl<'a> Search<'a> {
         foreground: &BlockMask,
         squares: &mut Squares,
     ) {
-        let (members, wanted, margin) = match class {
-            Class::Background => (!*foreground, !*foreground, FROM_NOTHING),
-            Class::Foreground => (*foreground, buried(self.tree, block, foreground), AFTER_LOSS),
-        };
+        if class == Class::Foreground {
+            let open = self.shallow(simd, (block, class), squares);
+            return self.run(simd, (block, class.other()), &open, AFTER_LOSS, squares);
+        }
+        let members = !*foreground;
         for half in 0..16 {
             squares.set(half, lanes(simd, &members, half).to_vector().bitcast::<u16x32<S>>() & 1);
         }
-        self.run(simd, (block, class.other()), &wanted, margin, squares);
+        self.run(simd, (block, class.other()), &members, FROM_NOTHING, squares);
+    }
+
+    /// The same as far as [`shells`] can tell. Returns the voxels that are left.
+    #[inline(always)]
+    pub fn shallow<S: Simd>(
+        &mut self,
+        simd: S,
+        target: (BlockIndex, Class),
+        squares: &mut Squares,
+    ) -> BlockMask {
+        simd.vectorize(
+            #[inline(always)]
+            || shells::squares(simd, &mut self.around, target, self.cap, squares),
+        )
     }
 
     /// Gives each `wanted` voxel its square to the nearest voxel of class `sites`. Its value in

@@ -3,7 +3,7 @@
 //! A voxel with a face neighbour of the other class has the square 1. Measured obstacles are thin,
 //! so that settles most of them without a search.
 
-use super::tree::Tree;
+use super::around::Around;
 use fiesta_core::{BlockIndex, BlockMask};
 
 const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
@@ -11,12 +11,16 @@ const LAST_COLUMN: u64 = FIRST_COLUMN << 7;
 
 /// The voxels of a block's `foreground` whose six face neighbours are foreground too.
 #[inline(always)]
-pub(super) fn buried(tree: &Tree, block: BlockIndex, foreground: &BlockMask) -> BlockMask {
+pub(super) fn buried(
+    around: &mut Around<'_>,
+    block: BlockIndex,
+    foreground: &BlockMask,
+) -> BlockMask {
     // Most blocks have none even if all their neighbours were full, and need no look-up.
     if erode(foreground, [&BlockMask::FULL; 6]).is_empty() {
         return BlockMask::EMPTY;
     }
-    let beside = |x, y, z| tree.foreground(block.offset([x, y, z]));
+    let mut beside = |x, y, z| around.foreground(block.offset([x, y, z]));
     erode(
         foreground,
         [

@@ -10,7 +10,7 @@ pub(super) const ARC_BYTES: usize = 2 * size_of::<usize>();
 
 /// Words in a tile with a byte a voxel. The last lets a reader take four bytes from any voxel on.
 const NARROW: usize = BLOCK_VOXELS / 2 + 2;
-/// The most spare tiles of each width that a thread keeps.
+/// The most spare tiles of each width that a thread keeps between updates.
 const SPARES: usize = 64;
 
 /// One block's squares, shared with snapshots. Near a surface they all fit a byte each, and are
@@ -146,17 +146,14 @@ impl Spares {
     #[inline(always)]
     pub fn give(&mut self, tile: Option<Tile>) {
         let Some(tile) = tile.filter(|tile| Arc::strong_count(&tile.0) == 1) else { return };
-        let spares = &mut self.0[usize::from(tile.is_wide())];
-        if spares.len() < 16 * SPARES {
-            spares.push(tile);
-        }
+        self.0[usize::from(tile.is_wide())].push(tile);
     }
 
     #[inline(always)]
     fn take(&mut self, wide: bool) -> Tile {
         let spares = &mut self.0[usize::from(wide)];
         let spare = spares.pop();
-        spares.last().inspect(|tile| tile.prefetch());
+        spares.last_chunk::<2>().inspect(|[tile, _]| tile.prefetch());
         let words = if wide { BLOCK_VOXELS } else { NARROW };
         spare.unwrap_or_else(|| Tile(std::iter::repeat_n(0, words).collect()))
     }

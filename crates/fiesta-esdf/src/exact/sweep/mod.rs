@@ -115,15 +115,17 @@ impl Sweep {
             || self.rows.fill::<S, WIDE>(simd, window, x, &of_rows),
         );
         let mut squares = Squares::filled(0);
+        let mut ahead = keys.iter().map(|key| &targets[split(*key).1]);
+        ahead.by_ref().take(2).for_each(|target| sink.expect(target));
         for column in columns() {
             let y = split(column[0]).0[1];
-            column.iter().for_each(|key| sink.expect(&targets[split(*key).1]));
             simd.vectorize(
                 #[inline(always)]
                 || self.planes.fill::<S, WIDE>(simd, &self.rows, y, &of_planes[y]),
             );
             for (place, target) in column.iter().map(|key| split(*key)) {
                 let target = &targets[target];
+                ahead.next().inspect(|target| sink.expect(target));
                 if WIDE && target.limit > 255 {
                     stack::tile::<S, true>(
                         simd,

@@ -5,7 +5,7 @@ use super::lanes::{Line, filled, lowered, put_square};
 use super::radius;
 use super::rows::Rows;
 use super::window::SIDE;
-use fearless_simd::{prelude::*, u8x16, u8x64, u16x32, u64x8};
+use fearless_simd::{prelude::*, u8x16, u8x32, u8x64, u16x32, u64x4, u64x8};
 
 /// Levels in a window, and so many more that a vector can be read from any of them on.
 const LEVELS: usize = 8 * SIDE + 64;
@@ -36,27 +36,21 @@ impl Planes {
         self.least = [u16::MAX; LEVELS];
         let wanted = u16x32::from_slice(simd, limits);
         let blocks = radius(wanted.reduce_max()).div_ceil(8);
-        let filled = rows.filled[y - blocks..=y + blocks].iter().fold(0, |all, one| all | one);
-        for z in slots(wanted.simd_ne(0).to_bitmask() & u64::from(filled)) {
-            let (limit, radius) = (limits[z % SIDE], radius(limits[z % SIDE]));
-            // The rows in reach, counted from the first block that has any.
-            let blocks = radius.div_ceil(8);
-            let near = ((1u128 << (8 + 2 * radius)) - 1) << (8 * blocks - radius);
-            let (near, first) = ([near as u64, (near >> 64) as u64], y - blocks);
-            let mut levels = 0;
-            for plane in 0..8 {
-                let mut bits = rows.level::<WIDE>(8 * z + plane, first).0 & near[0];
-                if near[1] != 0 {
-                    bits |= rows.level::<WIDE>(8 * z + plane, first + 8).0 & near[1];
-                }
-                levels |= u64::from(bits != 0) << plane;
-            }
-            for level in slots(levels).map(|plane| 8 * z + plane) {
-                let mut plane = [self::filled::<S, WIDE>(simd, limit); 2];
-                let (bits, bytes) = rows.level::<WIDE>(level, first);
+        let mut levels = u8x32::splat(simd, 0);
+        for filled in &rows.filled[y - blocks..=y + blocks] {
+            levels |= u8x32::from_slice(simd, filled);
+        }
+        let (low, high) = simd.split_u16x32(wanted.min(1) * 255);
+        let levels: u64x4<S> = (levels & simd.relaxed_narrow_u16x16(low, high)).bitcast();
+        for (word, levels) in levels.to_array().into_iter().enumerate() {
+            for level in slots(levels).map(|bit| 64 * word + bit) {
+                let limit = limits[level / 8 % SIDE];
+                let (near, blocks) = NEAR[radius(limit) % 64];
+                let mut plane = [filled::<S, WIDE>(simd, limit); 2];
+                let (bits, bytes) = rows.level::<WIDE>(level, y - blocks);
                 spread::<S, WIDE>(simd, &mut plane, (bits & near[0], bytes), MIDDLE - 8 * blocks);
-                if near[1] != 0 {
-                    let (bits, bytes) = rows.level::<WIDE>(level, first + 8);
+                if WIDE && near[1] != 0 {
+                    let (bits, bytes) = rows.level::<WIDE>(level, y - blocks + 8);
                     let start = MIDDLE + 64 - 8 * blocks;
                     spread::<S, WIDE>(simd, &mut plane, (bits & near[1], bytes), start);
                 }
@@ -105,6 +99,19 @@ fn spread<S: Simd, const WIDE: bool>(
         }
     }
 }
+
+/// For each radius: the rows in reach, counted from the first block that has any, and how many
+/// blocks away that is.
+static NEAR: [([u64; 2], usize); 64] = {
+    let (mut table, mut radius) = ([([0; 2], 0); 64], 0usize);
+    while radius <= MIDDLE {
+        let blocks = radius.div_ceil(8);
+        let near = ((1u128 << (8 + 2 * radius)) - 1) << (8 * blocks - radius);
+        table[radius] = ([near as u64, (near >> 64) as u64], blocks);
+        radius += 1;
+    }
+    table
+};
 
 /// The place in the tables of the row at y = 0.
 const MIDDLE: usize = 56;

@@ -12,7 +12,6 @@ const FAR: u8 = 100;
 /// Bytes in a level's bits, so that a word can be read from any block on.
 const BITS: usize = SIDE + 8;
 
-#[derive(Default)]
 pub(super) struct Rows {
     /// Level after level along z, and in each, row after row along y.
     lines: Vec<Line>,
@@ -20,9 +19,16 @@ pub(super) struct Rows {
     first: [usize; 2],
     length: usize,
     /// For each level, a bit for each row that has a site in reach. The other rows are undefined.
-    bits: Vec<[u8; BITS]>,
-    /// By y, a bit for each block along z that has such a row.
-    pub filled: [u32; SIDE],
+    bits: Box<[[u8; BITS]; 8 * SIDE]>,
+    /// By blocks along y, a bit for each level that has such a row.
+    pub filled: [[u8; SIDE]; SIDE],
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        let (bits, filled) = (bytemuck::zeroed_box(), Default::default());
+        Self { lines: Vec::new(), first: [0; 2], length: 0, bits, filled }
+    }
 }
 
 impl Rows {
@@ -34,16 +40,15 @@ impl Rows {
         if self.lines.len() < lines {
             self.lines = bytemuck::zeroed_vec(lines);
         }
-        self.bits.resize(8 * along_z.len(), [0; BITS]);
     }
 
     /// The bits of 64 rows of a level from a block on, and those rows' bytes.
     #[inline(always)]
     pub fn level<const WIDE: bool>(&self, level: usize, block: usize) -> (u64, &[u8]) {
-        let level = level - 8 * self.first[1];
-        let bits = self.bits[level][block..].first_chunk().map_or(0, |it| u64::from_le_bytes(*it));
-        let start = (level * self.length + block - self.first[0]) << usize::from(WIDE);
-        (bits, bytemuck::cast_slice(&self.lines[start..][..8 << usize::from(WIDE)]))
+        let bits = self.bits[level % (8 * SIDE)][block % SIDE..].first_chunk();
+        let start = (level - 8 * self.first[1]) * self.length + block - self.first[0];
+        let lines = &self.lines[start << usize::from(WIDE)..][..8 << usize::from(WIDE)];
+        (bits.map_or(0, |it| u64::from_le_bytes(*it)), bytemuck::cast_slice(lines))
     }
 
     /// `limits` are by y and z.
@@ -55,8 +60,8 @@ impl Rows {
         x: usize,
         limits: &[[u16; SIDE]; SIDE],
     ) {
-        self.bits.as_flattened_mut().fill(0);
-        self.filled = [0; SIDE];
+        self.bits[8 * window.spans[1].start..8 * window.spans[1].end].as_flattened_mut().fill(0);
+        self.filled = Default::default();
         let near = ((2 << (2 * window.halo)) - 1) << (x - window.halo);
         for y in window.spans[0].clone() {
             let mut wanted = u16x32::from_slice(simd, &limits[y]).simd_ne(0).to_bitmask();
@@ -100,13 +105,15 @@ impl Rows {
         if bits == 0 {
             return;
         }
-        self.filled[y] |= 1 << z;
+        // The product gathers a bit from each byte.
+        let planes = (nonzero_bytes(bits) >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        self.filled[y][z] = planes as u8;
         let (before, after, wide) = (before.to_array(), after.to_array(), usize::from(WIDE));
         let first = 8 * (z - self.first[1]);
-        for (level, byte) in self.bits[first..][..8].iter_mut().zip(bits.to_le_bytes()) {
+        for (level, byte) in self.bits[8 * z..][..8].iter_mut().zip(bits.to_le_bytes()) {
             level[y] = byte;
         }
-        for plane in slots(nonzero_bytes(bits)).map(|bit| bit / 8 % 8) {
+        for plane in slots(planes).map(|plane| plane % 8) {
             let picks = PICKS[plane % 2].load(simd);
             let spread = |steps: &[u8; 64]| {
                 u8x64::block_splat(u8x16::from_slice(simd, &steps[plane / 2 * 16..][..16]))
@@ -140,7 +147,7 @@ impl Rows {
 
 /// The top bit of each byte that is not 0.
 #[inline(always)]
-pub(super) fn nonzero_bytes(word: u64) -> u64 {
+fn nonzero_bytes(word: u64) -> u64 {
     const LOW: u64 = 0x7f7f_7f7f_7f7f_7f7f;
     (((word & LOW) + LOW) | word) & !LOW
 }
