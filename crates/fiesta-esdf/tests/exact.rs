@@ -123,7 +123,7 @@ proptest! {
         max_voxels in prop_oneof![Just(1.0), Just(10.0), Just(255.0), 1.0..12.0, 1.0..255.0],
         unknown in prop::sample::select(vec![UnknownSpace::Free, UnknownSpace::Obstacle]),
         set in prop::sample::select(InstructionSet::available()),
-        (threads, bounded) in (1..3usize, any::<bool>()),
+        (threads, bounded, horizon) in (1..3usize, any::<bool>(), prop::bool::weighted(0.3)),
     ) {
         let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
         let bounds = VoxelBox::new([-span; 3].into(), [span + 3; 3].into());
@@ -152,6 +152,9 @@ proptest! {
                     }
                 }
             }
+            if horizon {
+                engine.set_horizon(somewhere(&mut random, span + 20), random.random_range(0.0..8.0));
+            }
             engine.update(&changes);
             model.check(&engine.snapshot(), &mut random, span);
             if step == 2 {
@@ -165,6 +168,63 @@ proptest! {
         prop_assert_eq!(engine.allocated_voxels(), 0);
         let (model, field) = earlier.unwrap();
         model.check(&field, &mut random, span);
+    }
+}
+
+/// Changes as dense as a lidar's, over more than one strip, against a plain transform of the whole box.
+#[test]
+fn dense_changes_give_the_same_squares_on_every_instruction_set() {
+    const EDGES: [usize; 3] = [48, 150, 56];
+    let area = VoxelBox::new([-16, -70, -24].into(), [31, 79, 31].into());
+    let at = |voxel: VoxelIndex| {
+        (voxel.x + 16) as usize
+            + EDGES[0] * ((voxel.y + 70) as usize + EDGES[1] * (voxel.z + 24) as usize)
+    };
+    let squares_to = |sites: Vec<bool>| {
+        let mut squares =
+            Vec::from_iter(sites.into_iter().map(|site| if site { 0 } else { 1 << 20 }));
+        for (edge, stride) in EDGES.into_iter().zip([1, EDGES[0], EDGES[0] * EDGES[1]]) {
+            squares = Vec::from_iter((0..squares.len()).map(|voxel| {
+                let own = voxel / stride % edge;
+                let from = |other: usize| {
+                    squares[voxel - own * stride + other * stride] + own.abs_diff(other).pow(2)
+                };
+                (0..edge).map(from).min().unwrap()
+            }));
+        }
+        squares
+    };
+    let mut random = rand_pcg::Pcg64::seed_from_u64(2);
+    for (max_voxels, steps) in
+        [(12.0, [0.002, 0.6]), (40.0, [0.0002, 0.00005]), (70.0, [0.02, 0.00001])]
+    {
+        let mut engines = Vec::from_iter(InstructionSet::available().into_iter().map(|set| {
+            let execution = Execution::default().with_instruction_set(set).unwrap();
+            engine(max_voxels * SIZE).unwrap().with_execution(execution)
+        }));
+        for share in steps {
+            let (mut changes, mut occupied) =
+                (ChangeSet::new(), vec![false; EDGES.iter().product()]);
+            for voxel in area.voxels() {
+                // The rim stays free, so that nothing outside the box is nearest to an obstacle.
+                let inner = [-1, 1].iter().all(|&step| area.contains(voxel.offset([step; 3])));
+                occupied[at(voxel)] = inner && random.random_bool(share);
+                changes.set(voxel, if occupied[at(voxel)] { State::Occupied } else { State::Free });
+            }
+            let inside = squares_to(occupied.iter().map(|it| !it).collect());
+            let outside = squares_to(occupied);
+            for engine in &mut engines {
+                engine.update(&changes);
+                let field = engine.snapshot();
+                for voxel in area.voxels() {
+                    let length =
+                        |squares: &[usize]| (squares[at(voxel)] as f64).sqrt().min(max_voxels);
+                    let expected = (length(&outside) - length(&inside)) * SIZE;
+                    let found = f64::from(field.voxel(voxel).distance.unwrap());
+                    assert!((found - expected).abs() < 2e-5, "{voxel:?}: {found}, not {expected}");
+                }
+            }
+        }
     }
 }
 

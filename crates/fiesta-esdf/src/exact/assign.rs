@@ -2,7 +2,7 @@
 
 use super::gaps::Gaps;
 use super::metric::Class;
-use super::plan::{Flip, Job};
+use super::plan::{Flip, Job, Near};
 use super::slots::child;
 use super::sources::Source;
 use fearless_simd::{prelude::*, u8x64};
@@ -10,11 +10,10 @@ use fearless_simd::{prelude::*, u8x64};
 /// The tiles of a chunk that flips can change, for each class of their voxels.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Touched {
-    /// A voxel of the other class has come within reach, so squares may fall.
-    pub gained: [u64; 2],
-    /// One has gone, so they may rise.
+    tiles: [u64; 2],
+    /// Some of those in whose reach a voxel of the other class has gone, so that squares may rise.
     pub lost: [u64; 2],
-    /// How many times a flip is within reach of a tile.
+    /// About how many times a flip is within reach of a tile.
     pub pairs: [u32; 2],
 }
 
@@ -25,17 +24,26 @@ impl Touched {
         let current = chunk.present & !chunk.stale;
         if job.own.len() >= 16.max(current.count_ones() as usize) {
             // So much has changed here that it does not pay to look.
-            return Self { gained: [current; 2], lost: [current; 2], pairs: [1 << 16; 2] };
+            return Self { tiles: [current; 2], lost: [current; 2], pairs: [1 << 16; 2] };
         }
-        for group in &job.near {
-            for flip in &flips[group.clone()] {
-                let [background, foreground] = within_reach(simd, job, flip);
-                let joined = flip.joined as usize;
-                let near = [background & current, foreground & current];
-                touched.lost[joined] |= near[joined];
-                touched.gained[joined ^ 1] |= near[joined ^ 1];
-                touched.pairs[0] += near[0].count_ones();
- touched.pairs[1] += near[1].count_ones();
+        let origin = child(job.chunk, 0).origin();
+        for Near { flips: group, bounds } in &job.near {
+            let [low, high] = [bounds.min(), bounds.max()]
+                .map(|corner| [corner.x - origin.x, corner.y - origin.y, corner.z - origin.z]);
+            let most = within_reach(simd, job, (low, high));
+            let mut rest = flips[group.clone()].iter();
+            while (most[0] & !touched.tiles[0] | most[1] & !touched.tiles[1]) & current != 0
+                && let Some(flip) = rest.next()
+            {
+                let near = within_reach(simd, job, box_of(job, flip));
+                touched.lost[flip.joined as usize] |= near[flip.joined as usize];
+                for (class, near) in near.into_iter().enumerate() {
+                    touched.tiles[class] |= near & current;
+                    touched.pairs[class] += (near & current).count_ones();
+                }
+            }
+            for (pairs, most) in touched.pairs.iter_mut().zip(most) {
+                *pairs += rest.len() as u32 * (most & current).count_ones() / 4;
             }
         }
         touched
@@ -43,14 +51,19 @@ impl Touched {
 
     #[inline(always)]
     pub fn of(&self, class: Class) -> u64 {
-        self.gained[class as usize] | self.lost[class as usize]
+        self.tiles[class as usize]
     }
 }
 
-/// For each class, the tiles in which the flip is within reach of a voxel of that class.
+/// A box round a flip, counted from the job's origin.
 #[inline(always)]
-fn within_reach<S: Simd>(simd: S, job: &Job<'_>, flip: &Flip) -> [u64; 2] {
-    let (low, high) = Source::new(&flip.sites, flip.block, child(job.chunk, 0)).bounds();
+fn box_of(job: &Job<'_>, flip: &Flip) -> ([i32; 3], [i32; 3]) {
+    Source::new(&flip.sites, flip.block, child(job.chunk, 0)).bounds()
+}
+
+/// For each class, the tiles in which a box is within reach of a voxel of that class.
+#[inline(always)]
+fn within_reach<S: Simd>(simd: S, job: &Job<'_>, (low, high): ([i32; 3], [i32; 3])) -> [u64; 2] {
     let (gaps, reach) = (Gaps::new(simd, low, high), &job.draft.get().reach);
     [gaps.within_each(&reach[0]), gaps.within_each(&reach[1])]
 }
@@ -81,9 +94,9 @@ impl Assignment {
         (class, tiles): (Class, u64),
     ) {
         self.counts = [0; 2];
-        for position in job.near.iter().cloned().flatten() {
+        for position in job.near.iter().flat_map(|near| near.flips.clone()) {
             let flip = &flips[position];
-            let near = within_reach(simd, job, flip)[class as usize] & tiles;
+            let near = within_reach(simd, job, box_of(job, flip))[class as usize] & tiles;
             let (groups, count) =
                 (&mut self.groups[flip.joined as usize], &mut self.counts[flip.joined as usize]);
             if groups.len() == *count / 64 {

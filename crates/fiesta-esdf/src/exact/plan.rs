@@ -29,7 +29,14 @@ pub(super) struct Job<'a> {
     pub sites: Option<SiteChunk>,
     /// Among the update's flips: its own, and all that may be near enough to matter.
     pub own: Range<usize>,
-    pub near: Vec<Range<usize>>,
+    pub near: Vec<Near>,
+}
+
+/// The flips of one chunk, and a box round them.
+#[derive(Clone)]
+pub(super) struct Near {
+    pub flips: Range<usize>,
+    pub bounds: VoxelBox,
 }
 
 /// The version of each chunk from before the last update, if that changed it.
@@ -87,10 +94,12 @@ impl<'a> Jobs<'a> {
             tree.set_sites(job.chunk, sites);
             job.own = flips.len()..flips.len() + job.flipped.len();
             let bounds = job.flipped.iter().map(Flip::bounds).reduce(|all, one| all.union(&one));
-            groups.extend(bounds.map(|bounds| (job.own.clone(), bounds)));
+            groups
+                .extend(bounds.map(|bounds| (job.chunk, Near { flips: job.own.clone(), bounds })));
             flips.extend(std::mem::take(&mut job.flipped));
         }
-        for (group, bounds) in groups {
+        for (own, group) in groups {
+            let bounds = group.bounds;
             for (key, region, near) in tree.regions_in(bounds.grown(metric.cap.isqrt())) {
                 let Some(region) = region else { continue };
                 for slot in slots(near & region.with_tiles) {
@@ -98,7 +107,8 @@ impl<'a> Jobs<'a> {
                     if squared_gap(&chunk_box(chunk), &bounds) <= i32::from(region.reach[slot]) {
                         let near = &mut self.of(chunk).near;
                         near.reserve(if near.is_empty() { 28 } else { 0 });
-                        near.push(group.clone());
+                        // A chunk's own flips come first, because they touch the most.
+                        near.insert(if chunk == own { 0 } else { near.len() }, group.clone());
                     }
                 }
             }

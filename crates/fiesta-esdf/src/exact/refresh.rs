@@ -131,8 +131,8 @@ impl<'a> Refresher<'a> {
             for slot in slots(candidates) {
                 let (block, reach) = (child(job.chunk, slot), job.draft.get().reach[1][slot]);
                 if class == Class::Foreground && reach <= 1 {
-                    let foreground = self.search.around.foreground(block);
-                    if buried(&mut self.search.around, block, foreground).is_empty() {
+                    let foreground = self.search.around.go_to(block);
+                    if buried(&mut self.search.around, foreground).is_empty() {
                         // The background's turn has left every square of it at 1.
                         if reach != u16::from(!foreground.is_empty()) {
                             job.draft.edit(self.store.spares).reach[1][slot] = reach ^ 1;
@@ -159,8 +159,11 @@ impl<'a> Refresher<'a> {
     fn choose_targets(&mut self, strip: &[&mut Job<'_>], class: Class, left: &mut [u64]) {
         let cap = self.update.metric.cap;
         self.targets.clear();
-        let pairs: u32 =
-            self.work.iter().map(|(it, fresh)| it.pairs[class as usize] + 16 * fresh.count_ones()).sum();
+        let pairs: u32 = self
+            .work
+            .iter()
+            .map(|(it, fresh)| it.pairs[class as usize] + 16 * fresh.count_ones())
+            .sum();
         if pairs < PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
             return;
         }
@@ -176,6 +179,7 @@ impl<'a> Refresher<'a> {
                 };
                 if limit.min(cap) <= sweep::LARGEST_LIMIT {
                     let block = child(job.chunk, slot);
+                    job.draft.get().prefetch(slot);
                     self.targets.push(Target {
                         block,
                         limit: limit.min(cap),
@@ -219,7 +223,7 @@ impl<'a> Refresher<'a> {
         let (mut ahead, mut assigned) = (slots(tiles).skip(1), false);
         for slot in slots(tiles) {
             let (block, chunk) = (child(job.chunk, slot), job.draft.get());
-            let foreground = *self.search.around.foreground(block);
+            let foreground = *self.search.around.go_to(block);
             let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
             next.inspect(|tile| tile.prefetch());
             if fresh >> slot & 1 != 0 {

@@ -6,7 +6,7 @@
 use super::around::Around;
 use super::kernels::Squares;
 use super::metric::Class;
-use fearless_simd::{mask8x64, prelude::*, u8x64, u64x8};
+use fearless_simd::{mask8x64, prelude::*, u8x64, u64x4, u64x8};
 use fiesta_core::{BlockIndex, BlockMask};
 
 /// Squares below this are found.
@@ -33,9 +33,10 @@ pub(super) fn squares<S: Simd>(
     // By a length along x, the voxels from which that step stays in the class, either way.
     let mut staying = [Rows([0; _]); 5];
     let mut sides = [Rows([0; _]); 2];
-    gather(around, (block.offset([-1, 0, 0]), class), &mut sides[0]);
-    gather(around, (block, class), &mut staying[0]);
-    gather(around, (block.offset([1, 0, 0]), class), &mut sides[1]);
+    around.go_to(block);
+    gather(simd, around, (-1, class), &mut sides[0]);
+    gather(simd, around, (0, class), &mut staying[0]);
+    gather(simd, around, (1, class), &mut sides[1]);
     for at in [0, 64, 128, 192] {
         let (before, after) = (load(simd, &sides[0], at), load(simd, &sides[1], at));
         let own = load(simd, &staying[0], at);
@@ -90,18 +91,15 @@ fn note<S: Simd>(digits: &mut [[u8x64<S>; 2]; 5], square: usize, voxels: [u8x64<
 }
 
 #[inline(always)]
-fn gather(around: &mut Around<'_>, (block, class): (BlockIndex, Class), rows: &mut Rows) {
+fn gather<S: Simd>(simd: S, around: &mut Around<'_>, (x, class): (i32, Class), rows: &mut Rows) {
     let flip = if class == Class::Background { u64::MAX } else { 0 };
-    let levels = rows.0.as_chunks_mut::<16>().0;
-    for (z, planes, first) in [(-1, 4..8, 0), (0, 0..8, 4), (1, 0..4, 12)] {
-        let front = around.foreground(block.offset([0, -1, z])).planes();
-        let own = around.foreground(block.offset([0, 0, z])).planes();
-        let back = around.foreground(block.offset([0, 1, z])).planes();
-        for (level, plane) in levels[first..].iter_mut().zip(planes) {
-            let (low, high) = level.split_at_mut(8);
-            low.copy_from_slice(&((front[plane] >> 32 | own[plane] << 32) ^ flip).to_le_bytes());
-            high.copy_from_slice(&((own[plane] >> 32 | back[plane] << 32) ^ flip).to_le_bytes());
-        }
+    for (quarter, bytes) in rows.0.chunks_exact_mut(64).take(4).enumerate() {
+        let (z, first) = [(-1, 4), (0, 0), (0, 4), (1, 0)][quarter];
+        let front = u64x4::from_slice(simd, &around.beside([x, -1, z]).planes()[first..][..4]);
+        let own = u64x4::from_slice(simd, &around.beside([x, 0, z]).planes()[first..][..4]);
+        let back = u64x4::from_slice(simd, &around.beside([x, 1, z]).planes()[first..][..4]);
+        let (low, high) = ((front >> 32 | own << 32) ^ flip, (own >> 32 | back << 32) ^ flip);
+        low.zip_low(high).combine(low.zip_high(high)).bitcast::<u8x64<S>>().store_slice(bytes);
     }
 }
 

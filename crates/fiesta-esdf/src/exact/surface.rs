@@ -4,32 +4,28 @@
 //! so that settles most of them without a search.
 
 use super::around::Around;
-use fiesta_core::{BlockIndex, BlockMask};
+use fiesta_core::BlockMask;
 
 const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
 const LAST_COLUMN: u64 = FIRST_COLUMN << 7;
 
-/// The voxels of a block's `foreground` whose six face neighbours are foreground too.
+/// The voxels of a block's `foreground` whose six face neighbours are foreground too. `around` has
+/// the block in hand.
 #[inline(always)]
-pub(super) fn buried(
-    around: &mut Around<'_>,
-    block: BlockIndex,
-    foreground: &BlockMask,
-) -> BlockMask {
+pub(super) fn buried(around: &mut Around<'_>, foreground: &BlockMask) -> BlockMask {
     // Most blocks have none even if all their neighbours were full, and need no look-up.
     if erode(foreground, [&BlockMask::FULL; 6]).is_empty() {
         return BlockMask::EMPTY;
     }
-    let mut beside = |x, y, z| around.foreground(block.offset([x, y, z]));
     erode(
         foreground,
         [
-            beside(-1, 0, 0),
-            beside(1, 0, 0),
-            beside(0, -1, 0),
-            beside(0, 1, 0),
-            beside(0, 0, -1),
-            beside(0, 0, 1),
+            around.beside([-1, 0, 0]),
+            around.beside([1, 0, 0]),
+            around.beside([0, -1, 0]),
+            around.beside([0, 1, 0]),
+            around.beside([0, 0, -1]),
+            around.beside([0, 0, 1]),
         ],
     )
 }
