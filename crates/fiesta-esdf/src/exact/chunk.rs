@@ -173,6 +173,12 @@ impl Draft {
         self.current.get()
     }
 
+    /// Asks the processor for what the first edit reads.
+    pub fn prefetch(&self) {
+        prefetch(self.current.get(), ARC_BYTES);
+        prefetch(self.previous.get(), ARC_BYTES);
+    }
+
     #[inline(always)]
     pub fn edit(&mut self, spares: &mut Spares) -> &mut Chunk {
         if self.current.0.as_ref().is_none_or(|chunk| Arc::strong_count(chunk) > 1) {

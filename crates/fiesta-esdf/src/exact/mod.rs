@@ -140,7 +140,10 @@ impl Engine for ExactEngine {
         jobs.take_chunks(tree, previous);
         let busy = workspaces.len().min(1 + changes.blocks().len() / BLOCKS_PER_THREAD);
         execution.share(&mut workspaces[..busy], jobs.list.chunks_mut(8), |own, jobs| {
-            for job in jobs {
+            jobs[0].draft.prefetch();
+            let mut rest = jobs;
+            while let Some(job) = rest.split_off_first_mut() {
+                rest.first().inspect(|next| next.draft.prefetch());
                 dispatch!(level, _ => edit::apply((tree, metric), job, &mut own.spares, &mut own.masks));
             }
         });
