@@ -10,9 +10,11 @@
 //! not stored.
 //!
 //! An update stores the new states ([`edit`]), finds the tiles within reach of a voxel that changed
-//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): together where much has
-//! changed ([`sweep`]), and otherwise one by one ([`revise`]).
+//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): from bits alone where
+//! the squares are small ([`shells`]), together where much has changed ([`sweep`]), and otherwise
+//! one by one ([`revise`]).
 
+mod around;
 mod assign;
 mod chunk;
 mod computed;
@@ -30,6 +32,7 @@ mod reader;
 mod refresh;
 mod revise;
 mod search;
+mod shells;
 mod sites;
 mod slots;
 mod sources;
@@ -137,7 +140,10 @@ impl Engine for ExactEngine {
         jobs.take_chunks(tree, previous);
         let busy = workspaces.len().min(1 + changes.blocks().len() / BLOCKS_PER_THREAD);
         execution.share(&mut workspaces[..busy], jobs.list.chunks_mut(8), |own, jobs| {
-            for job in jobs {
+            jobs[0].draft.prefetch();
+            let mut rest = jobs;
+            while let Some(job) = rest.split_off_first_mut() {
+                rest.first().inspect(|next| next.draft.prefetch());
                 dispatch!(level, _ => edit::apply((tree, metric), job, &mut own.spares, &mut own.masks));
             }
         });
