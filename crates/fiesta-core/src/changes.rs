@@ -1,7 +1,6 @@
 //! The paper's insert and delete queues, as masks.
 
-use crate::{BlockIndex, BlockMask, BlockStates, State, VoxelIndex};
-use hashbrown::HashMap;
+use crate::{BlockIndex, BlockMask, BlockStates, BlockTable, State, VoxelIndex};
 
 /// The changes to one block. Changes state results, so one that is already true does no harm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +54,7 @@ impl BlockChange {
         (self.inserted | self.deleted | self.observed | self.forgotten).is_empty()
     }
 
+    #[inline(always)]
     fn follow_with(&mut self, later: &Self) {
         self.inserted = self.inserted & !later.deleted | later.inserted;
         self.deleted = self.deleted & !later.inserted | later.deleted;
@@ -76,7 +76,7 @@ impl BlockChange {
 pub struct ChangeSet {
     // A list beside the table keeps the order, and so the wavefront engine's result, repeatable.
     blocks: Vec<(BlockIndex, BlockChange)>,
-    positions: HashMap<BlockIndex, usize>,
+    positions: BlockTable,
 }
 
 impl ChangeSet {
@@ -92,15 +92,25 @@ impl ChangeSet {
     }
 
     /// Records a change to a block, after any that it already has.
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, block: BlockIndex, change: &BlockChange) {
         if change.is_empty() {
             return;
         }
-        let position = *self.positions.entry(block).or_insert(self.blocks.len());
+        let position = self.positions.get_or_insert(block, self.blocks.len());
         match self.blocks.get_mut(position) {
             Some((_, earlier)) => earlier.follow_with(change),
             None => self.blocks.push((block, *change)),
+        }
+    }
+
+    /// Asks the processor to fetch the block's change, if it has one. It is hidden because it is
+    /// only a hint, for the grid's loops.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn prefetch(&self, block: BlockIndex) {
+        if let Some(position) = self.positions.get(block) {
+            crate::prefetch(&self.blocks[position], 0);
         }
     }
 

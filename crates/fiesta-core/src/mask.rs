@@ -26,6 +26,13 @@ impl BlockMask {
         &self.0
     }
 
+    /// [`planes`](Self::planes), to change. It is hidden because only kernels need it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn planes_mut(&mut self) -> &mut [u64; 8] {
+        &mut self.0
+    }
+
     /// Whether the voxel at `place` (modulo 512) is in the set.
     #[inline(always)]
     pub const fn contains(&self, place: usize) -> bool {
@@ -51,17 +58,31 @@ impl BlockMask {
     }
 
     /// The places in the set, ascending.
-    #[inline]
+    #[inline(always)]
     pub fn places(&self) -> impl Iterator<Item = usize> + use<> {
-        let (mut planes, mut z) = (self.0, 0);
-        std::iter::from_fn(move || {
-            while *planes.get(z)? == 0 {
-                z += 1;
-            }
-            let bit = planes[z].trailing_zeros() as usize;
-            planes[z] &= planes[z] - 1;
-            Some(z << 6 | bit)
-        })
+        // The end is the only branch, because sparse sets make any other hard to predict.
+        let (mut planes, mut levels) = (self.0, self.levels());
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let z = std::num::NonZero::new(levels)?.trailing_zeros() as usize;
+                let bit = planes[z].trailing_zeros() as usize;
+                planes[z] &= planes[z].wrapping_sub(1);
+                levels ^= u8::from(planes[z] == 0) << z;
+                Some(z << 6 | bit)
+            },
+        )
+    }
+
+    /// A bit for each z at which the set has a voxel. It is hidden because only kernels need it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn levels(&self) -> u8 {
+        let mut levels = 0;
+        for z in 0..8 {
+            levels |= u8::from(self.0[z] != 0) << z;
+        }
+        levels
     }
 
     /// The voxels in the set, taking it to belong to `block`.
@@ -91,9 +112,12 @@ impl BlockMask {
 }
 
 impl FromIterator<usize> for BlockMask {
+    #[inline(always)]
     fn from_iter<T: IntoIterator<Item = usize>>(places: T) -> Self {
         let mut mask = Self::EMPTY;
-        places.into_iter().for_each(|place| mask.insert(place));
+        for place in places {
+            mask.insert(place);
+        }
         mask
     }
 }

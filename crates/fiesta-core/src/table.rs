@@ -27,7 +27,22 @@ pub struct BlockTable {
 #[derive(Clone, Debug)]
 struct Page {
     key: BlockIndex,
+    /// A bit for each of `numbers` that is set.
+    present: u64,
     numbers: [u32; 64],
+}
+
+impl Page {
+    #[inline(always)]
+    fn entries(&self, mut slots: u64) -> impl Iterator<Item = (BlockIndex, usize)> {
+        let BlockIndex { x, y, z } = self.key;
+        std::iter::from_fn(move || {
+            let at = std::num::NonZero::new(slots)?.trailing_zeros() as i32;
+            slots &= slots - 1;
+            let block = BlockIndex::new(x << 2 | at & 3, y << 2 | at >> 2 & 3, z << 2 | at >> 4);
+            Some((block, self.numbers[at as usize] as usize))
+        })
+    }
 }
 
 impl BlockTable {
@@ -44,7 +59,9 @@ impl BlockTable {
     pub fn get_or_insert(&mut self, block: BlockIndex, number: usize) -> usize {
         let (key, slot) = locate(block);
         let page = self.find(key).unwrap_or_else(|| self.add(key));
-        let stored = &mut self.pages[page].numbers[slot];
+        let page = &mut self.pages[page];
+        page.present |= 1 << slot;
+        let stored = &mut page.numbers[slot];
         *stored = if *stored == NONE { number as u32 } else { *stored };
         *stored as usize
     }
@@ -54,13 +71,51 @@ impl BlockTable {
         let (key, slot) = locate(block);
         let Some(page) = self.find(key) else { return };
         self.pages[page].numbers[slot] = NONE;
-        if self.pages[page].numbers == [NONE; 64] {
+        self.pages[page].present &= !(1 << slot);
+        if self.pages[page].present == 0 {
             self.positions.remove(&key);
             self.pages.swap_remove(page);
             if let Some(moved) = self.pages.get(page).map(|page| page.key) {
                 self.note(moved, page);
             }
         }
+    }
+
+    /// Every block with its number, in an order that depends only on the table's history.
+    pub fn iter(&self) -> impl Iterator<Item = (BlockIndex, usize)> {
+        self.pages.iter().flat_map(|page| page.entries(page.present))
+    }
+
+    /// Whether `test` holds for any block from `first` to `last`, along each axis, that has a number.
+    #[inline(always)]
+    pub fn any_in(
+        &self,
+        [first, last]: [BlockIndex; 2],
+        mut test: impl FnMut(BlockIndex, usize) -> bool,
+    ) -> bool {
+        // The slots of a page that are within the range along an axis. `lowest` are those at 0.
+        let along = |page: i32, first: i32, last: i32, (lowest, stride): (u64, i32)| {
+            let (from, to) = ((first - page * 4).max(0), (last - page * 4).min(3));
+            let steps = 1 | 1 << stride | 1 << (2 * stride) | 1u64 << (3 * stride);
+            lowest * (steps >> ((3 - to + from) * stride) << (from * stride))
+        };
+        for z in first.z >> 2..(last.z >> 2) + 1 {
+            let slab = along(z, first.z, last.z, (0xffff, 16));
+            for y in first.y >> 2..(last.y >> 2) + 1 {
+                let rows = slab & along(y, first.y, last.y, (0x000f_000f_000f_000f, 4));
+                for x in first.x >> 2..(last.x >> 2) + 1 {
+                    let Some(page) = self.find(BlockIndex::new(x, y, z)) else { continue };
+                    let slots = rows & along(x, first.x, last.x, (0x1111_1111_1111_1111, 1));
+                    let page = &self.pages[page];
+                    for (block, number) in page.entries(slots & page.present) {
+                        if test(block, number) {
+                            return true;
+                        }
+                    }
+                }
+            }
+        }
+        false
     }
 
     /// Takes every number away, and keeps the memory.
@@ -93,7 +148,7 @@ impl BlockTable {
 
     #[cold]
     fn add(&mut self, key: BlockIndex) -> usize {
-        self.pages.push(Page { key, numbers: [NONE; 64] });
+        self.pages.push(Page { key, present: 0, numbers: [NONE; 64] });
         if self.guesses.is_empty() && self.pages.len() > FEW {
             self.guesses = vec![NONE; REMEMBERED];
             self.positions.iter().for_each(|(key, page)| self.guesses[guess(*key)] = *page);

@@ -63,14 +63,6 @@ impl SensorModel {
         Ok(model)
     }
 
-    pub(crate) fn state(&self, value: i8) -> State {
-        match value {
-            UNKNOWN => State::Unknown,
-            _ if value > self.threshold => State::Occupied,
-            _ => State::Free,
-        }
-    }
-
     /// The belief of an obstacle that has had one hit more than it needs.
     #[inline]
     pub(crate) fn one_hit_over(&self) -> i8 {

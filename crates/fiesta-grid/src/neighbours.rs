@@ -8,7 +8,7 @@ const LAST_COLUMN: u64 = FIRST_COLUMN << 7;
 /// The voxels one step along an axis, either way, from a member of `set`. The set is of the block
 /// `step` blocks along that axis.
 #[inline(always)]
-fn beside(set: BlockMask, axis: usize, step: i32) -> BlockMask {
+pub(crate) fn beside(set: BlockMask, axis: usize, step: i32) -> BlockMask {
     let (planes, mut shifted) = (*set.planes(), [0; 8]);
     // A loop, because the compiler does not always inline an array's `map`.
     for (z, (it, into)) in planes.into_iter().zip(&mut shifted).enumerate() {
@@ -36,6 +36,22 @@ pub(crate) fn round(set: BlockMask) -> BlockMask {
     in_plane | beside(set | in_plane, 2, 0)
 }
 
+/// The voxels whose neighbour in the block, one `step` along an axis, is a member of `set`.
+#[inline(always)]
+pub(crate) fn before(set: BlockMask, axis: usize, step: i32) -> BlockMask {
+    let (planes, mut shifted) = (*set.planes(), [0; 8]);
+    for (z, (it, into)) in planes.into_iter().zip(&mut shifted).enumerate() {
+        *into = match (axis, step) {
+            (0, 1) => (it & !FIRST_COLUMN) >> 1,
+            (0, _) => (it & !LAST_COLUMN) << 1,
+            (1, 1) => it >> 8,
+            (1, _) => it << 8,
+            _ => planes.get(z.wrapping_add_signed(step as isize)).copied().unwrap_or(0),
+        };
+    }
+    BlockMask::from_planes(shifted)
+}
+
 /// Those of a block's `voxels` that are neither in a set nor among its members' 26 neighbours.
 /// `own` is the set's part in this block, and `other` is asked only for blocks that can matter.
 #[inline(always)]
@@ -43,70 +59,15 @@ pub(crate) fn apart(
     block: BlockIndex,
     voxels: BlockMask,
     own: BlockMask,
-    mut other: impl FnMut(BlockIndex) -> BlockMask,
+    other: impl FnMut(BlockIndex) -> BlockMask,
 ) -> BlockMask {
-    let mut left = voxels & !(own | round(own));
-    let touched = borders(left);
-    for (number, step) in (0..27).map(|it| (it, [it % 3 - 1, it / 3 % 3 - 1, it / 9 - 1])) {
-        let needed = BORDERS_OF_NEIGHBOUR[number as usize];
-        if needed != 0
-            && touched & needed == needed
-            && !(left & NEXT_TO_NEIGHBOUR[number as usize]).is_empty()
-        {
-            let set = other(block.offset(step));
-            if !set.is_empty() {
-                left &= !spread(spread(spread(set, 0, step[0]), 1, step[1]), 2, step[2]);
-            }
-        }
+    let left = voxels & !(own | round(own));
+    if left.is_empty() {
+        return left;
     }
-    left
+    let [below, level, above] = gather(block, touched(left), 1, other);
+    left & !(level | beside(level, 2, 0) | beside(below, 2, -1) | beside(above, 2, 1))
 }
-
-/// A set's members and the voxels beside them along an axis, as far as they are in this block.
-#[inline(always)]
-fn spread(set: BlockMask, axis: usize, step: i32) -> BlockMask {
-    match step {
-        0 => set | beside(set, axis, 0),
-        1 => beside(set, axis, 1),
-        _ => beside(set, axis, -1),
-    }
-}
-
-/// Bits 2·a and 2·a + 1 say whether the set has a voxel on the low and the high face along axis a.
-#[inline(always)]
-fn borders(set: BlockMask) -> u8 {
-    let (planes, flat) = (set.planes(), set.planes().iter().fold(0, |all, plane| all | plane));
-    let faces =
-        [flat & FIRST_COLUMN, flat & LAST_COLUMN, flat & 0xff, flat >> 56, planes[0], planes[7]];
-    faces.into_iter().rev().fold(0, |bits, face| bits << 1 | u8::from(face != 0))
-}
-
-/// For each of the 27 blocks round one, along x first: the [`borders`] that face it.
-const BORDERS_OF_NEIGHBOUR: [u8; 27] = {
-    let (mut table, mut at) = ([0; 27], 0);
-    while at < 27 {
-        const BITS: [u8; 3] = [1, 0, 2];
-        table[at] = BITS[at % 3] | BITS[at / 3 % 3] << 2 | BITS[at / 9] << 4;
-        at += 1;
-    }
-    table
-};
-
-/// And the voxels that touch it.
-const NEXT_TO_NEIGHBOUR: [BlockMask; 27] = {
-    let (mut table, mut at) = ([BlockMask::EMPTY; 27], 0);
-    while at < 27 {
-        let plane = [FIRST_COLUMN, u64::MAX, LAST_COLUMN][at % 3]
-            & [0xff, u64::MAX, 0xff << 56][at / 3 % 3];
-        table[at] = BlockMask::from_planes(match at / 9 {
-            0 => [plane, 0, 0, 0, 0, 0, 0, 0],
-            1 => [plane; 8],
-            _ => [0, 0, 0, 0, 0, 0, 0, plane],
-        });
-        at += 1;
-    }
-    table
-};
 
 /// The same, for the six neighbours that share a face.
 #[inline(always)]
@@ -114,24 +75,66 @@ pub(crate) fn apart_by_faces(
     block: BlockIndex,
     voxels: BlockMask,
     own: BlockMask,
-    mut other: impl FnMut(BlockIndex) -> BlockMask,
+    other: impl FnMut(BlockIndex) -> BlockMask,
 ) -> BlockMask {
-    let mut left = voxels & !(own | beside(own, 0, 0) | beside(own, 1, 0) | beside(own, 2, 0));
-    let touched = borders(left);
-    let mut look = |bit: u8, axis: usize, step: i32| {
-        if touched >> bit & 1 != 0 {
-            let mut offset = [0; 3];
-            offset[axis] = step;
-            left &= !beside(other(block.offset(offset)), axis, step);
+    const FACES: u32 = 1 << 4 | 1 << 10 | 1 << 12 | 1 << 14 | 1 << 16 | 1 << 22;
+    let left = voxels & !(own | beside(own, 0, 0) | beside(own, 1, 0) | beside(own, 2, 0));
+    if left.is_empty() {
+        return left;
+    }
+    let [below, level, above] = gather(block, touched(left) & FACES, 0, other);
+    left & !(level | beside(below, 2, -1) | beside(above, 2, 1))
+}
+
+/// A bit for each of the 27 blocks round one, along x first, that a voxel of the set touches.
+#[inline(always)]
+fn touched(set: BlockMask) -> u32 {
+    let (planes, mut bits) = (set.planes(), 0);
+    let flat = planes.iter().fold(0, |all, plane| all | plane);
+    for (z, plane) in [planes[0], flat, planes[7]].into_iter().enumerate() {
+        for (y, rows) in [plane & 0xff, plane, plane >> 56].into_iter().enumerate() {
+            for (x, part) in [rows & FIRST_COLUMN, rows, rows & LAST_COLUMN].into_iter().enumerate()
+            {
+                bits |= u32::from(part != 0) << (x + 3 * y + 9 * z);
+            }
         }
-    };
-    look(0, 0, -1);
-    look(1, 0, 1);
-    look(2, 1, -1);
-    look(3, 1, 1);
-    look(4, 2, -1);
-    look(5, 2, 1);
-    left
+    }
+    bits & !(1 << 13)
+}
+
+/// For the blocks below, level with and above this one: the members of the sets of those that are
+/// `wanted`, moved one voxel along x and y towards it. Along an axis in which a block is in line
+/// with this one, they spread by `reach` voxels, 0 or 1. Shifts from tables stand in for branches.
+#[inline(always)]
+fn gather(
+    block: BlockIndex,
+    mut wanted: u32,
+    reach: u64,
+    mut other: impl FnMut(BlockIndex) -> BlockMask,
+) -> [BlockMask; 3] {
+    let (all, spreads) = (u64::MAX, reach.wrapping_neg());
+    // The voxels that stay, that go up and that go down, and by how many bits.
+    let along_x = [
+        [0, 0, LAST_COLUMN, 7],
+        [all, !LAST_COLUMN & spreads, !FIRST_COLUMN & spreads, 1],
+        [0, FIRST_COLUMN, 0, 7],
+    ];
+    let along_y = [[0, 0, all, 56], [all, spreads, spreads, 8], [0, all, 0, 56]];
+    let mut layers = [BlockMask::EMPTY; 3];
+    while wanted != 0 {
+        let number = wanted.trailing_zeros() as usize;
+        wanted &= wanted - 1;
+        let (x, y, z) = (number % 3, number / 3 % 3, number / 9 % 3);
+        let at = |from: i32, step: usize| from.wrapping_add(step as i32 - 1);
+        let mut set = other(BlockIndex::new(at(block.x, x), at(block.y, y), at(block.z, z)));
+        for [stay, up, down, by] in [along_x[x], along_y[y]] {
+            for it in set.planes_mut() {
+                *it = *it & stay | (*it & up) << by | (*it & down) >> by;
+            }
+        }
+        layers[z] |= set;
+    }
+    layers
 }
 
 #[cfg(test)]

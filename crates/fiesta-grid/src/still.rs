@@ -1,10 +1,9 @@
 //! What a sensor that has not moved can tell: a thing that it hit, and hits no more, has left.
 
-use crate::Grid;
+use crate::cells::Cells;
 use crate::neighbours::round;
 use fiesta_core::nalgebra::UnitQuaternion;
-use fiesta_core::{BlockIndex, BlockMarks, BlockMask, Marks, SpatialIndex, VoxelBox, VoxelIndex};
-use hashbrown::HashMap;
+use fiesta_core::{BlockIndex, BlockMarks, BlockMask, BlockTable, Marks, VoxelBox, VoxelIndex};
 
 /// A sensor is still while it stays within this many voxels of where it stopped.
 pub(crate) const STILL_VOXELS: f64 = 0.1;
@@ -39,32 +38,31 @@ pub(crate) struct Departed {
 }
 
 impl Viewpoint {
-    /// Takes note of a frame, and gives what has left, in ascending order of blocks. The sensor
-    /// counts as still within `leeway` voxels.
-    pub(crate) fn departed<I: SpatialIndex>(
+    /// Takes note of a frame and its blocks with hits, and gives what has left, in ascending order
+    /// of blocks. The sensor counts as still within `leeway` voxels.
+    pub(crate) fn departed(
         &mut self,
-        grid: &Grid<I>,
-        marks: &Marks,
+        cells: &Cells,
+        (marks, hits): (&Marks, impl Iterator<Item = (BlockIndex, BlockMask)>),
         eye: [f64; 3],
         rotation: &UnitQuaternion<f64>,
         leeway: f64,
     ) -> Vec<Departed> {
         let mut departed = Vec::new();
-        let mut known = vec![false; marks.blocks().len()];
         if self.is_at(eye, rotation.coords.into(), leeway) {
             if self.scenery.is_empty() {
                 self.scenery.clone_from(&self.hits);
                 self.scenery.sort_unstable_by_key(|(block, _)| *block);
             }
-            let sight = Sight::new(marks, &self.scenery, eye);
+            let mut known = BlockTable::default();
+            let sight = Sight { marks, scenery: &self.scenery, eye };
             self.hits.retain_mut(|(block, earlier)| {
-                let now = sight.positions.get(block).inspect(|&&at| known[at] = true);
-                let (hit, passed) = now.map_or_else(Default::default, |&at| {
-                    (marks.blocks()[at].hit, marks.blocks()[at].passed)
-                });
+                known.get_or_insert(*block, 0);
+                let (hit, passed) =
+                    marks.get(*block).map_or_else(Default::default, |it| (it.hit, it.passed));
                 let unexplained = *earlier & !(hit | round(hit));
                 if !unexplained.is_empty() {
-                    let occupied = grid.block_states(*block).occupied();
+                    let occupied = cells.occupied(*block);
                     *earlier &= occupied;
                     let has_left = |&place: &usize| sight.has_left(block.voxel(place), &passed);
                     let gone: BlockMask =
@@ -78,14 +76,13 @@ impl Viewpoint {
                 !earlier.is_empty()
             });
             departed.sort_unstable_by_key(|gone| gone.block);
+            self.hits.extend(hits.filter(|(block, _)| known.get(*block).is_none()));
         } else {
             (self.position, self.rotation) = (eye, rotation.coords.into());
             self.hits.clear();
             self.scenery.clear();
+            hits.for_each(|it| self.hits.push(it));
         }
-        let new =
-            marks.blocks().iter().zip(known).filter(|(at, known)| !known && !at.hit.is_empty());
-        self.hits.extend(new.map(|(at, _)| (at.block, at.hit)));
         departed
     }
 
@@ -98,18 +95,12 @@ impl Viewpoint {
 
 /// One frame's marks, to look up by place.
 struct Sight<'a> {
-    marks: &'a [BlockMarks],
-    positions: HashMap<BlockIndex, usize>,
+    marks: &'a Marks,
     scenery: &'a [(BlockIndex, BlockMask)],
     eye: [f64; 3],
 }
 
-impl<'a> Sight<'a> {
-    fn new(marks: &'a Marks, scenery: &'a [(BlockIndex, BlockMask)], eye: [f64; 3]) -> Self {
-        let positions = marks.blocks().iter().map(|marks| marks.block).zip(0..).collect();
-        Self { marks: marks.blocks(), positions, scenery, eye }
-    }
-
+impl Sight<'_> {
     /// `passed` is that of the voxel's block.
     fn has_left(&self, voxel: VoxelIndex, passed: &BlockMask) -> bool {
         let centre = voxel.to_array().map(|at| f64::from(at) + 0.5);
@@ -143,7 +134,7 @@ impl<'a> Sight<'a> {
     /// Whether the voxel, or one of the 26 round it, has a mark.
     fn any_near(&self, voxel: VoxelIndex, mark: impl Fn(&BlockMarks) -> BlockMask) -> bool {
         let area = VoxelBox::new(voxel, voxel).grown(1);
-        let marked = |block| Some(mark(&self.marks[*self.positions.get(&block)?]));
+        let marked = |block| self.marks.get(block).map(&mark);
         area.blocks().any(|block| {
             marked(block)
                 .is_some_and(|mask| !mask.is_empty() && !(mask & area.mask_in(block)).is_empty())

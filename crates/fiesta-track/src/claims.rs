@@ -6,7 +6,9 @@
 
 use crate::blob::{Blob, position, sample, shifted};
 use crate::{Scan, clusters};
-use fiesta_core::{BlockIndex, BlockMask, Evidence, Vector3, VoxelBox, VoxelIndex, VoxelSet};
+use fiesta_core::{
+    BlockIndex, BlockMask, BlockTable, Evidence, Vector3, VoxelBox, VoxelIndex, VoxelSet,
+};
 use std::collections::BTreeMap;
 
 /// The most metres that a thing can recede between two frames.
@@ -35,40 +37,41 @@ pub(crate) enum Fringe {
 }
 
 /// The frame's evidence, as sets.
-pub(crate) struct Signs {
-    /// With those of them that are no fringe of a surface.
-    new: Vec<(BlockIndex, [BlockMask; 2])>,
+pub(crate) struct Signs<'a> {
+    evidence: &'a [Evidence],
+    /// The places in it of the blocks with new hits.
+    new: BlockTable,
     pub intruding: VoxelSet,
     pub enclosed: VoxelSet,
     vacated: VoxelSet,
 }
 
-impl Signs {
-    pub fn new(scan: &Scan<'_>) -> Self {
-        let all = || scan.evidence.iter();
-        let mut new: Vec<_> = all()
-            .filter(|it| !it.new.is_empty())
-            .map(|it| (it.block, [it.new, it.new & !it.fringe]))
-            .collect();
-        new.sort_unstable_by_key(|(block, _)| *block);
-        let least = if scan.is_planar { 1 } else { 2 };
-        Self {
-            new,
-            intruding: all()
-                .filter(|it| !it.intruding.is_empty())
-                .map(|it| (it.block, without_ground(scan, it)))
-                .collect(),
-            enclosed: all().map(|it| (it.block, it.enclosed)).collect(),
-            vacated: all()
-                .filter(|it| it.vacated.count() >= least)
-                .map(|it| (it.block, it.vacated))
-                .collect(),
+impl<'a> Signs<'a> {
+    pub fn new(scan: &Scan<'a>) -> Self {
+        let (mut new, least) = (BlockTable::default(), if scan.is_planar { 1 } else { 2 });
+        let [mut intruding, mut enclosed, mut vacated] = [const { VoxelSet::new() }; 3];
+        for (at, it) in scan.evidence.iter().enumerate() {
+            if !it.new.is_empty() {
+                new.get_or_insert(it.block, at);
+            }
+            if !it.intruding.is_empty() {
+                intruding.add(it.block, without_ground(scan, it));
+                enclosed.add(it.block, it.enclosed);
+            }
+            if !it.vacated.is_empty() && it.vacated.count() >= least {
+                vacated.add(it.block, it.vacated);
+            }
         }
+        Self { evidence: scan.evidence, new, intruding, enclosed, vacated }
     }
 
+    #[inline]
     fn new_in(&self, block: BlockIndex, fringe: Fringe) -> BlockMask {
-        let found = self.new.binary_search_by_key(&block, |(block, _)| *block);
-        found.map_or(BlockMask::EMPTY, |at| self.new[at].1[fringe as usize])
+        match (self.new.get(block).map(|at| &self.evidence[at]), fringe) {
+            (None, _) => BlockMask::EMPTY,
+            (Some(it), Fringe::Taken) => it.new,
+            (Some(it), Fringe::Left) => it.new & !it.fringe,
+        }
     }
 
     /// Adds the new hits within `margin` of a box, but not the ground that it stands on.

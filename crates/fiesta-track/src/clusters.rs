@@ -1,7 +1,6 @@
 //! Splits voxels into groups that lie close together.
 
 use crate::Scan;
-use crate::blob::steps_between;
 use fiesta_core::{BlockIndex, BlockMask, VoxelBox, VoxelSet};
 
 /// Voxels this many metres apart are of one object, however near the sensor.
@@ -26,15 +25,23 @@ pub(crate) fn gap(scan: &Scan<'_>, place: &VoxelBox) -> u16 {
 /// The groups of at least `least` voxels, in an order that depends on the voxels alone.
 pub(crate) fn split(scan: &Scan<'_>, voxels: &VoxelSet, least: usize) -> Vec<VoxelSet> {
     let mut pieces = pieces(scan, voxels);
-    pieces.sort_by_key(|piece| piece.bounds.min().x);
+    pieces.sort_by_cached_key(|piece| piece.bounds.min().x);
     let mut parents: Vec<usize> = (0..pieces.len()).collect();
+    // The sweep along x meets the pieces of the scene's whole width, so it reads as little as it can.
+    let ends = |piece: &Piece| (piece.bounds.min(), piece.bounds.max());
+    let xs: Vec<_> = pieces.iter().map(|it| it.bounds.min().x).collect();
+    let across: Vec<_> =
+        pieces.iter().map(ends).map(|(min, max)| [min.y, min.z, -max.y, -max.z]).collect();
     for (one, piece) in pieces.iter().enumerate() {
-        let last = piece.bounds.max().x + piece.gap;
-        let later = pieces.iter().enumerate().skip(one + 1);
-        for (other, near) in later.take_while(|(_, it)| it.bounds.min().x <= last) {
-            if steps_between(&piece.bounds, &near.bounds) <= piece.gap {
-                let (a, b) = (root(&mut parents, one), root(&mut parents, other));
-                parents[a.max(b)] = a.min(b);
+        let (min, max) = ends(piece);
+        let most = [max.y, max.z, -min.y, -min.z].map(|it| it + piece.gap);
+        let end = xs.partition_point(|&x| x <= max.x + piece.gap);
+        let mut own = root(&mut parents, one);
+        for (other, near) in across[..end].iter().enumerate().skip(one + 1) {
+            if (0..4).fold(true, |all, at| all & (near[at] <= most[at])) {
+                let other = root(&mut parents, other);
+                parents[own.max(other)] = own.min(other);
+                own = own.min(other);
             }
         }
     }
@@ -54,7 +61,7 @@ fn pieces(scan: &Scan<'_>, voxels: &VoxelSet) -> Vec<Piece> {
         2..6 => 4,
         _ => 8,
     };
-    let mut pieces = Vec::new();
+    let mut pieces = Vec::with_capacity(2 * voxels.blocks().len());
     for (block, mut left) in voxels.blocks() {
         while let Some(place) = left.places().next() {
             let corner = block.voxel(place & ((8 - side) * 0o111));

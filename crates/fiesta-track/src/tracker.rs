@@ -76,7 +76,7 @@ impl Tracker {
     }
 
     /// The intruding hits, and the new ones where objects are expected.
-    fn claim(&self, scan: &Scan<'_>, signs: &Signs, expected: &mut [VoxelBox]) -> VoxelSet {
+    fn claim(&self, scan: &Scan<'_>, signs: &Signs<'_>, expected: &mut [VoxelBox]) -> VoxelSet {
         let mut hits = signs.intruding.clone();
         for (object, area) in self.objects.iter().zip(expected) {
             if object.unseen_for(scan.seconds) > 0.35 {
@@ -94,7 +94,13 @@ impl Tracker {
     }
 
     /// Makes an object of a group, if there is enough to say that it is one.
-    fn admit(&mut self, scan: &Scan<'_>, blob: &Blob, signs: &Signs, retreats: &[Retreat]) -> bool {
+    fn admit(
+        &mut self,
+        scan: &Scan<'_>,
+        blob: &Blob,
+        signs: &Signs<'_>,
+        retreats: &[Retreat],
+    ) -> bool {
         let among = |set: &VoxelSet| -> usize {
             blob.voxels.blocks().map(|(block, voxels)| (voxels & set.mask(block)).count()).sum()
         };

@@ -5,10 +5,9 @@
 //! starts a whole hit over the threshold. So the voxels of a noisy surface do not flicker.
 
 use super::table::Table;
-use crate::{Grid, SensorModel, UNKNOWN};
-use fiesta_core::{
-    BlockChange, BlockIndex, BlockMask, ChangeSet, SpatialIndex, VoxelBox, VoxelIndex,
-};
+use crate::cells::Editor;
+use crate::{SensorModel, UNKNOWN};
+use fiesta_core::{BlockChange, BlockIndex, BlockMask, ChangeSet, VoxelBox, VoxelIndex};
 
 /// A miss takes (its own size / this) of the belief over the threshold: a third, by default.
 const SHARE: i32 = 24;
@@ -39,6 +38,7 @@ pub(super) struct Beliefs {
 }
 
 impl Beliefs {
+    #[inline(always)]
     pub fn thin(&self, block: BlockIndex) -> BlockMask {
         self.thin.mask(block)
     }
@@ -47,17 +47,29 @@ impl Beliefs {
         if seconds - self.period >= YOUTH {
             for sets in [&mut self.young, &mut self.recent] {
                 sets.swap(0, 1);
-                sets[0].clear();
+                sets[0].0.clear();
             }
-            self.doubted.shrink();
-            self.thin.shrink();
             self.period = seconds;
         }
     }
 
+    #[inline(always)]
     pub fn note_added(&mut self, block: BlockIndex, voxels: BlockMask, afloat: BlockMask) {
         self.young[0].add(block, voxels & afloat);
         self.recent[0].add(block, voxels);
+    }
+
+    /// Fetches what [`weaken`](Self::weaken) needs.
+    #[inline(always)]
+    pub fn prefetch_doubts(&self, block: BlockIndex) {
+        self.doubted.0.prefetch(block);
+        self.thin.0.prefetch(block);
+    }
+
+    /// Fetches what [`note_added`](Self::note_added) mostly needs.
+    #[inline(always)]
+    pub fn prefetch_recent(&self, block: BlockIndex) {
+        self.recent[0].0.prefetch(block);
     }
 
     pub fn recent(&self, block: BlockIndex) -> BlockMask {
@@ -65,75 +77,73 @@ impl Beliefs {
     }
 
     /// Makes obstacles thin ones, unless they are part of a sheet.
-    pub fn harden<I: SpatialIndex>(
-        &mut self,
-        grid: &mut Grid<I>,
-        block: BlockIndex,
-        voxels: BlockMask,
-    ) {
-        let occupied = grid.block_states(block).occupied();
+    pub fn harden(&mut self, grid: &mut Editor<'_>, block: BlockIndex, voxels: BlockMask) {
+        let occupied = grid.cells.occupied(block);
         let is_slender = |&place: &usize| {
             let area = VoxelBox::new(block.voxel(place), block.voxel(place)).grown(2);
-            let count = |it| (grid.block_states(it).occupied() & area.mask_in(it)).count();
+            let count = |it| (grid.cells.occupied(it) & area.mask_in(it)).count();
             let most = 20;
             (occupied & area.mask_in(block)).count() <= most
                 && area.blocks().map(count).sum::<usize>() <= most
         };
         let thin: BlockMask = (voxels & occupied).places().filter(is_slender).collect();
-        let least = grid.model().threshold.saturating_add(THIN_BELIEF).min(grid.model().max);
-        if !thin.is_empty() {
-            let raise = |value: &mut i8| *value = least.max(*value);
-            grid.change(block, &thin, |values| {
-                thin.places().for_each(|place| raise(&mut values[place]))
-            });
-            self.thin.add(block, thin);
-        }
+        let least =
+            grid.cells.model.threshold.saturating_add(THIN_BELIEF).min(grid.cells.model.max);
+        grid.change(block, &thin, |_, value| least.max(value));
+        self.thin.add(block, thin);
     }
 
     /// A slow thing's front is always beside its own last place, which it has made an obstacle. So
     /// young obstacles do not pass new hits off as the noise of a surface.
-    #[inline]
+    #[inline(always)]
     pub fn young(&self, block: BlockIndex) -> BlockMask {
         self.young[0].mask(block) | self.young[1].mask(block)
     }
 
     /// Gives those of the hits that had been in doubt, if any.
-    #[inline]
+    #[inline(always)]
     pub fn note_hits(&mut self, block: BlockIndex, hit: BlockMask) -> Option<BlockMask> {
-        let returned = Some(self.doubted.mask(block) & hit).filter(|it| !it.is_empty())?;
+        let returned = self.doubted.mask(block) & hit;
+        if returned.is_empty() {
+            return None;
+        }
         self.doubted.remove(block, returned);
         Some(returned)
     }
 
     /// Gives a miss to obstacles that rays passed. Returns those that have no belief left, whose
     /// values it leaves for the caller to set. A thin one takes a whole miss if it `is_noise`.
-    pub fn weaken<I: SpatialIndex>(
+    #[inline(always)]
+    pub fn weaken(
         &mut self,
-        grid: &mut Grid<I>,
+        grid: &mut Editor<'_>,
         block: BlockIndex,
         [contested, unexplained]: [BlockMask; 2],
         is_noise: impl Fn(VoxelIndex) -> bool,
     ) -> BlockMask {
-        let (model, thin, mut spent) = (*grid.model(), self.thin.mask(block), BlockMask::EMPTY);
+        let (model, thin, mut spent) = (grid.cells.model, self.thin.mask(block), BlockMask::EMPTY);
         self.doubted.add(block, unexplained & !thin);
         let contested = contested & (unexplained | !thin);
         let thin: BlockMask =
             (thin & contested).places().filter(|&it| !is_noise(block.voxel(it))).collect();
-        grid.change(block, &contested, |values| {
-            for place in contested.places() {
-                match weakened(&model, values[place], thin.contains(place)) {
-                    Some(value) => values[place] = value,
-                    None => spent.insert(place),
-                }
-            }
-        });
+        grid.change(
+            block,
+            &contested,
+            #[inline(always)]
+            |place, value| {
+                let weakened = weakened(&model, value, thin.contains(place));
+                spent.planes_mut()[place >> 6 & 7] |= u64::from(weakened.is_none()) << (place & 63);
+                weakened.unwrap_or(value)
+            },
+        );
         spent
     }
 
     /// Frees obstacles.
-    pub fn free<I: SpatialIndex>(
+    #[inline(always)]
+    pub fn free(
         &mut self,
-        grid: &mut Grid<I>,
+        grid: &mut Editor<'_>,
         block: BlockIndex,
         voxels: BlockMask,
         changes: &mut ChangeSet,
@@ -142,23 +152,24 @@ impl Beliefs {
             return;
         }
         self.forget(block, voxels);
-        let (least, mut change) = (grid.model().min, BlockChange::default());
-        grid.change(block, &voxels, |values| {
-            voxels.places().for_each(|place| values[place] = least)
-        });
+        let (least, mut change) = (grid.cells.model.min, BlockChange::default());
+        grid.change(block, &voxels, |_, _| least);
         change.deleted = voxels;
         changes.record(block, &change);
     }
 
+    #[inline(always)]
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
         self.doubted.remove(block, voxels);
         self.thin.remove(block, voxels);
-        self.young.iter_mut().chain(&mut self.recent).for_each(|set| set.remove(block, voxels));
+        for set in self.young.iter_mut().chain(&mut self.recent) {
+            set.remove(block, voxels);
+        }
     }
 
     pub fn memory_bytes(&self) -> usize {
         let sets = [&self.doubted, &self.thin].into_iter();
-        sets.chain(&self.young).chain(&self.recent).map(Table::memory_bytes).sum()
+        sets.chain(&self.young).chain(&self.recent).map(|set| set.0.memory_bytes()).sum()
     }
 }
 
@@ -173,32 +184,33 @@ fn weakened(model: &SensorModel, value: i8, is_thin: bool) -> Option<i8> {
 
 /// Makes obstacles of voxels that are none. Those in `by_vote` only get a hit's worth of belief.
 /// Returns those that are obstacles now.
-pub(super) fn add_hits<I: SpatialIndex>(
-    grid: &mut Grid<I>,
+#[inline(always)]
+pub(super) fn add_hits(
+    grid: &mut Editor<'_>,
     block: BlockIndex,
     [voxels, by_vote, lone]: [BlockMask; 3],
     changes: &mut ChangeSet,
 ) -> BlockMask {
-    let (model, mut change) = (*grid.model(), BlockChange::default());
-    grid.change(block, &voxels, |values| {
-        for place in voxels.places() {
-            let (value, voted) = (values[place], values[place].saturating_add(model.hit));
+    let (model, mut change) = (grid.cells.model, BlockChange::default());
+    let speck = model.threshold.saturating_add(SPECK_BELIEF).min(model.max);
+    change.observed = voxels & !grid.cells.observed(block);
+    grid.change(
+        block,
+        &voxels,
+        #[inline(always)]
+        |place, value| {
+            let voted = value.saturating_add(model.hit);
             // Fewer misses than reach the clamp are what grazing rays give to any surface.
             let has_long_been_free = value < model.min.saturating_sub(model.miss);
-            if by_vote.contains(place) && has_long_been_free && voted <= model.threshold {
-                values[place] = voted;
-                continue;
-            }
-            values[place] = match lone.contains(place) && value <= model.min && value != UNKNOWN {
-                true => model.threshold.saturating_add(SPECK_BELIEF).min(model.max),
-                false => model.one_hit_over(),
-            };
-            change.inserted.insert(place);
-            if value == UNKNOWN {
-                change.observed.insert(place);
-            }
-        }
-    });
+            let is_outvoted =
+                by_vote.contains(place) & has_long_been_free & (voted <= model.threshold);
+            let is_speck = lone.contains(place) & (value <= model.min) & (value != UNKNOWN);
+            change.inserted.planes_mut()[place >> 6 & 7] |= u64::from(!is_outvoted) << (place & 63);
+            let belief = if is_speck { speck } else { model.one_hit_over() };
+            std::hint::select_unpredictable(is_outvoted, voted, belief)
+        },
+    );
+    change.observed &= change.inserted;
     changes.record(block, &change);
     change.inserted
 }

@@ -3,10 +3,11 @@
 //! Its beams are the same in every frame, so a thing that they hit, and hit no more, has left. That
 //! holds even if no ray of the fan passes the thing's own voxels.
 
-use crate::Grid;
+use super::table::Table;
+use crate::cells::Cells;
 use crate::still::{STILL_VOXELS, Viewpoint};
 use fiesta_core::nalgebra::UnitQuaternion;
-use fiesta_core::{Eye, Marks, SpatialIndex, VoxelSet};
+use fiesta_core::{Eye, Marks, VoxelSet};
 use serde::{Deserialize, Serialize};
 
 /// A sensor hovers while it stays within this many voxels of one place, and does not turn.
@@ -41,17 +42,23 @@ impl From<Stored> for Hover {
 impl Hover {
     /// Takes note of a frame. Gives the obstacles that seem to have left, and whether that is sure
     /// even of those that look like a skin.
-    pub fn departed<I: SpatialIndex>(
+    pub fn departed(
         &mut self,
-        grid: &Grid<I>,
-        marks: &Marks,
+        cells: &Cells,
+        (marks, hits): (&Marks, &Table),
         (eye, rotation): (Eye, &UnitQuaternion<f64>),
     ) -> (VoxelSet, bool) {
         let is_within =
             |leeway| self.viewpoint.is_at(eye.position(), rotation.coords.into(), leeway);
         self.has_strayed =
             is_within(HOVER_VOXELS) && (self.has_strayed || !is_within(STILL_VOXELS));
-        let departed = self.viewpoint.departed(grid, marks, eye.position(), rotation, HOVER_VOXELS);
+        let departed = self.viewpoint.departed(
+            cells,
+            (marks, hits.blocks()),
+            eye.position(),
+            rotation,
+            HOVER_VOXELS,
+        );
         (
             departed.iter().map(|it| (it.block, it.passed | it.passed_beside)).collect(),
             !self.has_strayed,

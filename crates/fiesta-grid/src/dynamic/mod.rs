@@ -1,7 +1,7 @@
 //! The lasting map of the `dynamic` rule.
 
-mod agree;
 mod belief;
+mod compare;
 mod hover;
 mod sight;
 mod skin;
@@ -10,19 +10,19 @@ mod table;
 mod wake;
 
 use crate::Grid;
-use crate::neighbours::{apart, apart_by_faces, round};
-use crate::shield::Shield;
-use agree::{Rest, agree};
+use crate::cells::Editor;
+use crate::neighbours::apart_by_faces;
 use belief::Beliefs;
+use fearless_simd::dispatch;
 use fiesta_core::{
-    BlockChange, BlockIndex, BlockMask, ChangeSet, Evidence, Frame, Lattice, Marks, SpatialIndex,
-    VoxelBox, VoxelSet,
+    BlockIndex, BlockMask, ChangeSet, Evidence, Frame, Lattice, Marks, SpatialIndex, VoxelBox,
+    VoxelSet,
 };
 use hover::Hover;
 use sight::Sight;
-use skin::{Behind, skin};
 use specks::Specks;
 use std::collections::BTreeMap;
+use table::Table;
 
 /// Fusion in which no hit is outvoted unless an obstacle beside it stands for it, and in which the
 /// caller can hold back the hits of things that move. It can be saved with serde.
@@ -58,19 +58,39 @@ pub struct DynamicFusion {
     sight: Option<Sight>,
     #[serde(skip)]
     evidence: Vec<Evidence>,
-    /// Beside each block's evidence.
+    /// Beside the evidence of the blocks with new hits, which comes first.
     #[serde(skip)]
     notes: Vec<Notes>,
+    #[serde(skip)]
+    scratch: Scratch,
 }
 
+/// What one pass over a frame leaves for the next.
 #[derive(Clone, Debug, Default)]
-struct Notes {
+struct Scratch {
+    hits: Table,
+    /// Hit, and no obstacles.
+    new: Vec<(BlockIndex, BlockMask)>,
     /// Obstacles that take a miss.
-    contested: BlockMask,
-    /// Those with no hit beside them.
-    unexplained: BlockMask,
-    /// Those that have left, even if they look like a skin.
-    surely_gone: BlockMask,
+    contested: Vec<(BlockIndex, BlockMask)>,
+    /// Those with no hit beside them that are no skin.
+    vacated: Table,
+    /// Those that have no belief left, and go.
+    spent: Vec<(BlockIndex, BlockMask)>,
+}
+
+impl Scratch {
+    fn clear(&mut self) {
+        self.hits.0.clear();
+        self.new.clear();
+        self.contested.clear();
+        self.vacated.0.clear();
+        self.spent.clear();
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Notes {
     /// New hits in free voxels that are no skin.
     afloat: BlockMask,
     /// Those with an obstacle for a face neighbour, which stands for them.
@@ -97,16 +117,7 @@ impl DynamicFusion {
     ) -> &[Evidence] {
         let sight = &Sight::new(lattice, frame, max_range, seconds);
         self.sight = Some(*sight);
-        self.beliefs.grow_older(seconds);
-        self.take_in_agreement(grid, marks, sight, changes);
-        // Each of these reads the map round a block, so each ends before the next changes it. That
-        // way the order of the blocks cannot matter.
-        self.contest_departed(grid, marks, sight);
-        self.find_vacated(grid, marks, sight);
-        self.weaken_contested(grid, marks, sight, changes);
-        let gone = self.specks.review(grid, marks, sight);
-        gone.blocks().for_each(|(block, voxels)| self.beliefs.free(grid, block, voxels, changes));
-        self.sort_new_hits(grid, marks, sight);
+        self.take_in((&mut grid.editor(), changes), marks, sight);
         &self.evidence
     }
 
@@ -119,30 +130,7 @@ impl DynamicFusion {
         held_back: &VoxelSet,
         wakes: &[VoxelBox],
     ) {
-        let Some(sight) = &self.sight.take() else { return };
-        let gone = wake::trail(grid, marks, sight, &self.beliefs, wakes);
-        gone.blocks().for_each(|(block, voxels)| self.beliefs.free(grid, block, voxels, changes));
-        for (&Evidence { block, new, .. }, notes) in self.evidence.iter().zip(&self.notes) {
-            if new.is_empty() {
-                continue;
-            }
-            let mut new = new & !held_back.mask(block);
-            for voxel in (new & notes.lone).voxels(block) {
-                if self.specks.holds_back(grid, marks, voxel, sight) {
-                    new &= !BlockMask::from_iter([voxel.place()]);
-                }
-            }
-            // The obstacle that was to stand for a hit may just have gone.
-            let by_vote = match gone.is_empty() || notes.noise.is_empty() {
-                true => notes.noise,
-                false => apart_by_faces(block, notes.noise, gone.mask(block), |it| gone.mask(it)),
-            };
-            if new.is_empty() {
-                continue;
-            }
-            let added = belief::add_hits(grid, block, [new, by_vote, notes.lone], changes);
-            self.beliefs.note_added(block, added, notes.afloat);
-        }
+        self.add_new_hits((&mut grid.editor(), changes), marks, held_back, wakes);
     }
 
     /// Makes voxels lasting obstacles, as one hit does to an unknown voxel. Those that are also in
@@ -153,8 +141,9 @@ impl DynamicFusion {
         voxels: &VoxelSet,
         thin: &VoxelSet,
     ) {
+        let grid = &mut grid.editor();
         for (block, voxels) in voxels.blocks() {
-            let new = voxels & grid.bounds().mask_in(block) & !grid.block_states(block).occupied();
+            let new = voxels & grid.cells.bounds.mask_in(block) & !grid.cells.occupied(block);
             belief::add_hits(grid, block, [new, BlockMask::EMPTY, BlockMask::EMPTY], changes);
         }
         for (block, thin) in thin.blocks() {
@@ -173,144 +162,43 @@ impl DynamicFusion {
         self.beliefs.memory_bytes()
     }
 
-    fn take_in_agreement<I: SpatialIndex>(
+    fn free(&mut self, grid: &mut Editor<'_>, voxels: &VoxelSet, changes: &mut ChangeSet) {
+        voxels.blocks().for_each(|(block, voxels)| self.beliefs.free(grid, block, voxels, changes));
+    }
+
+    fn add_new_hits(
         &mut self,
-        grid: &mut Grid<I>,
+        (grid, changes): (&mut Editor<'_>, &mut ChangeSet),
         marks: &Marks,
-        sight: &Sight,
-        changes: &mut ChangeSet,
+        held_back: &VoxelSet,
+        wakes: &[VoxelBox],
     ) {
-        self.evidence.clear();
-        self.notes.clear();
-        let (level, model, mut rest) = (grid.level(), *grid.model(), Rest::default());
-        let mut returned = Vec::new();
-        grid.change_marked(marks, |block, values, masks| {
-            if !masks[0].is_empty() {
-                returned.extend(self.beliefs.note_hits(block, *masks[0]).map(|it| (block, it)));
+        let Some(sight) = &self.sight.take() else { return };
+        let gone = wake::trail(grid.cells, marks, sight, &self.beliefs, wakes);
+        self.free(grid, &gone, changes);
+        let (gone, held_back) = (Table::from(gone), Table::from(held_back.clone()));
+        let all = &self.scratch.new;
+        dispatch!(grid.cells.level, _ => for (at, notes) in self.notes.iter().enumerate() {
+            if let Some(&(far, _)) = grid.cells.ahead(all, at + 6) {
+                grid.cells.prefetch_states(far);
+                changes.prefetch(far);
+                self.beliefs.prefetch_recent(far);
+                grid.cells.prefetch_values(all[at + 2].0);
             }
-            if !agree(level, &model, values, masks, &mut rest) {
-                return;
+            let (block, new) = all[at];
+            let mut new = new & !held_back.mask(block);
+            for place in (new & notes.lone).places() {
+                if self.specks.holds_back(grid.cells, marks, block.voxel(place), sight) {
+                    new &= !BlockMask::from_iter([place]);
+                }
             }
-            let mut change = BlockChange::default();
-            change.observed = rest.observed;
-            changes.record(block, &change);
-            if !(rest.new | rest.contested).is_empty() {
-                let mut evidence = Evidence::default();
-                (evidence.block, evidence.new) = (block, rest.new);
-                self.evidence.push(evidence);
-                self.notes.push(Notes { contested: rest.contested, ..Notes::default() });
-            }
+            // The obstacle that was to stand for a hit may just have gone.
+            let by_vote = match gone.0.count() == 0 || notes.noise.is_empty() {
+                true => notes.noise,
+                false => apart_by_faces(block, notes.noise, gone.mask(block), |it| gone.mask(it)),
+            };
+            let added = belief::add_hits(grid, block, [new, by_vote, notes.lone], changes);
+            self.beliefs.note_added(block, added, notes.afloat);
         });
-        for (block, voxels) in returned {
-            self.beliefs.harden(grid, block, specks::maybe_thin(marks, sight, block, voxels));
-        }
-    }
-
-    fn contest_departed<I: SpatialIndex>(&mut self, grid: &Grid<I>, marks: &Marks, sight: &Sight) {
-        let hover = self.hovers.entry(sight.sensor).or_default();
-        let (mut departed, is_sure) = hover.departed(grid, marks, (sight.eye, &sight.rotation));
-        if departed.is_empty() {
-            return;
-        }
-        let contest = |notes: &mut Notes, voxels: BlockMask| {
-            notes.contested |= voxels;
-            notes.surely_gone = if is_sure { voxels } else { BlockMask::EMPTY };
-        };
-        for (evidence, notes) in self.evidence.iter().zip(&mut self.notes) {
-            contest(notes, departed.mask(evidence.block));
-            departed.remove(evidence.block, BlockMask::FULL);
-        }
-        for (block, voxels) in departed.blocks() {
-            let (mut evidence, mut notes) = (Evidence::default(), Notes::default());
-            evidence.block = block;
-            contest(&mut notes, voxels);
-            self.evidence.push(evidence);
-            self.notes.push(notes);
-        }
-    }
-
-    fn find_vacated<I: SpatialIndex>(&mut self, grid: &Grid<I>, marks: &Marks, sight: &Sight) {
-        let hits = |block| marks.get(block).map_or(BlockMask::EMPTY, |marks| marks.hit);
-        for (evidence, notes) in self.evidence.iter_mut().zip(&mut self.notes) {
-            if notes.contested.is_empty() {
-                continue;
-            }
-            let block = evidence.block;
-            notes.unexplained = apart(block, notes.contested, hits(block), hits);
-            if !notes.unexplained.is_empty() {
-                let mut shield = Shield::new(grid.cells(), block, sight.eye.position());
-                evidence.vacated =
-                    notes.unexplained & !shield.covers(&notes.unexplained) | notes.surely_gone;
-            }
-        }
-    }
-
-    fn weaken_contested<I: SpatialIndex>(
-        &mut self,
-        grid: &mut Grid<I>,
-        marks: &Marks,
-        sight: &Sight,
-        changes: &mut ChangeSet,
-    ) {
-        // The thing itself is hit right behind it, so it was only a return that fell short.
-        let is_noise = |voxel| {
-            let behind =
-                sight.eye.beyond(voxel).intersection(&VoxelBox::new(voxel, voxel).grown(2));
-            behind.is_some_and(|area| marks.any_hit_in(&area))
-        };
-        let mut spent = Vec::new();
-        for (&Evidence { block, .. }, notes) in self.evidence.iter().zip(&self.notes) {
-            if !notes.contested.is_empty() {
-                let voxels = self.beliefs.weaken(
-                    grid,
-                    block,
-                    [notes.contested, notes.unexplained],
-                    is_noise,
-                );
-                spent.extend((!voxels.is_empty()).then_some((block, voxels, notes)));
-            }
-        }
-        let skin = |&(block, voxels, notes): &(BlockIndex, BlockMask, &Notes)| {
-            // Beside a hit it is a surface's fringe and no trail, so the plain test will do.
-            let (fringe, bare) = (voxels & !notes.unexplained, voxels & notes.unexplained);
-            Shield::new(grid.cells(), block, sight.eye.position()).covers(&fringe)
-                | skin(grid, sight, (block, bare & !notes.surely_gone), Behind::FarSide)
-        };
-        let skins: Vec<_> = spent.iter().map(skin).collect();
-        for ((block, voxels, _), skin) in spent.into_iter().zip(skins) {
-            grid.keep_occupied(block, &skin);
-            self.beliefs.free(grid, block, voxels & !skin, changes);
-        }
-    }
-
-    fn sort_new_hits<I: SpatialIndex>(&mut self, grid: &Grid<I>, marks: &Marks, sight: &Sight) {
-        let occupied = |block| grid.block_states(block).occupied();
-        let established = |block| occupied(block) & !self.beliefs.young(block);
-        let not_free = |block| !grid.block_states(block).free();
-        for (evidence, notes) in self.evidence.iter_mut().zip(&mut self.notes) {
-            let Evidence { block, new, .. } = *evidence;
-            if new.is_empty() {
-                continue;
-            }
-            let states = grid.block_states(block);
-            notes.lone = specks::lone(marks, sight, block, [new, states.occupied()], established);
-            let own = states.occupied() & !self.beliefs.young(block);
-            evidence.fringe = new & round(own);
-            let in_free = new & states.free();
-            if in_free.is_empty() {
-                continue;
-            }
-            let skin = Shield::new(grid.cells(), block, sight.eye.position()).covers(&in_free);
-            notes.afloat = in_free & !skin;
-            if notes.afloat.is_empty() {
-                continue;
-            }
-            notes.noise =
-                notes.afloat & !apart_by_faces(block, notes.afloat, states.occupied(), occupied);
-            evidence.intruding = apart(block, notes.afloat & !notes.lone, own, established);
-            if !evidence.intruding.is_empty() {
-                evidence.enclosed = apart(block, evidence.intruding, !states.free(), not_free);
-            }
-        }
     }
 }

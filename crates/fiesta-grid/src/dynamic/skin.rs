@@ -4,9 +4,9 @@
 //! sparse lidar's beams, at the edge of the view, and at the maximum range.
 
 use super::sight::Sight;
+use crate::cells::Cells;
 use crate::shield::Shield;
-use crate::{Grid, UNKNOWN};
-use fiesta_core::{BlockIndex, BlockMask, SpatialIndex, VoxelBox, VoxelIndex};
+use fiesta_core::{BlockIndex, BlockMask, State, VoxelBox, VoxelIndex};
 
 /// What an obstacle a little behind a voxel is taken for.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,15 +18,24 @@ pub(super) enum Behind {
 }
 
 /// Those of `voxels` that look like a skin, with no free space a little deeper either.
-pub(super) fn skin<I: SpatialIndex>(
-    grid: &Grid<I>,
-    view @ &Sight { eye, range, .. }: &Sight,
+#[inline(always)]
+pub(super) fn skin(
+    cells: &Cells,
+    view: &Sight,
     (block, voxels): (BlockIndex, BlockMask),
     obstacles: Behind,
 ) -> BlockMask {
-    let (threshold, depth) = (grid.model().threshold, i32::from(eye.beam_gap(block.origin())) + 1);
-    let is_free = |value: i8| value != UNKNOWN && value <= threshold;
-    Shield::new(grid.cells(), block, eye.position()).covers_where(&voxels, |shield, voxel, away| {
+    if voxels.is_empty() { voxels } else { skin_of_some(cells, view, (block, &voxels), obstacles) }
+}
+
+fn skin_of_some(
+    cells: &Cells,
+    view @ &Sight { eye, range, .. }: &Sight,
+    (block, voxels): (BlockIndex, &BlockMask),
+    obstacles: Behind,
+) -> BlockMask {
+    let depth = i32::from(eye.beam_gap(block.origin())) + 1;
+    Shield::new(cells, block, eye.position()).covers_where(voxels, |voxel, away| {
         let behind = |voxel: VoxelIndex, steps: i32| voxel.offset(away.map(|it| it * steps));
         let axis = away.iter().position(|&step| step != 0).unwrap_or(0);
         // At the maximum range, all that is behind is unknown.
@@ -41,14 +50,13 @@ pub(super) fn skin<I: SpatialIndex>(
             behind(voxel, depth).offset(across),
         );
         let has_free = |area: VoxelBox| {
-            area.blocks().any(|it| !(grid.block_states(it).free() & area.mask_in(it)).is_empty())
+            area.blocks().any(|it| !(cells.free(it) & area.mask_in(it)).is_empty())
         };
         if has_free(column) {
             let first = (2..=depth)
-                .map(|steps| shield.value(behind(voxel, steps), 0))
-                .find(|&it| it != UNKNOWN);
-            let is_slab =
-                obstacles == Behind::FarSide && first.is_some_and(|value| value > threshold);
+                .map(|steps| cells.state(behind(voxel, steps)))
+                .find(|&it| it != State::Unknown);
+            let is_slab = obstacles == Behind::FarSide && first == Some(State::Occupied);
             if !is_slab {
                 return false;
             }
@@ -56,6 +64,6 @@ pub(super) fn skin<I: SpatialIndex>(
         let sight = eye.sight(voxel);
         let deeper =
             voxel.offset(sight.map(|along| (2.0 * along / sight[axis].abs()).round() as i32));
-        (-1..=1).all(|steps| !is_free(shield.value(behind(deeper, steps), 1)))
+        (-1..=1).all(|steps| cells.state(behind(deeper, steps)) != State::Free)
     })
 }

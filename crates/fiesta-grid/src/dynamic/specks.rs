@@ -2,11 +2,11 @@
 
 use super::sight::Sight;
 use super::skin::{Behind, skin};
-use crate::Grid;
+use super::table::Table;
+use crate::cells::Cells;
 use crate::neighbours;
-use fiesta_core::{
-    BlockIndex, BlockMask, Marks, SpatialIndex, State, VoxelBox, VoxelIndex, VoxelSet,
-};
+use fearless_simd::{Level, dispatch};
+use fiesta_core::{BlockIndex, BlockMask, Marks, State, VoxelBox, VoxelIndex, VoxelSet};
 use std::collections::BTreeMap;
 
 /// Seconds for which a speck waits for a second return.
@@ -28,64 +28,60 @@ fn round(voxel: VoxelIndex, reach: u16) -> VoxelBox {
     VoxelBox::new(voxel, voxel).grown(reach)
 }
 
-/// Those of a block's new hits that have no other hit within a beam's gap, and no
-/// `established` obstacle beside them.
-pub(super) fn lone(
-    marks: &Marks,
-    &Sight { eye, .. }: &Sight,
-    block: BlockIndex,
-    [new, occupied]: [BlockMask; 2],
-    established: impl Fn(BlockIndex) -> BlockMask,
-) -> BlockMask {
-    let mut left = new & !neighbours::round(new);
-    if left.is_empty() {
-        return left;
+/// Those of some hits in a block that have no other hit within a beam's gap.
+#[inline(always)]
+pub(super) fn lone(hits: &Table, sight: &Sight, block: BlockIndex, voxels: BlockMask) -> BlockMask {
+    let (hit, mut lone) = (hits.mask(block), BlockMask::EMPTY);
+    for place in (voxels & !neighbours::round(hit)).places() {
+        let area = round(block.voxel(place), sight.eye.beam_gap(block.voxel(place)));
+        if (hit & area.mask_in(block)).count() == 1 && !hits.has_in(&area, 2) {
+            lone.insert(place);
+        }
     }
-    let hit = marks.get(block).map_or(new, |marks| marks.hit);
-    left &= !neighbours::round(hit);
-    if !(left & neighbours::round(occupied)).is_empty() {
-        left &= !neighbours::round(established(block));
-    }
-    let is_lone = |&place: &usize| {
-        let (voxel, gap) = (block.voxel(place), eye.beam_gap(block.voxel(place)));
-        let (area, next) = (round(voxel, gap), round(voxel, 1));
-        (hit & area.mask_in(block)).count() == 1
-            && marks.hits_in(&area) == 1
-            && next.blocks().all(|it| (established(it) & next.mask_in(it)).is_empty())
-    };
-    left.places().filter(is_lone).collect()
+    lone
+}
+
+/// [`Table::has_in`], for callers that are not compiled for the instruction set.
+fn has_in(level: Level, hits: &Table, area: &VoxelBox, least: usize) -> bool {
+    dispatch!(level, _ => hits.has_in(area, least))
 }
 
 /// Those hits that can be of a thin thing. Near the sensor that gives a row of them, and a single one
 /// is dust. At the maximum range any surface comes and goes.
 pub(super) fn maybe_thin(
-    marks: &Marks,
+    hits: &Table,
     sight: &Sight,
     block: BlockIndex,
-    hits: BlockMask,
+    voxels: BlockMask,
 ) -> BlockMask {
     let is_real =
-        |voxel: VoxelIndex| sight.eye.beam_gap(voxel) > 1 || marks.hits_in(&round(voxel, 1)) >= 3;
+        |voxel: VoxelIndex| sight.eye.beam_gap(voxel) > 1 || hits.has_in(&round(voxel, 1), 3);
     let is_inside = |voxel: VoxelIndex| sight.voxels_to(voxel) < sight.range - 4.0;
-    hits.voxels(block).filter(|&it| is_inside(it) && is_real(it)).map(VoxelIndex::place).collect()
+    voxels.voxels(block).filter(|&it| is_inside(it) && is_real(it)).map(VoxelIndex::place).collect()
 }
 
 impl Specks {
     /// Takes note of a lone hit, and says whether it must wait for a second.
-    pub fn holds_back<I: SpatialIndex>(
+    pub fn holds_back(
         &mut self,
-        grid: &Grid<I>,
+        cells: &Cells,
         marks: &Marks,
         voxel: VoxelIndex,
         &Sight { eye, seconds, .. }: &Sight,
     ) -> bool {
         // Near the sensor there is so much dust that some is always next to an earlier speck.
         let near = round(voxel, (eye.beam_gap(voxel) > 1).into());
-        if near.voxels().any(|it| self.waiting.contains_key(&it.to_array())) {
+        let (first, last) = (near.min(), near.max());
+        let waits_at = |x: i32| {
+            let row = self.waiting.range([x, first.y, first.z]..);
+            let row = row.take_while(|(it, _)| **it <= [x, last.y, last.z]);
+            row.map(|(it, _)| VoxelIndex::from(*it)).any(|it| near.contains(it))
+        };
+        if (first.x..=last.x).any(waits_at) {
             self.watched.insert(voxel.to_array(), (seconds, 0));
             return false;
         }
-        let waits = grid.state(voxel) == State::Free && marks.any_passed_in(&round(voxel, 0));
+        let waits = cells.state(voxel) == State::Free && marks.any_passed_in(&round(voxel, 0));
         if waits {
             self.waiting.insert(voxel.to_array(), seconds);
         } else {
@@ -96,10 +92,10 @@ impl Specks {
 
     /// Gives the watched specks that never came back. Between sparse beams no ray may ever pass
     /// their own voxels.
-    pub fn review<I: SpatialIndex>(
+    pub fn review(
         &mut self,
-        grid: &Grid<I>,
-        marks: &Marks,
+        cells: &Cells,
+        (marks, hits): (&Marks, &Table),
         sight: &Sight,
     ) -> VoxelSet {
         let Sight { eye, seconds, .. } = *sight;
@@ -108,16 +104,17 @@ impl Specks {
         self.watched.retain(|&voxel, (since, misses)| {
             let voxel = VoxelIndex::from(voxel);
             if seconds - *since > WATCH
-                || grid.state(voxel) != State::Occupied
-                || marks.any_hit_in(&round(voxel, 0))
+                || !cells.is_occupied(voxel)
+                || hits.0.get(voxel.block()).contains(voxel.place())
             {
                 return false;
             }
             let goes_by = || marks.any_passed_in(&eye.beyond(voxel));
-            *misses += u8::from(goes_by() && marks.hits_in(&round(voxel, eye.beam_gap(voxel))) < 2);
+            let is_alone = || !has_in(cells.level, hits, &round(voxel, eye.beam_gap(voxel)), 2);
+            *misses += u8::from(goes_by() && is_alone());
             if *misses >= MISSES {
                 let own = (voxel.block(), BlockMask::from_iter([voxel.place()]));
-                gone.add(own.0, own.1 & !skin(grid, sight, own, Behind::Trail));
+                gone.add(own.0, own.1 & !skin(cells, sight, own, Behind::Trail));
             }
             *misses < MISSES
         });
@@ -125,6 +122,9 @@ impl Specks {
     }
 
     pub fn forget(&mut self, block: BlockIndex, voxels: BlockMask) {
+        if voxels.count() <= 8 {
+            return voxels.voxels(block).for_each(|it| _ = self.watched.remove(&it.to_array()));
+        }
         let (first, last) = (block.origin().to_array(), block.voxel(511).to_array());
         let inside = self.watched.range(first..=last).map(|(voxel, _)| VoxelIndex::from(*voxel));
         let inside: Vec<_> =

@@ -7,23 +7,23 @@
 use super::belief::Beliefs;
 use super::sight::Sight;
 use super::skin::{Behind, skin};
-use crate::Grid;
+use crate::cells::Cells;
 use crate::neighbours::apart;
-use fiesta_core::{BlockMask, Marks, SpatialIndex, VoxelBox, VoxelIndex, VoxelSet};
+use fiesta_core::{BlockMask, Marks, VoxelBox, VoxelIndex, VoxelSet};
 
 /// An island is at most this many voxels long, and has at most this many.
 const LONGEST: u64 = 32;
 const LARGEST: usize = 256;
 
 /// The obstacles to remove.
-pub(super) fn trail<I: SpatialIndex>(
-    grid: &Grid<I>,
+pub(super) fn trail(
+    cells: &Cells,
     marks: &Marks,
     sight: &Sight,
     beliefs: &Beliefs,
     wakes: &[VoxelBox],
 ) -> VoxelSet {
-    let mut islands = Islands { grid, marks, sight, beliefs, tried: VoxelSet::new() };
+    let mut islands = Islands { cells, marks, sight, beliefs, tried: VoxelSet::new() };
     let (mut wake, mut gone) = (VoxelSet::new(), VoxelSet::new());
     for area in wakes {
         wake.extend(area.blocks().map(|block| (block, area.mask_in(block))));
@@ -31,12 +31,12 @@ pub(super) fn trail<I: SpatialIndex>(
     let hits = |block| marks.get(block).map_or(BlockMask::EMPTY, |marks| marks.hit);
     for (block, voxels) in wake.blocks() {
         let Some(marked) = marks.get(block) else { continue };
-        let unhit = voxels & grid.block_states(block).occupied() & !marked.hit;
+        let unhit = voxels & cells.occupied(block) & !marked.hit;
         if unhit.is_empty() {
             continue;
         }
         let loose = unhit & !beliefs.thin(block);
-        let loose = loose & !skin(grid, sight, (block, loose), Behind::Trail);
+        let loose = loose & !skin(cells, sight, (block, loose), Behind::Trail);
         let (recent, bare) = (beliefs.recent(block), apart(block, loose, marked.hit, hits));
         gone.add(block, (bare | loose & recent) & marked.passed);
         for voxel in (bare & !marked.passed).voxels(block) {
@@ -49,15 +49,15 @@ pub(super) fn trail<I: SpatialIndex>(
     gone
 }
 
-struct Islands<'a, I> {
-    grid: &'a Grid<I>,
+struct Islands<'a> {
+    cells: &'a Cells,
     marks: &'a Marks,
     sight: &'a Sight,
     beliefs: &'a Beliefs,
     tried: VoxelSet,
 }
 
-impl<I: SpatialIndex> Islands<'_, I> {
+impl Islands<'_> {
     fn is_gone_by(&self, voxel: VoxelIndex) -> bool {
         self.marks.any_passed_in(&self.sight.eye.beyond(voxel))
     }
@@ -89,9 +89,7 @@ impl<I: SpatialIndex> Islands<'_, I> {
                 return false;
             }
             for block in round.blocks() {
-                let next = self.grid.block_states(block).occupied()
-                    & round.mask_in(block)
-                    & !island.mask(block);
+                let next = self.cells.occupied(block) & round.mask_in(block) & !island.mask(block);
                 island.add(block, next);
                 queue.extend(next.voxels(block));
             }

@@ -1,6 +1,8 @@
 //! Fusion that keeps surfaces and leaves no ghosts.
 
 use crate::Grid;
+use crate::cells::Editor;
+use crate::fuse::{fuse, fuse_each};
 use crate::shield::Shield;
 use crate::still::{STILL_VOXELS, Viewpoint};
 use fiesta_core::{
@@ -45,31 +47,53 @@ impl SurfaceFusion {
         &mut self,
         grid: &mut Grid<I>,
         marks: &Marks,
+        sensor: (usize, &Isometry3<f64>),
+        changes: &mut ChangeSet,
+    ) {
+        self.take_in(&mut grid.editor(), marks, sensor, changes);
+    }
+
+    fn take_in(
+        &mut self,
+        grid: &mut Editor<'_>,
+        marks: &Marks,
         (sensor, world_from_sensor): (usize, &Isometry3<f64>),
         changes: &mut ChangeSet,
     ) {
         let eye = (world_from_sensor.translation.vector / self.lattice.voxel_size()).into();
         let viewpoint = self.viewpoints.entry(sensor).or_default();
-        let departed =
-            viewpoint.departed(grid, marks, eye, &world_from_sensor.rotation, STILL_VOXELS);
+        let hits =
+            marks.blocks().iter().filter(|it| !it.hit.is_empty()).map(|it| (it.block, it.hit));
+        let departed = viewpoint.departed(
+            grid.cells,
+            (marks, hits),
+            eye,
+            &world_from_sensor.rotation,
+            STILL_VOXELS,
+        );
 
         // Where the model wants several sightings for an obstacle, one hit is not to make one.
-        let one_hit_is_enough = grid.model().hit > grid.model().threshold;
+        let one_hit_is_enough = grid.cells.model.hit > grid.cells.model.threshold;
         self.doubts.clear();
-        grid.fuse_each(marks, |block, fused| {
-            let freed = std::mem::take(&mut fused.change.deleted);
-            let voxels = if one_hit_is_enough { freed | fused.outvoted } else { freed };
-            if !voxels.is_empty() {
-                self.doubts.push(Doubt { block, voxels, freed });
-            }
-            changes.record(block, &fused.change);
-        });
+        fuse_each(
+            grid,
+            marks,
+            #[inline(always)]
+            |block, mut change, outvoted| {
+                let freed = std::mem::take(&mut change.deleted);
+                let voxels = if one_hit_is_enough { freed | outvoted } else { freed };
+                if !voxels.is_empty() {
+                    self.doubts.push(Doubt { block, voxels, freed });
+                }
+                changes.record(block, &change);
+            },
+        );
 
         // Only now is the whole frame observed, so the order of the blocks cannot matter.
         for Doubt { block, voxels, freed } in &self.doubts {
             let gone = departed.binary_search_by_key(block, |gone| gone.block);
             let voxels = gone.map_or(*voxels, |at| *voxels & !departed[at].passed);
-            let kept = Shield::new(grid.cells(), *block, eye).covers(&voxels);
+            let kept = Shield::new(grid.cells, *block, eye).covers(&voxels);
             grid.keep_occupied(*block, &kept);
             if kept != *freed {
                 let mut change = BlockChange::default();
@@ -81,7 +105,7 @@ impl SurfaceFusion {
         departed
             .iter()
             .for_each(|gone| misses.push(gone.block, BlockMask::EMPTY, gone.passed_beside));
-        grid.fuse(&misses, changes);
+        fuse(grid, &misses, changes);
     }
 
     /// What it remembers of each sensor, by the sensor's number, to be saved with the grid.

@@ -1,0 +1,237 @@
+//! Every change to the cells.
+
+use super::codes::{Codes, LOWEST, SPELT};
+use super::{Cells, Detail, LogOdds, Plane};
+use crate::UNKNOWN;
+use crate::layer::{Arena, NONE};
+use fearless_simd::{dispatch, i8x64, mask8x64, prelude::*};
+use fiesta_core::{BlockIndex, BlockMarks, BlockMask, Marks};
+
+/// Where the values are, if the cells keep only the states.
+pub(crate) trait Elsewhere {
+    fn read(&self, block: BlockIndex) -> LogOdds;
+    /// Stores the values of `voxels`.
+    fn write(&mut self, block: BlockIndex, voxels: &BlockMask, values: &LogOdds);
+}
+
+/// The cells, to change. It does not name the index, so the kernels are compiled once, with this
+/// crate's optimisation. The voxels that it is given must be within the bounds, and the caller
+/// records the changes.
+pub(crate) struct Editor<'a> {
+    pub cells: &'a mut Cells,
+    pub elsewhere: Option<&'a mut dyn Elsewhere>,
+}
+
+/// One block, with its bytes.
+struct Open<'a> {
+    codes: &'a mut Codes,
+    detail: &'a mut Detail,
+    planes: &'a mut Arena<Plane>,
+    copy: Option<&'a mut LogOdds>,
+}
+
+impl Open<'_> {
+    #[inline(always)]
+    fn plane(&mut self, z: usize) -> (&mut Codes, &mut u64, &mut Plane) {
+        let plane = match &mut self.copy {
+            Some(values) => &mut values.as_chunks_mut().0[z],
+            None => {
+                if self.detail.planes[z] == NONE {
+                    self.detail.planes[z] = self.planes.allocate();
+                }
+                self.planes.get_mut(self.detail.planes[z])
+            }
+        };
+        (self.codes, &mut self.detail.occupied.planes_mut()[z], plane)
+    }
+}
+
+impl Editor<'_> {
+    /// Calls `work` for each marked block, with the marks that are within the bounds.
+    #[inline(always)]
+    pub fn each_marked(
+        &mut self,
+        marks: &Marks,
+        mut work: impl FnMut(&mut Self, &BlockMarks, BlockMask),
+    ) {
+        let all = marks.blocks();
+        for (at, marks) in all.iter().enumerate() {
+            if let Some(far) = self.cells.ahead(all, at + 10) {
+                fiesta_core::prefetch(all.get(at + 24).unwrap_or(far), 0);
+                self.cells.prefetch_states(far.block);
+                if !all[at + 4].hit.is_empty() {
+                    self.cells.prefetch_values(all[at + 4].block);
+                }
+            }
+            let marked = self.cells.clip(marks.block, marks.hit | marks.passed);
+            work(self, marks, marked);
+        }
+    }
+
+    /// Gives a miss to those of the voxels whose misses are counted. Returns the voxels that were
+    /// unknown, and those that the caller must [`step`](Self::step).
+    #[inline(always)]
+    pub fn count_misses(&mut self, block: BlockIndex, voxels: BlockMask) -> [BlockMask; 2] {
+        if voxels.is_empty() {
+            return [BlockMask::EMPTY; 2];
+        }
+        let codes = self.cells.codes.entry(block);
+        let unknown = voxels & !codes.observed();
+        if !self.cells.ladder.is_used {
+            return [unknown, voxels];
+        }
+        let spelt = voxels & codes.spelt();
+        codes.count_miss(voxels);
+        [unknown, spelt]
+    }
+
+    /// Gives a hit to those of the voxels that are in `hit`, and a miss to the others. A miss gives
+    /// an unknown voxel the value `first`. Returns the block's obstacles.
+    #[inline(always)]
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        block: BlockIndex,
+        [voxels, hit]: [&BlockMask; 2],
+        first: i8,
+    ) -> BlockMask {
+        let (model, ladder) = (self.cells.model, self.cells.ladder);
+        let (up, down) = (i8x64::splat(simd, model.hit), i8x64::splat(simd, model.miss));
+        let first = i8x64::splat(simd, first);
+        self.open(
+            block,
+            voxels,
+            #[inline(always)]
+            |open| {
+                let mut levels = voxels.levels();
+                while levels != 0 {
+                    let z = levels.trailing_zeros() as usize & 7;
+                    levels &= levels - 1;
+                    let (voxels, (codes, occupied, plane)) = (voxels.planes()[z], open.plane(z));
+                    let mut counted = voxels & !codes.having(z, 0) & !codes.having(z, SPELT);
+                    while counted != 0 {
+                        let at = counted.trailing_zeros() as usize & 63;
+                        plane[at] = ladder.values[codes.get(z << 6 | at)];
+                        counted &= counted - 1;
+                    }
+                    codes.set(z, voxels, SPELT);
+                    let before = i8x64::from_slice(simd, plane);
+                    let hit = mask8x64::from_bitmask(simd, hit.planes()[z]);
+                    let stepped = before.saturating_add(hit.select(up, down));
+                    let after = before.simd_eq(UNKNOWN).select(hit.select(up, first), stepped);
+                    let after = after.max(model.min).min(model.max);
+                    mask8x64::from_bitmask(simd, voxels).select(after, before).store_slice(plane);
+                    let above = after.simd_gt(model.threshold).to_bitmask();
+                    *occupied = *occupied & !voxels | above & voxels;
+                }
+                open.detail.occupied
+            },
+        )
+    }
+
+    /// Gives each voxel the value that `change` makes of its place and its value. That must not be
+    /// unknown.
+    #[inline(always)]
+    pub fn change(
+        &mut self,
+        block: BlockIndex,
+        voxels: &BlockMask,
+        mut change: impl FnMut(usize, i8) -> i8,
+    ) {
+        if voxels.is_empty() {
+            return;
+        }
+        let (model, ladder) = (self.cells.model, self.cells.ladder);
+        self.open(
+            block,
+            voxels,
+            #[inline(always)]
+            |open| {
+                for place in voxels.places() {
+                    let (z, at) = (place >> 6 & 7, place & 63);
+                    let (codes, occupied, plane) = open.plane(z);
+                    let (code, byte) = (codes.get(place), plane[at]);
+                    let is_spelt = code == SPELT;
+                    let value =
+                        std::hint::select_unpredictable(is_spelt, byte, ladder.values[code]);
+                    let value = change(place, value);
+                    let is_counted = ladder.is_used & (value == model.min);
+                    codes.set(z, 1 << at, if is_counted { LOWEST } else { SPELT });
+                    *occupied = *occupied & !(1 << at) | u64::from(value > model.threshold) << at;
+                    plane[at] = value;
+                }
+            },
+        );
+    }
+
+    /// Puts observed voxels one hit above the threshold, so that a few misses pass before they are
+    /// in doubt again.
+    #[inline(always)]
+    pub fn keep_occupied(&mut self, block: BlockIndex, voxels: &BlockMask) {
+        let belief = self.cells.model.one_hit_over();
+        self.change(block, voxels, |_, _| belief);
+    }
+
+    /// Gives voxels any values, unknown too.
+    pub fn write(&mut self, block: BlockIndex, voxels: &BlockMask, values: &LogOdds) {
+        if voxels.is_empty() {
+            return;
+        }
+        let (states, ladder) = (self.cells.states_of(values), self.cells.ladder);
+        let codes = self.cells.codes.entry(block);
+        dispatch!(self.cells.level, simd => for (z, plane) in values.chunks_exact(64).enumerate() {
+            let (plane, voxels) = (i8x64::from_slice(simd, plane), voxels.planes()[z]);
+            codes.set(z, voxels, 0);
+            codes.set(z, voxels & states.observed().planes()[z], SPELT);
+            for code in (1..=LOWEST).filter(|_| ladder.is_used) {
+                codes.set(z, voxels & plane.simd_eq(ladder.values[code]).to_bitmask(), code);
+            }
+        });
+        let (spelt, is_empty) = (codes.spelt().levels(), codes.observed().is_empty());
+        if spelt != 0 || self.cells.details.get_mut(block).is_some() {
+            self.open(block, voxels, |open| {
+                open.detail.occupied &= !*voxels;
+                open.detail.occupied |= *voxels & states.occupied();
+                for (z, values) in values.chunks_exact(64).enumerate() {
+                    if spelt >> z & 1 != 0 || open.copy.is_some() {
+                        let (chosen, plane) = (voxels.planes()[z], open.plane(z).2);
+                        for (at, (into, &value)) in plane.iter_mut().zip(values).enumerate() {
+                            *into = if chosen >> at & 1 != 0 { value } else { *into };
+                        }
+                    } else {
+                        open.planes.release(std::mem::replace(&mut open.detail.planes[z], NONE));
+                    }
+                }
+            });
+        }
+        if spelt == 0 {
+            self.cells.details.remove(block);
+        }
+        if is_empty {
+            self.cells.codes.remove(block);
+        }
+    }
+
+    /// Lets `work` change the values of `voxels`.
+    #[inline(always)]
+    fn open<R>(
+        &mut self,
+        block: BlockIndex,
+        voxels: &BlockMask,
+        work: impl FnOnce(&mut Open<'_>) -> R,
+    ) -> R {
+        let Cells { codes, details, planes, .. } = &mut *self.cells;
+        let mut values;
+        let mut open =
+            Open { codes: codes.entry(block), detail: details.entry(block), planes, copy: None };
+        if let Some(elsewhere) = &self.elsewhere {
+            values = elsewhere.read(block);
+            open.copy = Some(&mut values);
+        }
+        let result = work(&mut open);
+        if let (Some(elsewhere), Some(values)) = (&mut self.elsewhere, open.copy) {
+            elsewhere.write(block, voxels, values);
+        }
+        result
+    }
+}

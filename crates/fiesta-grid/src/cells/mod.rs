@@ -1,0 +1,191 @@
+//! The log-odds and the states of the grid's voxels.
+//!
+//! Every observed block has [`Codes`]. One with obstacles also has their mask, and a byte for each
+//! voxel of the planes that need it. So states are read, and most misses are given, without a look
+//! at any byte.
+
+mod codes;
+mod editor;
+
+pub(crate) use editor::{Editor, Elsewhere};
+
+use crate::layer::{Arena, Blank, Layer, NONE};
+use crate::{SensorModel, UNKNOWN};
+use codes::{Codes, LOWEST, Ladder, SPELT};
+use fearless_simd::{Level, dispatch, i8x64, mask8x64, prelude::*};
+use fiesta_core::{
+    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, Execution, State, VoxelBox, VoxelIndex,
+};
+
+pub(crate) type LogOdds = [i8; BLOCK_VOXELS];
+
+/// A grid of fewer blocks stays in the processor's cache.
+const CACHED_BLOCKS: usize = 2048;
+
+/// The values at one z. That of an unknown voxel is [`UNKNOWN`], and that of a counted one is stale.
+type Plane = [i8; 64];
+
+impl Blank for Plane {
+    const BLANK: &'static Self = &[UNKNOWN; 64];
+}
+
+/// What a block has once a value in it is spelt out.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
+struct Detail {
+    occupied: BlockMask,
+    planes: [u32; 8],
+}
+
+impl Blank for Detail {
+    const BLANK: &'static Self = &Self { occupied: BlockMask::EMPTY, planes: [NONE; 8] };
+}
+
+/// A stored block always has an observed voxel.
+#[derive(Clone, Debug)]
+pub(crate) struct Cells {
+    pub model: SensorModel,
+    pub level: Level,
+    pub bounds: VoxelBox,
+    /// Updates of voxels outside the bounds.
+    pub clipped: u64,
+    ladder: Ladder,
+    codes: Layer<Codes>,
+    details: Layer<Detail>,
+    planes: Arena<Plane>,
+}
+
+impl Cells {
+    /// Unless it `has_values`, it keeps only the states, and the values are [`Elsewhere`].
+    pub fn new(model: SensorModel, bounds: VoxelBox, has_values: bool) -> Self {
+        Self {
+            model,
+            level: Execution::default().level(),
+            bounds,
+            clipped: 0,
+            ladder: Ladder::new(&model, has_values),
+            codes: Layer::default(),
+            details: Layer::default(),
+            planes: Arena::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn observed(&self, block: BlockIndex) -> BlockMask {
+        self.codes.get(block).observed()
+    }
+
+    #[inline(always)]
+    pub fn occupied(&self, block: BlockIndex) -> BlockMask {
+        self.details.get(block).occupied
+    }
+
+    #[inline(always)]
+    pub fn free(&self, block: BlockIndex) -> BlockMask {
+        self.observed(block) ^ self.occupied(block)
+    }
+
+    #[inline(always)]
+    pub fn states(&self, block: BlockIndex) -> BlockStates {
+        BlockStates::new(self.observed(block), self.occupied(block))
+    }
+
+    #[inline(always)]
+    pub fn is_observed(&self, voxel: VoxelIndex) -> bool {
+        self.codes.get(voxel.block()).is_observed(voxel.place())
+    }
+
+    #[inline(always)]
+    pub fn is_occupied(&self, voxel: VoxelIndex) -> bool {
+        self.details.get(voxel.block()).occupied.contains(voxel.place())
+    }
+
+    #[inline]
+    pub fn state(&self, voxel: VoxelIndex) -> State {
+        match self.is_observed(voxel) {
+            false => State::Unknown,
+            true if self.is_occupied(voxel) => State::Occupied,
+            true => State::Free,
+        }
+    }
+
+    pub fn value(&self, voxel: VoxelIndex) -> i8 {
+        let (block, place) = (voxel.block(), voxel.place());
+        match self.codes.get(block).get(place) {
+            SPELT => self.planes.get(self.details.get(block).planes[place >> 6])[place & 63],
+            code => self.ladder.values[code],
+        }
+    }
+
+    pub fn read(&self, block: BlockIndex) -> LogOdds {
+        let (codes, detail) = (self.codes.get(block), self.details.get(block));
+        let mut values = [UNKNOWN; BLOCK_VOXELS];
+        dispatch!(self.level, simd => for (z, into) in values.chunks_exact_mut(64).enumerate() {
+            let mut plane = i8x64::from_slice(simd, self.planes.get(detail.planes[z]));
+            for code in 1..=LOWEST {
+                let value = i8x64::splat(simd, self.ladder.values[code]);
+                plane = mask8x64::from_bitmask(simd, codes.having(z, code)).select(value, plane);
+            }
+            plane.store_slice(into);
+        });
+        values
+    }
+
+    /// The states that a block with these values has.
+    pub fn states_of(&self, values: &LogOdds) -> BlockStates {
+        let (mut observed, mut occupied) = ([0; 8], [0; 8]);
+        dispatch!(self.level, simd => for (z, plane) in values.chunks_exact(64).enumerate() {
+            let plane = i8x64::from_slice(simd, plane);
+            observed[z] = plane.simd_gt(UNKNOWN).to_bitmask();
+            occupied[z] = plane.simd_gt(self.model.threshold).to_bitmask();
+        });
+        BlockStates::new(BlockMask::from_planes(observed), BlockMask::from_planes(occupied))
+    }
+
+    /// Those of the voxels that are within the bounds. The others are counted.
+    #[inline(always)]
+    pub fn clip(&mut self, block: BlockIndex, voxels: BlockMask) -> BlockMask {
+        let (first, last) = (block.origin(), block.voxel(BLOCK_VOXELS - 1));
+        if self.bounds.contains(first) && self.bounds.contains(last) {
+            return voxels;
+        }
+        let inside = self.bounds.mask_in(block);
+        self.clipped += (voxels & !inside).count() as u64;
+        voxels & inside
+    }
+
+    /// In a loop over blocks, the one that is so many ahead, if it is worth fetching.
+    #[inline(always)]
+    pub fn ahead<'a, T>(&self, items: &'a [T], at: usize) -> Option<&'a T> {
+        items.get(at).filter(|_| self.codes.count() > CACHED_BLOCKS)
+    }
+
+    #[inline(always)]
+    pub fn prefetch_states(&self, block: BlockIndex) {
+        self.codes.prefetch(block);
+        self.details.prefetch(block);
+    }
+
+    /// It reads what [`prefetch_states`](Self::prefetch_states) fetches.
+    #[inline(always)]
+    pub fn prefetch_values(&self, block: BlockIndex) {
+        for number in self.details.get(block).planes {
+            fiesta_core::prefetch(&self.planes.get(number)[0], 0);
+        }
+    }
+
+    /// The blocks with an observed voxel, ascending.
+    pub fn blocks(&self) -> Vec<BlockIndex> {
+        let mut blocks: Vec<_> = self.codes.iter().map(|(block, _)| block).collect();
+        blocks.sort_unstable();
+        blocks
+    }
+
+    pub fn allocated_voxels(&self) -> usize {
+        self.codes.count() * BLOCK_VOXELS
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        self.codes.memory_bytes() + self.details.memory_bytes() + self.planes.memory_bytes()
+    }
+}
