@@ -57,6 +57,13 @@ impl Marks {
         self.positions.get(block).map(|at| &self.blocks[at])
     }
 
+    /// Each block's first place in [`blocks`](Self::blocks). It is hidden because only the grid
+    /// needs it, to visit neighbouring blocks together.
+    #[doc(hidden)]
+    pub fn positions(&self) -> &BlockTable {
+        &self.positions
+    }
+
     /// How many of a box's voxels were hit.
     pub fn hits_in(&self, area: &VoxelBox) -> usize {
         let mut count = 0;

@@ -7,7 +7,7 @@ const NONE: u32 = u32::MAX;
 /// So many pages are remembered, by their coordinates: those in a box of 25 × 25 × 6 never clash.
 const REMEMBERED: usize = 1 << 12;
 /// A table of fewer pages is as fast without that.
-const FEW: usize = 8;
+const FEW: usize = 2;
 
 /// A number for each of some blocks.
 ///
@@ -17,7 +17,9 @@ const FEW: usize = 8;
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct BlockTable {
+    /// Apart from the numbers, so that many share a cache line.
     pages: Vec<Page>,
+    numbers: Vec<[u32; 64]>,
     positions: HashMap<BlockIndex, u32>,
     /// Guesses of `positions`, which spare most look-ups. A page is always at its guess, unless
     /// another has taken that; and where there is no guess, there is no page.
@@ -27,22 +29,8 @@ pub struct BlockTable {
 #[derive(Clone, Debug)]
 struct Page {
     key: BlockIndex,
-    /// A bit for each of `numbers` that is set.
+    /// A bit for each of its numbers that is set.
     present: u64,
-    numbers: [u32; 64],
-}
-
-impl Page {
-    #[inline(always)]
-    fn entries(&self, mut slots: u64) -> impl Iterator<Item = (BlockIndex, usize)> {
-        let BlockIndex { x, y, z } = self.key;
-        std::iter::from_fn(move || {
-            let at = std::num::NonZero::new(slots)?.trailing_zeros() as i32;
-            slots &= slots - 1;
-            let block = BlockIndex::new(x << 2 | at & 3, y << 2 | at >> 2 & 3, z << 2 | at >> 4);
-            Some((block, self.numbers[at as usize] as usize))
-        })
-    }
 }
 
 impl BlockTable {
@@ -50,7 +38,7 @@ impl BlockTable {
     #[inline(always)]
     pub fn get(&self, block: BlockIndex) -> Option<usize> {
         let (key, slot) = locate(block);
-        let number = self.pages[self.find(key)?].numbers[slot];
+        let number = self.numbers[self.find(key)?][slot];
         (number != NONE).then_some(number as usize)
     }
 
@@ -58,10 +46,12 @@ impl BlockTable {
     #[inline(always)]
     pub fn get_or_insert(&mut self, block: BlockIndex, number: usize) -> usize {
         let (key, slot) = locate(block);
-        let page = self.find(key).unwrap_or_else(|| self.add(key));
-        let page = &mut self.pages[page];
-        page.present |= 1 << slot;
-        let stored = &mut page.numbers[slot];
+        let page = match self.find(key) {
+            Some(page) => page,
+            None => self.add(key.x, key.y, key.z),
+        };
+        self.pages[page].present |= 1 << slot;
+        let stored = &mut self.numbers[page][slot];
         *stored = if *stored == NONE { number as u32 } else { *stored };
         *stored as usize
     }
@@ -70,20 +60,22 @@ impl BlockTable {
     pub fn remove(&mut self, block: BlockIndex) {
         let (key, slot) = locate(block);
         let Some(page) = self.find(key) else { return };
-        self.pages[page].numbers[slot] = NONE;
+        self.numbers[page][slot] = NONE;
         self.pages[page].present &= !(1 << slot);
         if self.pages[page].present == 0 {
             self.positions.remove(&key);
             self.pages.swap_remove(page);
+            self.numbers.swap_remove(page);
             if let Some(moved) = self.pages.get(page).map(|page| page.key) {
                 self.note(moved, page);
             }
         }
     }
 
-    /// Every block with its number, in an order that depends only on the table's history.
+    /// Every block with its number, page by page, in an order that depends only on the table's
+    /// history.
     pub fn iter(&self) -> impl Iterator<Item = (BlockIndex, usize)> {
-        self.pages.iter().flat_map(|page| page.entries(page.present))
+        (0..self.pages.len()).flat_map(|page| self.entries(page, u64::MAX))
     }
 
     /// Whether `test` holds for any block from `first` to `last`, along each axis, that has a number.
@@ -106,8 +98,7 @@ impl BlockTable {
                 for x in first.x >> 2..(last.x >> 2) + 1 {
                     let Some(page) = self.find(BlockIndex::new(x, y, z)) else { continue };
                     let slots = rows & along(x, first.x, last.x, (0x1111_1111_1111_1111, 1));
-                    let page = &self.pages[page];
-                    for (block, number) in page.entries(slots & page.present) {
+                    for (block, number) in self.entries(page, slots) {
                         if test(block, number) {
                             return true;
                         }
@@ -121,13 +112,26 @@ impl BlockTable {
     /// Takes every number away, and keeps the memory.
     pub fn clear(&mut self) {
         self.pages.clear();
+        self.numbers.clear();
         self.positions.clear();
         self.guesses.fill(NONE);
     }
 
     /// Bytes on the heap, as far as they depend on the blocks alone.
     pub fn memory_bytes(&self) -> usize {
-        self.pages.len() * (size_of::<Page>() + 2 * size_of::<(BlockIndex, u32)>())
+        self.pages.len() * (size_of::<(Page, [u32; 64])>() + 2 * size_of::<(BlockIndex, u32)>())
+    }
+
+    #[inline(always)]
+    fn entries(&self, page: usize, slots: u64) -> impl Iterator<Item = (BlockIndex, usize)> {
+        let Page { key: BlockIndex { x, y, z }, present } = self.pages[page];
+        let (mut slots, numbers) = (slots & present, &self.numbers[page]);
+        std::iter::from_fn(move || {
+            let at = std::num::NonZero::new(slots)?.trailing_zeros() as i32;
+            slots &= slots - 1;
+            let block = BlockIndex::new(x << 2 | at & 3, y << 2 | at >> 2 & 3, z << 2 | at >> 4);
+            Some((block, numbers[at as usize] as usize))
+        })
     }
 
     #[inline(always)]
@@ -137,18 +141,22 @@ impl BlockTable {
             Some(&page) if self.pages.get(page as usize).is_some_and(|it| it.key == key) => {
                 Some(page as usize)
             }
-            _ => self.look_up(key),
+            None => self.pages.iter().position(|page| page.key == key),
+            _ => self.look_up(key.x, key.y, key.z),
         }
     }
 
+    /// A key would be passed in memory, and that would slow down the callers' usual path.
     #[inline(never)]
-    fn look_up(&self, key: BlockIndex) -> Option<usize> {
-        self.positions.get(&key).map(|&page| page as usize)
+    fn look_up(&self, x: i32, y: i32, z: i32) -> Option<usize> {
+        self.positions.get(&BlockIndex::new(x, y, z)).map(|&page| page as usize)
     }
 
     #[cold]
-    fn add(&mut self, key: BlockIndex) -> usize {
-        self.pages.push(Page { key, present: 0, numbers: [NONE; 64] });
+    fn add(&mut self, x: i32, y: i32, z: i32) -> usize {
+        let key = BlockIndex::new(x, y, z);
+        self.pages.push(Page { key, present: 0 });
+        self.numbers.push([NONE; 64]);
         if self.guesses.is_empty() && self.pages.len() > FEW {
             self.guesses = vec![NONE; REMEMBERED];
             self.positions.iter().for_each(|(key, page)| self.guesses[guess(*key)] = *page);

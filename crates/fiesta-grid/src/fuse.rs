@@ -25,18 +25,18 @@ pub(crate) fn fuse_each(
     dispatch!(grid.cells.level, simd => grid.each_marked(
         marks,
         #[inline(always)]
-        |grid, marks, marked| {
-            let (block, hit, mut change) = (marks.block, marks.hit & marked, BlockChange::default());
-            let [unknown, spelt] = grid.count_misses(block, marked & !hit);
+        |grid, mut spot, marks, marked| {
+            let (block, hit, mut change) = (spot.block, marks.hit & marked, BlockChange::default());
+            let [unknown, spelt] = grid.count_misses(&mut spot, marked & !hit);
             change.observed = unknown;
             if (spelt | hit).is_empty() {
                 return report(block, change, BlockMask::EMPTY);
             }
-            let before = grid.cells.states(block);
-            let occupied = grid.step(simd, block, [&(spelt | hit), &hit], first);
-            change.observed |= hit & !before.observed();
-            change.inserted = occupied & !before.occupied();
-            change.deleted = before.occupied() & !occupied;
+            let before = grid.cells.occupied_at(&spot);
+            change.observed |= hit & !grid.cells.observed_at(&spot);
+            grid.step(simd, &mut spot, [&(spelt | hit), &hit], first);
+            let occupied = grid.cells.occupied_at(&spot);
+            (change.inserted, change.deleted) = (occupied & !before, before & !occupied);
             report(block, change, hit & !occupied);
         },
     ));

@@ -4,7 +4,7 @@ use fiesta_core::{BlockIndex, BlockMask, BlockTable};
 
 /// The number of no item.
 pub(crate) const NONE: u32 = u32::MAX;
-const CHUNK: usize = 32;
+const CHUNK: usize = 64;
 
 pub(crate) trait Blank: Copy + 'static {
     const BLANK: &'static Self;
@@ -53,6 +53,7 @@ impl<T: Blank> Arena<T> {
         if number as usize == self.chunks.len() * CHUNK {
             self.grow();
         }
+        fiesta_core::prefetch(self.get(self.end + 4), 0);
         *self.get_mut(number) = *T::BLANK;
         number
     }
@@ -77,7 +78,7 @@ impl<T: Blank> Arena<T> {
 #[derive(Clone, Debug)]
 pub(crate) struct Layer<T> {
     numbers: BlockTable,
-    items: Arena<T>,
+    pub items: Arena<T>,
 }
 
 impl<T> Default for Layer<T> {
@@ -89,7 +90,13 @@ impl<T> Default for Layer<T> {
 impl<T: Blank> Layer<T> {
     #[inline(always)]
     pub fn get(&self, block: BlockIndex) -> &T {
-        self.items.get(self.numbers.get(block).map_or(NONE, |number| number as u32))
+        self.items.get(self.number(block))
+    }
+
+    /// The number of the block's item, or [`NONE`].
+    #[inline(always)]
+    pub fn number(&self, block: BlockIndex) -> u32 {
+        self.numbers.get(block).map_or(NONE, |number| number as u32)
     }
 
     #[inline(always)]
@@ -100,12 +107,27 @@ impl<T: Blank> Layer<T> {
     /// The block's item, which starts blank if it had none.
     #[inline(always)]
     pub fn entry(&mut self, block: BlockIndex) -> &mut T {
+        let number = self.allocate(block);
+        self.items.get_mut(number)
+    }
+
+    /// The same, for a caller that keeps the block's `number`, or [`NONE`].
+    #[inline(always)]
+    pub fn entry_at(&mut self, block: BlockIndex, number: &mut u32) -> &mut T {
+        if *number == NONE {
+            *number = self.allocate(block);
+        }
+        self.items.get_mut(*number)
+    }
+
+    #[inline(always)]
+    fn allocate(&mut self, block: BlockIndex) -> u32 {
         let next = self.items.released.last().copied().unwrap_or(self.items.end);
         let number = self.numbers.get_or_insert(block, next as usize) as u32;
         if number == next {
             self.items.allocate();
         }
-        self.items.get_mut(number)
+        number
     }
 
     #[inline(always)]

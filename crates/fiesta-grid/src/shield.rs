@@ -1,24 +1,24 @@
 //! Which voxels look like the skin of a solid.
 
-use crate::cells::Cells;
+use crate::cells::{Cells, Spot};
 use crate::neighbours::{before, beside};
 use fearless_simd::dispatch;
-use fiesta_core::{BlockIndex, BlockMask, VoxelIndex};
+use fiesta_core::{BlockMask, VoxelIndex};
 
 /// The test for the voxels of one block.
 pub(crate) struct Shield<'a> {
     cells: &'a Cells,
-    block: BlockIndex,
+    spot: Spot,
     /// From the sensor to the centre of the block's first voxel, in voxels.
     offset: [f32; 3],
 }
 
 impl<'a> Shield<'a> {
     #[inline(always)]
-    pub fn new(cells: &'a Cells, block: BlockIndex, eye: [f64; 3]) -> Self {
-        let origin = block.origin().to_array();
+    pub fn new(cells: &'a Cells, spot: Spot, eye: [f64; 3]) -> Self {
+        let origin = spot.block.origin().to_array();
         let along = |axis: usize| (f64::from(origin[axis]) + 0.5 - eye[axis]) as f32;
-        Self { cells, block, offset: [along(0), along(1), along(2)] }
+        Self { cells, spot, offset: [along(0), along(1), along(2)] }
     }
 
     /// Those of `voxels` that pass.
@@ -40,7 +40,7 @@ impl<'a> Shield<'a> {
         voxels: &BlockMask,
         confirms: impl Fn(VoxelIndex, [i32; 3]) -> bool + Copy,
     ) -> BlockMask {
-        let observed = self.cells.observed(self.block);
+        let observed = self.cells.observed_at(&self.spot);
         // The vertical comes first, because floors are most of what rays graze.
         let mut left = *voxels & !self.covers_along::<2>(*voxels, observed, confirms);
         if !left.is_empty() {
@@ -72,7 +72,7 @@ impl<'a> Shield<'a> {
         }
         let mut covered = BlockMask::EMPTY;
         for place in open.places() {
-            let (voxel, [x, y, z]) = (self.block.voxel(place), self.offset);
+            let (voxel, [x, y, z]) = (self.spot.block.voxel(place), self.offset);
             let sight =
                 [x + (place & 7) as f32, y + (place >> 3 & 7) as f32, z + (place >> 6) as f32];
             // Between sparse beams there is unknown space too, but there the ray goes on through it.
@@ -102,7 +102,7 @@ impl<'a> Shield<'a> {
         }
         let mut offset = [0; 3];
         offset[AXIS] = step;
-        open & !beside(self.cells.observed(self.block.offset(offset)), AXIS, step)
+        open & !beside(self.cells.observed(self.spot.block.offset(offset)), AXIS, step)
     }
 }
 

@@ -84,6 +84,14 @@ impl Codes {
         }
     }
 
+    /// Gives voxels a code.
+    #[inline(always)]
+    pub(super) fn set_all(&mut self, voxels: BlockMask, code: usize) {
+        for (bit, mask) in self.0.iter_mut().enumerate() {
+            *mask = if code >> bit & 1 != 0 { *mask | voxels } else { *mask & !voxels };
+        }
+    }
+
     /// Adds one to the codes of those voxels that are below [`LOWEST`].
     #[inline(always)]
     pub(super) fn count_miss(&mut self, voxels: BlockMask) {

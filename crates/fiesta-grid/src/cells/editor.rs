@@ -1,11 +1,11 @@
 //! Every change to the cells.
 
 use super::codes::{Codes, LOWEST, SPELT};
-use super::{Cells, Detail, LogOdds, Plane};
+use super::{Cells, Detail, LogOdds, Plane, Spot};
 use crate::UNKNOWN;
 use crate::layer::{Arena, NONE};
 use fearless_simd::{dispatch, i8x64, mask8x64, prelude::*};
-use fiesta_core::{BlockIndex, BlockMarks, BlockMask, Marks};
+use fiesta_core::{BLOCK_VOXELS, BlockIndex, BlockMarks, BlockMask, Marks};
 
 /// Where the values are, if the cells keep only the states.
 pub(crate) trait Elsewhere {
@@ -32,7 +32,7 @@ struct Open<'a> {
 
 impl Open<'_> {
     #[inline(always)]
-    fn plane(&mut self, z: usize) -> (&mut Codes, &mut u64, &mut Plane) {
+    fn plane(&mut self, z: usize) -> (&Codes, &mut u64, &mut Plane) {
         let plane = match &mut self.copy {
             Some(values) => &mut values.as_chunks_mut().0[z],
             None => {
@@ -47,35 +47,39 @@ impl Open<'_> {
 }
 
 impl Editor<'_> {
-    /// Calls `work` for each marked block, with the marks that are within the bounds.
+    /// Calls `work` for each marked block, with the marks that are within the bounds. Neighbours
+    /// come together, so that this pass and those that follow its order find them in the cache.
     #[inline(always)]
     pub fn each_marked(
         &mut self,
         marks: &Marks,
-        mut work: impl FnMut(&mut Self, &BlockMarks, BlockMask),
+        mut work: impl FnMut(&mut Self, Spot, &BlockMarks, BlockMask),
     ) {
-        let all = marks.blocks();
-        for (at, marks) in all.iter().enumerate() {
-            if let Some(far) = self.cells.ahead(all, at + 10) {
-                fiesta_core::prefetch(all.get(at + 24).unwrap_or(far), 0);
-                self.cells.prefetch_states(far.block);
-                if !all[at + 4].hit.is_empty() {
-                    self.cells.prefetch_values(all[at + 4].block);
-                }
+        let (all, mut visits) = (marks.blocks(), std::mem::take(&mut self.cells.visits));
+        let distinct = self.cells.plan_visits(marks, &mut visits);
+        for (at, &(spot, position)) in visits.iter().enumerate() {
+            if let Some((far, position)) = self.cells.ahead(&visits, at + 12) {
+                fiesta_core::prefetch(&all[*position as usize].hit, 0);
+                fiesta_core::prefetch(&all[*position as usize].passed, 0);
+                self.cells.prefetch_states(far);
+                self.cells.prefetch_values(&visits[at + 5].0);
             }
-            let marked = self.cells.clip(marks.block, marks.hit | marks.passed);
-            work(self, marks, marked);
+            let spot = if at < distinct { spot } else { self.cells.find(spot.block) };
+            let marks = &all[position as usize];
+            let marked = self.cells.clip(spot.block, marks.hit | marks.passed);
+            work(self, spot, marks, marked);
         }
+        self.cells.visits = visits;
     }
 
     /// Gives a miss to those of the voxels whose misses are counted. Returns the voxels that were
     /// unknown, and those that the caller must [`step`](Self::step).
     #[inline(always)]
-    pub fn count_misses(&mut self, block: BlockIndex, voxels: BlockMask) -> [BlockMask; 2] {
+    pub fn count_misses(&mut self, spot: &mut Spot, voxels: BlockMask) -> [BlockMask; 2] {
         if voxels.is_empty() {
             return [BlockMask::EMPTY; 2];
         }
-        let codes = self.cells.codes.entry(block);
+        let codes = self.cells.codes.entry_at(spot.block, &mut spot.codes);
         let unknown = voxels & !codes.observed();
         if !self.cells.ladder.is_used {
             return [unknown, voxels];
@@ -86,35 +90,35 @@ impl Editor<'_> {
     }
 
     /// Gives a hit to those of the voxels that are in `hit`, and a miss to the others. A miss gives
-    /// an unknown voxel the value `first`. Returns the block's obstacles.
+    /// an unknown voxel the value `first`.
     #[inline(always)]
     pub fn step<S: Simd>(
         &mut self,
         simd: S,
-        block: BlockIndex,
+        spot: &mut Spot,
         [voxels, hit]: [&BlockMask; 2],
         first: i8,
-    ) -> BlockMask {
+    ) {
         let (model, ladder) = (self.cells.model, self.cells.ladder);
         let (up, down) = (i8x64::splat(simd, model.hit), i8x64::splat(simd, model.miss));
         let first = i8x64::splat(simd, first);
         self.open(
-            block,
+            spot,
             voxels,
             #[inline(always)]
             |open| {
+                let counted = *voxels & open.codes.observed() & !open.codes.spelt();
                 let mut levels = voxels.levels();
                 while levels != 0 {
                     let z = levels.trailing_zeros() as usize & 7;
                     levels &= levels - 1;
                     let (voxels, (codes, occupied, plane)) = (voxels.planes()[z], open.plane(z));
-                    let mut counted = voxels & !codes.having(z, 0) & !codes.having(z, SPELT);
+                    let mut counted = counted.planes()[z];
                     while counted != 0 {
                         let at = counted.trailing_zeros() as usize & 63;
                         plane[at] = ladder.values[codes.get(z << 6 | at)];
                         counted &= counted - 1;
                     }
-                    codes.set(z, voxels, SPELT);
                     let before = i8x64::from_slice(simd, plane);
                     let hit = mask8x64::from_bitmask(simd, hit.planes()[z]);
                     let stepped = before.saturating_add(hit.select(up, down));
@@ -124,9 +128,9 @@ impl Editor<'_> {
                     let above = after.simd_gt(model.threshold).to_bitmask();
                     *occupied = *occupied & !voxels | above & voxels;
                 }
-                open.detail.occupied
+                open.codes.set_all(*voxels, SPELT);
             },
-        )
+        );
     }
 
     /// Gives each voxel the value that `change` makes of its place and its value. That must not be
@@ -134,7 +138,7 @@ impl Editor<'_> {
     #[inline(always)]
     pub fn change(
         &mut self,
-        block: BlockIndex,
+        spot: &mut Spot,
         voxels: &BlockMask,
         mut change: impl FnMut(usize, i8) -> i8,
     ) {
@@ -143,33 +147,62 @@ impl Editor<'_> {
         }
         let (model, ladder) = (self.cells.model, self.cells.ladder);
         self.open(
-            block,
+            spot,
             voxels,
             #[inline(always)]
             |open| {
                 for place in voxels.places() {
-                    let (z, at) = (place >> 6 & 7, place & 63);
-                    let (codes, occupied, plane) = open.plane(z);
-                    let (code, byte) = (codes.get(place), plane[at]);
-                    let is_spelt = code == SPELT;
+                    let (at, (codes, occupied, plane)) = (place & 63, open.plane(place >> 6 & 7));
+                    let code = codes.get(place);
                     let value =
-                        std::hint::select_unpredictable(is_spelt, byte, ladder.values[code]);
-                    let value = change(place, value);
-                    let is_counted = ladder.is_used & (value == model.min);
-                    codes.set(z, 1 << at, if is_counted { LOWEST } else { SPELT });
+                        change(place, [ladder.values[code], plane[at]][usize::from(code == SPELT)]);
                     *occupied = *occupied & !(1 << at) | u64::from(value > model.threshold) << at;
                     plane[at] = value;
+                }
+                open.codes.set_all(*voxels, SPELT);
+            },
+        );
+    }
+
+    /// The same, for obstacles that stay obstacles.
+    #[inline(always)]
+    pub fn change_obstacles(
+        &mut self,
+        spot: &mut Spot,
+        voxels: &BlockMask,
+        mut change: impl FnMut(usize, i8) -> i8,
+    ) {
+        if voxels.is_empty() {
+            return;
+        }
+        self.open(
+            spot,
+            voxels,
+            #[inline(always)]
+            |open| {
+                for place in voxels.places() {
+                    let value = &mut open.plane(place >> 6 & 7).2[place & 63];
+                    *value = change(place, *value);
                 }
             },
         );
     }
 
-    /// Puts observed voxels one hit above the threshold, so that a few misses pass before they are
-    /// in doubt again.
+    /// Puts obstacles at the lower clamp.
     #[inline(always)]
-    pub fn keep_occupied(&mut self, block: BlockIndex, voxels: &BlockMask) {
-        let belief = self.cells.model.one_hit_over();
-        self.change(block, voxels, |_, _| belief);
+    pub fn free(&mut self, spot: &mut Spot, voxels: &BlockMask) {
+        if !self.cells.ladder.is_used {
+            return self.write(spot.block, voxels, &[self.cells.model.min; BLOCK_VOXELS]);
+        }
+        self.open(
+            spot,
+            voxels,
+            #[inline(always)]
+            |open| {
+                open.codes.set_all(*voxels, LOWEST);
+                open.detail.occupied &= !*voxels;
+            },
+        );
     }
 
     /// Gives voxels any values, unknown too.
@@ -189,7 +222,7 @@ impl Editor<'_> {
         });
         let (spelt, is_empty) = (codes.spelt().levels(), codes.observed().is_empty());
         if spelt != 0 || self.cells.details.get_mut(block).is_some() {
-            self.open(block, voxels, |open| {
+            self.open(&mut self.cells.find(block), voxels, |open| {
                 open.detail.occupied &= !*voxels;
                 open.detail.occupied |= *voxels & states.occupied();
                 for (z, values) in values.chunks_exact(64).enumerate() {
@@ -214,24 +247,19 @@ impl Editor<'_> {
 
     /// Lets `work` change the values of `voxels`.
     #[inline(always)]
-    fn open<R>(
-        &mut self,
-        block: BlockIndex,
-        voxels: &BlockMask,
-        work: impl FnOnce(&mut Open<'_>) -> R,
-    ) -> R {
-        let Cells { codes, details, planes, .. } = &mut *self.cells;
+    fn open(&mut self, spot: &mut Spot, voxels: &BlockMask, work: impl FnOnce(&mut Open<'_>)) {
+        let (Cells { codes, details, planes, .. }, block) = (&mut *self.cells, spot.block);
+        let codes = codes.entry_at(block, &mut spot.codes);
+        let detail = details.entry_at(block, &mut spot.detail);
         let mut values;
-        let mut open =
-            Open { codes: codes.entry(block), detail: details.entry(block), planes, copy: None };
+        let mut open = Open { codes, detail, planes, copy: None };
         if let Some(elsewhere) = &self.elsewhere {
             values = elsewhere.read(block);
             open.copy = Some(&mut values);
         }
-        let result = work(&mut open);
+        work(&mut open);
         if let (Some(elsewhere), Some(values)) = (&mut self.elsewhere, open.copy) {
             elsewhere.write(block, voxels, values);
         }
-        result
     }
 }

@@ -14,7 +14,7 @@ use crate::{SensorModel, UNKNOWN};
 use codes::{Codes, LOWEST, Ladder, SPELT};
 use fearless_simd::{Level, dispatch, i8x64, mask8x64, prelude::*};
 use fiesta_core::{
-    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, Execution, State, VoxelBox, VoxelIndex,
+    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, Execution, Marks, State, VoxelBox, VoxelIndex,
 };
 
 pub(crate) type LogOdds = [i8; BLOCK_VOXELS];
@@ -41,6 +41,15 @@ impl Blank for Detail {
     const BLANK: &'static Self = &Self { occupied: BlockMask::EMPTY, planes: [NONE; 8] };
 }
 
+/// Where a block is stored, so that it is looked up only once. It holds until the block is changed
+/// through another spot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub block: BlockIndex,
+    codes: u32,
+    detail: u32,
+}
+
 /// A stored block always has an observed voxel.
 #[derive(Clone, Debug)]
 pub(crate) struct Cells {
@@ -53,6 +62,8 @@ pub(crate) struct Cells {
     codes: Layer<Codes>,
     details: Layer<Detail>,
     planes: Arena<Plane>,
+    /// Scratch memory: the marked blocks, with their places in the marks.
+    visits: Vec<(Spot, u32)>,
 }
 
 impl Cells {
@@ -67,7 +78,23 @@ impl Cells {
             codes: Layer::default(),
             details: Layer::default(),
             planes: Arena::default(),
+            visits: Vec::new(),
         }
+    }
+
+    #[inline(always)]
+    pub fn find(&self, block: BlockIndex) -> Spot {
+        Spot { block, codes: self.codes.number(block), detail: self.details.number(block) }
+    }
+
+    #[inline(always)]
+    pub fn observed_at(&self, spot: &Spot) -> BlockMask {
+        self.codes.items.get(spot.codes).observed()
+    }
+
+    #[inline(always)]
+    pub fn occupied_at(&self, spot: &Spot) -> BlockMask {
+        self.details.items.get(spot.detail).occupied
     }
 
     #[inline(always)]
@@ -154,6 +181,19 @@ impl Cells {
         voxels & inside
     }
 
+    /// Lists the marked blocks. Those that are repeats come last, and it returns where they start.
+    fn plan_visits(&self, marks: &Marks, visits: &mut Vec<(Spot, u32)>) -> usize {
+        let (all, positions) = (marks.blocks(), marks.positions());
+        visits.clear();
+        positions.iter().for_each(|(block, at)| visits.push((self.find(block), at as u32)));
+        let distinct = visits.len();
+        if distinct < all.len() {
+            let repeats = (0..all.len()).filter(|&at| positions.get(all[at].block) != Some(at));
+            visits.extend(repeats.map(|at| (self.find(all[at].block), at as u32)));
+        }
+        distinct
+    }
+
     /// In a loop over blocks, the one that is so many ahead, if it is worth fetching.
     #[inline(always)]
     pub fn ahead<'a, T>(&self, items: &'a [T], at: usize) -> Option<&'a T> {
@@ -161,16 +201,18 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn prefetch_states(&self, block: BlockIndex) {
-        self.codes.prefetch(block);
-        self.details.prefetch(block);
+    pub fn prefetch_states(&self, spot: &Spot) {
+        fiesta_core::prefetch(self.codes.items.get(spot.codes), 0);
+        fiesta_core::prefetch(&self.details.items.get(spot.detail).occupied, 0);
     }
 
     /// It reads what [`prefetch_states`](Self::prefetch_states) fetches.
     #[inline(always)]
-    pub fn prefetch_values(&self, block: BlockIndex) {
-        for number in self.details.get(block).planes {
-            fiesta_core::prefetch(&self.planes.get(number)[0], 0);
+    pub fn prefetch_values(&self, spot: &Spot) {
+        if spot.detail != NONE {
+            for number in self.details.items.get(spot.detail).planes {
+                fiesta_core::prefetch(&self.planes.get(number)[0], 0);
+            }
         }
     }
 

@@ -5,7 +5,7 @@
 //! starts a whole hit over the threshold. So the voxels of a noisy surface do not flicker.
 
 use super::table::Table;
-use crate::cells::Editor;
+use crate::cells::{Editor, Spot};
 use crate::{SensorModel, UNKNOWN};
 use fiesta_core::{BlockChange, BlockIndex, BlockMask, ChangeSet, VoxelBox, VoxelIndex};
 
@@ -72,6 +72,12 @@ impl Beliefs {
         self.recent[0].0.prefetch(block);
     }
 
+    #[inline(always)]
+    pub fn prefetch_young(&self, block: BlockIndex) {
+        self.young[0].0.prefetch(block);
+        self.young[1].0.prefetch(block);
+    }
+
     pub fn recent(&self, block: BlockIndex) -> BlockMask {
         self.recent[0].mask(block) | self.recent[1].mask(block)
     }
@@ -89,7 +95,7 @@ impl Beliefs {
         let thin: BlockMask = (voxels & occupied).places().filter(is_slender).collect();
         let least =
             grid.cells.model.threshold.saturating_add(THIN_BELIEF).min(grid.cells.model.max);
-        grid.change(block, &thin, |_, value| least.max(value));
+        grid.change_obstacles(&mut grid.cells.find(block), &thin, |_, value| least.max(value));
         self.thin.add(block, thin);
     }
 
@@ -117,17 +123,18 @@ impl Beliefs {
     pub fn weaken(
         &mut self,
         grid: &mut Editor<'_>,
-        block: BlockIndex,
+        spot: &mut Spot,
         [contested, unexplained]: [BlockMask; 2],
         is_noise: impl Fn(VoxelIndex) -> bool,
     ) -> BlockMask {
+        let block = spot.block;
         let (model, thin, mut spent) = (grid.cells.model, self.thin.mask(block), BlockMask::EMPTY);
         self.doubted.add(block, unexplained & !thin);
         let contested = contested & (unexplained | !thin);
         let thin: BlockMask =
             (thin & contested).places().filter(|&it| !is_noise(block.voxel(it))).collect();
-        grid.change(
-            block,
+        grid.change_obstacles(
+            spot,
             &contested,
             #[inline(always)]
             |place, value| {
@@ -152,8 +159,8 @@ impl Beliefs {
             return;
         }
         self.forget(block, voxels);
-        let (least, mut change) = (grid.cells.model.min, BlockChange::default());
-        grid.change(block, &voxels, |_, _| least);
+        grid.free(&mut grid.cells.find(block), &voxels);
+        let mut change = BlockChange::default();
         change.deleted = voxels;
         changes.record(block, &change);
     }
@@ -187,15 +194,15 @@ fn weakened(model: &SensorModel, value: i8, is_thin: bool) -> Option<i8> {
 #[inline(always)]
 pub(super) fn add_hits(
     grid: &mut Editor<'_>,
-    block: BlockIndex,
+    mut spot: Spot,
     [voxels, by_vote, lone]: [BlockMask; 3],
     changes: &mut ChangeSet,
 ) -> BlockMask {
     let (model, mut change) = (grid.cells.model, BlockChange::default());
     let speck = model.threshold.saturating_add(SPECK_BELIEF).min(model.max);
-    change.observed = voxels & !grid.cells.observed(block);
+    change.observed = voxels & !grid.cells.observed_at(&spot);
     grid.change(
-        block,
+        &mut spot,
         &voxels,
         #[inline(always)]
         |place, value| {
@@ -205,12 +212,13 @@ pub(super) fn add_hits(
             let is_outvoted =
                 by_vote.contains(place) & has_long_been_free & (voted <= model.threshold);
             let is_speck = lone.contains(place) & (value <= model.min) & (value != UNKNOWN);
-            change.inserted.planes_mut()[place >> 6 & 7] |= u64::from(!is_outvoted) << (place & 63);
+
             let belief = if is_speck { speck } else { model.one_hit_over() };
             std::hint::select_unpredictable(is_outvoted, voted, belief)
         },
     );
+    change.inserted = voxels & grid.cells.occupied_at(&spot);
     change.observed &= change.inserted;
-    changes.record(block, &change);
+    changes.record(spot.block, &change);
     change.inserted
 }

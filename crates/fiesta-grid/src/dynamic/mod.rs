@@ -10,7 +10,7 @@ mod table;
 mod wake;
 
 use crate::Grid;
-use crate::cells::Editor;
+use crate::cells::{Editor, Spot};
 use crate::neighbours::apart_by_faces;
 use belief::Beliefs;
 use fearless_simd::dispatch;
@@ -70,9 +70,9 @@ pub struct DynamicFusion {
 struct Scratch {
     hits: Table,
     /// Hit, and no obstacles.
-    new: Vec<(BlockIndex, BlockMask)>,
+    new: Vec<(Spot, BlockMask)>,
     /// Obstacles that take a miss.
-    contested: Vec<(BlockIndex, BlockMask)>,
+    contested: Vec<(Spot, BlockMask)>,
     /// Those with no hit beside them that are no skin.
     vacated: Table,
     /// Those that have no belief left, and go.
@@ -144,7 +144,12 @@ impl DynamicFusion {
         let grid = &mut grid.editor();
         for (block, voxels) in voxels.blocks() {
             let new = voxels & grid.cells.bounds.mask_in(block) & !grid.cells.occupied(block);
-            belief::add_hits(grid, block, [new, BlockMask::EMPTY, BlockMask::EMPTY], changes);
+            belief::add_hits(
+                grid,
+                grid.cells.find(block),
+                [new, BlockMask::EMPTY, BlockMask::EMPTY],
+                changes,
+            );
         }
         for (block, thin) in thin.blocks() {
             self.beliefs.harden(grid, block, thin & voxels.mask(block));
@@ -177,15 +182,17 @@ impl DynamicFusion {
         let gone = wake::trail(grid.cells, marks, sight, &self.beliefs, wakes);
         self.free(grid, &gone, changes);
         let (gone, held_back) = (Table::from(gone), Table::from(held_back.clone()));
+        // The caller may have changed the grid since the comparison.
+        self.scratch.new.iter_mut().for_each(|(spot, _)| *spot = grid.cells.find(spot.block));
         let all = &self.scratch.new;
         dispatch!(grid.cells.level, _ => for (at, notes) in self.notes.iter().enumerate() {
-            if let Some(&(far, _)) = grid.cells.ahead(all, at + 6) {
+            if let Some((far, _)) = grid.cells.ahead(all, at + 6) {
                 grid.cells.prefetch_states(far);
-                changes.prefetch(far);
-                self.beliefs.prefetch_recent(far);
-                grid.cells.prefetch_values(all[at + 2].0);
+                changes.prefetch(far.block);
+                self.beliefs.prefetch_recent(far.block);
+                grid.cells.prefetch_values(&all[at + 2].0);
             }
-            let (block, new) = all[at];
+            let (spot @ Spot { block, .. }, new) = all[at];
             let mut new = new & !held_back.mask(block);
             for place in (new & notes.lone).places() {
                 if self.specks.holds_back(grid.cells, marks, block.voxel(place), sight) {
@@ -197,7 +204,7 @@ impl DynamicFusion {
                 true => notes.noise,
                 false => apart_by_faces(block, notes.noise, gone.mask(block), |it| gone.mask(it)),
             };
-            let added = belief::add_hits(grid, block, [new, by_vote, notes.lone], changes);
+            let added = belief::add_hits(grid, spot, [new, by_vote, notes.lone], changes);
             self.beliefs.note_added(block, added, notes.afloat);
         });
     }

@@ -35,7 +35,7 @@ fn skin_of_some(
     obstacles: Behind,
 ) -> BlockMask {
     let depth = i32::from(eye.beam_gap(block.origin())) + 1;
-    Shield::new(cells, block, eye.position()).covers_where(voxels, |voxel, away| {
+    Shield::new(cells, cells.find(block), eye.position()).covers_where(voxels, |voxel, away| {
         let behind = |voxel: VoxelIndex, steps: i32| voxel.offset(away.map(|it| it * steps));
         let axis = away.iter().position(|&step| step != 0).unwrap_or(0);
         // At the maximum range, all that is behind is unknown.

@@ -93,8 +93,10 @@ impl SurfaceFusion {
         for Doubt { block, voxels, freed } in &self.doubts {
             let gone = departed.binary_search_by_key(block, |gone| gone.block);
             let voxels = gone.map_or(*voxels, |at| *voxels & !departed[at].passed);
-            let kept = Shield::new(grid.cells, *block, eye).covers(&voxels);
-            grid.keep_occupied(*block, &kept);
+            let (mut spot, belief) = (grid.cells.find(*block), grid.cells.model.one_hit_over());
+            let kept = Shield::new(grid.cells, spot, eye).covers(&voxels);
+            // One hit over the threshold, so that a few misses pass before they are in doubt again.
+            grid.change(&mut spot, &kept, |_, _| belief);
             if kept != *freed {
                 let mut change = BlockChange::default();
                 (change.inserted, change.deleted) = (kept & !*freed, *freed & !kept);

@@ -22,6 +22,8 @@ proptest! {
     fn fusion_and_its_changes_follow_the_plain_rule(
         steps in prop::collection::vec((-1..1, mask(), mask(), 0..16usize), 1..40),
         shift in 0..5u32,
+        // Misses are counted with the first two, and not with the last.
+        (miss, down) in prop::sample::select(vec![(0.4, -8), (0.2, -28), (0.45, -4)]),
         bounded in any::<bool>(),
         set in prop::sample::select(InstructionSet::available()),
     ) {
@@ -29,7 +31,7 @@ proptest! {
         let small = VoxelBox::new([-5, 1, -8].into(), [6, 7, -3].into());
         let index: AnyIndex = if bounded { ArrayIndex::with_block_size(small, size).unwrap().into() } else { HashIndex::with_block_size(size).into() };
         let bounds = index.bounds();
-        let mut grid = Grid::new(index, SensorModel::default()).with_execution(Execution::default().with_instruction_set(set).unwrap());
+        let mut grid = Grid::new(index, SensorModel::new(0.7, miss, [0.12, 0.97], 0.5).unwrap()).with_execution(Execution::default().with_instruction_set(set).unwrap());
         let (mut model, mut clipped, mut changes) = (BTreeMap::<VoxelIndex, i8>::new(), 0, ChangeSet::new());
         for (x, hit, passed, action) in steps {
             let block = BlockIndex::new(x, 0, -1);
@@ -42,7 +44,7 @@ proptest! {
                 grid.fuse(&marks, &mut changes);
             }
             for voxel in (hit | passed).voxels(block) {
-                let step = if hit.contains(voxel.place()) { 17 } else { -8 };
+                let step = if hit.contains(voxel.place()) { 17 } else { down };
                 let fused = (model.get(&voxel).unwrap_or(&0) + step).clamp(-40, 70);
                 match direct.map_or(fused, |(_, value)| value) {
                     _ if !bounds.contains(voxel) => clipped += 1,
@@ -62,6 +64,16 @@ proptest! {
         blocks.dedup();
         prop_assert_eq!((grid.blocks(), grid.clipped_voxels()), (blocks, clipped));
     }
+}
+
+#[test]
+fn a_repeated_block_is_a_second_sighting() {
+    let (mut grid, mut marks) = (Grid::new(HashIndex::new(), SensorModel::default()), Marks::new());
+    let (block, hit) = (BlockIndex::new(0, 1, 2), BlockMask::from_iter([0]));
+    (0..2).for_each(|_| marks.push(block, hit, BlockMask::FULL));
+    let mut changes = ChangeSet::new();
+    grid.fuse(&marks, &mut changes);
+    assert_eq!(grid.log_odds(block)[..2], [34, -16]);
 }
 
 #[test]

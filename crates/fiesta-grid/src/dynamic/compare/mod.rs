@@ -6,12 +6,12 @@
 use super::sight::Sight;
 use super::skin::{Behind, skin};
 use super::{DynamicFusion, Notes, specks};
-use crate::cells::{Cells, Editor};
+use crate::cells::{Cells, Editor, Spot};
 use crate::neighbours::{apart, apart_by_faces, round};
 use crate::shield::Shield;
 use fearless_simd::dispatch;
 use fiesta_core::{
-    BlockChange, BlockIndex, BlockMask, ChangeSet, Evidence, Marks, VoxelBox, VoxelSet,
+    BlockChange, BlockMask, BlockStates, ChangeSet, Evidence, Marks, VoxelBox, VoxelSet,
 };
 
 impl DynamicFusion {
@@ -49,31 +49,33 @@ impl DynamicFusion {
         dispatch!(grid.cells.level, simd => grid.each_marked(
             marks,
             #[inline(always)]
-            |grid, marks, marked| {
-                let (block, hit, passed) = (marks.block, marks.hit & marked, marked & !marks.hit);
-                let (occupied, mut change) = (grid.cells.occupied(block), BlockChange::default());
-                let [unknown, spelt] = grid.count_misses(block, passed & !occupied);
+            |grid, mut spot, marks, marked| {
+                let (block, hit, passed) = (spot.block, marks.hit & marked, marked & !marks.hit);
+                let (occupied, mut change) = (grid.cells.occupied_at(&spot), BlockChange::default());
+                let [unknown, spelt] = grid.count_misses(&mut spot, passed & !occupied);
                 change.observed = unknown;
                 changes.record(block, &change);
                 if (marks.hit | spelt | passed & occupied).is_empty() {
                     return;
                 }
                 scratch.hits.add(block, marks.hit);
-                if !(hit & !occupied).is_empty() {
-                    scratch.new.push((block, hit & !occupied));
-                }
-                if !(passed & occupied).is_empty() {
-                    scratch.contested.push((block, passed & occupied));
-                }
                 let agreed = spelt | hit & occupied;
                 if !agreed.is_empty() {
-                    grid.step(simd, block, [&agreed, &hit], first);
+                    grid.step(simd, &mut spot, [&agreed, &hit], first);
                 }
-                if let Some(voxels) = self.beliefs.note_hits(block, marks.hit) {
-                    returned.push((block, voxels));
+                if !(hit & !occupied).is_empty() {
+                    scratch.new.push((spot, hit & !occupied));
+                }
+                if !(passed & occupied).is_empty() {
+                    scratch.contested.push((spot, passed & occupied));
                 }
             },
         ));
+        dispatch!(grid.cells.level, _ => for (block, hit) in scratch.hits.0.iter() {
+            if let Some(voxels) = self.beliefs.note_hits(block, *hit) {
+                returned.push((block, voxels));
+            }
+        });
         for (block, voxels) in returned {
             let voxels = specks::maybe_thin(&scratch.hits, sight, block, voxels);
             self.beliefs.harden(grid, block, voxels);
@@ -87,11 +89,11 @@ impl DynamicFusion {
             hover.departed(cells, (marks, &scratch.hits), (sight.eye, &sight.rotation));
         let surely_gone = if is_sure { departed.clone() } else { VoxelSet::new() };
         if !departed.is_empty() {
-            for (block, contested) in &mut scratch.contested {
+            for (Spot { block, .. }, contested) in &mut scratch.contested {
                 *contested |= departed.mask(*block);
                 departed.remove(*block, BlockMask::FULL);
             }
-            scratch.contested.extend(departed.blocks());
+            scratch.contested.extend(departed.blocks().map(|(block, it)| (cells.find(block), it)));
         }
         surely_gone
     }
@@ -106,28 +108,30 @@ impl DynamicFusion {
                 sight.eye.beyond(voxel).intersection(&VoxelBox::new(voxel, voxel).grown(2));
             behind.is_some_and(|area| hits.has_in(&area, 1))
         };
-        dispatch!(grid.cells.level, _ => for (at, &(block, contested)) in all.iter().enumerate() {
-            if let Some(&(far, _)) = grid.cells.ahead(all, at + 4) {
+        dispatch!(grid.cells.level, _ => for (at, &(mut spot, contested)) in all.iter().enumerate() {
+            let block = spot.block;
+            if let Some((far, _)) = grid.cells.ahead(all, at + 4) {
                 grid.cells.prefetch_states(far);
-                hits.0.prefetch(far);
-                self.beliefs.prefetch_doubts(far);
-                grid.cells.prefetch_values(all[at + 2].0);
+                hits.0.prefetch(far.block);
+                self.beliefs.prefetch_doubts(far.block);
+                grid.cells.prefetch_values(&all[at + 2].0);
             }
             let unexplained = apart(block, contested, hits.mask(block), |it| hits.mask(it));
             let surely_gone = surely_gone.mask(block);
             if !unexplained.is_empty() {
-                let covered = Shield::new(grid.cells, block, eye).covers(&unexplained);
+                let covered = Shield::new(grid.cells, spot, eye).covers(&unexplained);
                 scratch.vacated.add(block, unexplained & !covered | surely_gone);
             }
-            let spent = self.beliefs.weaken(grid, block, [contested, unexplained], is_noise);
+            let spent = self.beliefs.weaken(grid, &mut spot, [contested, unexplained], is_noise);
             if spent.is_empty() {
                 continue;
             }
             // Beside a hit it is a surface's fringe and no trail, so the plain test will do.
             let (fringe, bare) = (spent & !unexplained, spent & unexplained & !surely_gone);
-            let skin = Shield::new(grid.cells, block, eye).covers(&fringe)
+            let skin = Shield::new(grid.cells, spot, eye).covers(&fringe)
                 | skin(grid.cells, sight, (block, bare), Behind::FarSide);
-            grid.keep_occupied(block, &skin);
+            let belief = grid.cells.model.one_hit_over();
+            grid.change_obstacles(&mut spot, &skin, |_, _| belief);
             if !(spent & !skin).is_empty() {
                 scratch.spent.push((block, spent & !skin));
             }
@@ -138,9 +142,10 @@ impl DynamicFusion {
         self.evidence.clear();
         self.notes.clear();
         dispatch!(cells.level, _ => for at in 0..self.scratch.new.len() {
-            if let Some(&(far, _)) = cells.ahead(&self.scratch.new, at + 4) {
+            if let Some((far, _)) = cells.ahead(&self.scratch.new, at + 4) {
                 cells.prefetch_states(far);
-                self.scratch.hits.0.prefetch(far);
+                self.scratch.hits.0.prefetch(far.block);
+                self.beliefs.prefetch_young(far.block);
             }
             self.sort_block(cells, sight, self.scratch.new[at]);
         });
@@ -152,8 +157,9 @@ impl DynamicFusion {
     }
 
     #[inline(always)]
-    fn sort_block(&mut self, cells: &Cells, sight: &Sight, (block, new): (BlockIndex, BlockMask)) {
-        let (states, mut evidence) = (cells.states(block), Evidence::default());
+    fn sort_block(&mut self, cells: &Cells, sight: &Sight, (spot, new): (Spot, BlockMask)) {
+        let (block, mut evidence) = (spot.block, Evidence::default());
+        let states = BlockStates::new(cells.observed_at(&spot), cells.occupied_at(&spot));
         let own = states.occupied() & !self.beliefs.young(block);
         (evidence.block, evidence.new, evidence.fringe) = (block, new, new & round(own));
         if let Some(&mut vacated) = self.scratch.vacated.0.get_mut(block) {
@@ -161,7 +167,7 @@ impl DynamicFusion {
             self.scratch.vacated.0.remove(block);
         }
         let in_free = new & states.free();
-        let afloat = in_free & !Shield::new(cells, block, sight.eye.position()).covers(&in_free);
+        let afloat = in_free & !Shield::new(cells, spot, sight.eye.position()).covers(&in_free);
         let mut lone = specks::lone(&self.scratch.hits, sight, block, new & !evidence.fringe);
         let mut noise = BlockMask::EMPTY;
         if !(afloat | lone).is_empty() {
@@ -190,3 +196,6 @@ impl DynamicFusion {
         self.notes.push(Notes { afloat, noise, lone });
     }
 }
+
+#[cfg(test)]
+mod tests;
