@@ -100,7 +100,12 @@ impl ChangeSet {
         let position = self.positions.get_or_insert(block, self.blocks.len());
         match self.blocks.get_mut(position) {
             Some((_, earlier)) => earlier.follow_with(change),
-            None => self.blocks.push((block, *change)),
+            None => {
+                self.blocks.push((block, *change));
+                if let Some(soon) = self.blocks.spare_capacity_mut().get(6) {
+                    crate::prefetch(soon, 0);
+                }
+            }
         }
     }
 

@@ -58,8 +58,24 @@ impl BlockMask {
     }
 
     /// The places in the set, ascending.
-    #[inline(always)]
+    #[inline]
     pub fn places(&self) -> impl Iterator<Item = usize> + use<> {
+        let (mut planes, mut z) = (self.0, 0);
+        std::iter::from_fn(move || {
+            while *planes.get(z)? == 0 {
+                z += 1;
+            }
+            let bit = planes[z].trailing_zeros() as usize;
+            planes[z] &= planes[z] - 1;
+            Some(z << 6 | bit)
+        })
+    }
+
+    /// The same, but quicker for a set with few voxels in each plane, and slower for others. It is
+    /// hidden because only kernels need it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn sparse_places(&self) -> impl Iterator<Item = usize> + use<> {
         // The end is the only branch, because sparse sets make any other hard to predict.
         let (mut planes, mut levels) = (self.0, self.levels());
         std::iter::from_fn(

@@ -74,6 +74,7 @@ impl BlockTable {
 
     /// Every block with its number, page by page, in an order that depends only on the table's
     /// history.
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (BlockIndex, usize)> {
         (0..self.pages.len()).flat_map(|page| self.entries(page, u64::MAX))
     }

@@ -12,6 +12,11 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
+    fn a_sparse_mask_gives_its_places_in_order(places in prop::collection::btree_set(0..512usize, 0..40)) {
+        prop_assert!(BlockMask::from_iter(places.iter().copied()).sparse_places().eq(places));
+    }
+
+    #[test]
     fn a_voxel_is_found_again_from_its_block_and_place(voxel in voxel(), shift in 0..5u32) {
         prop_assert_eq!(voxel.block().voxel(voxel.place()), voxel);
         let size = BlockSize::new(1 << shift).unwrap();

@@ -150,6 +150,7 @@ impl<T: Blank> Layer<T> {
         self.items.end = 0;
     }
 
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (BlockIndex, &T)> {
         self.numbers.iter().map(|(block, number)| (block, self.items.get(number as u32)))
     }

@@ -71,7 +71,7 @@ impl<'a> Shield<'a> {
             open |= self.before_unknown::<AXIS>(voxels & !LAYERS[AXIS][not_rising], observed, 1);
         }
         let mut covered = BlockMask::EMPTY;
-        for place in open.places() {
+        for place in open.sparse_places() {
             let (voxel, [x, y, z]) = (self.spot.block.voxel(place), self.offset);
             let sight =
                 [x + (place & 7) as f32, y + (place >> 3 & 7) as f32, z + (place >> 6) as f32];

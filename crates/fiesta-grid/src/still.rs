@@ -81,7 +81,7 @@ impl Viewpoint {
             (self.position, self.rotation) = (eye, rotation.coords.into());
             self.hits.clear();
             self.scenery.clear();
-            hits.for_each(|it| self.hits.push(it));
+            self.hits.extend(hits);
         }
         departed
     }

@@ -35,9 +35,11 @@ pub(crate) fn split(scan: &Scan<'_>, voxels: &VoxelSet, least: usize) -> Vec<Vox
     for (one, piece) in pieces.iter().enumerate() {
         let (min, max) = ends(piece);
         let most = [max.y, max.z, -min.y, -min.z].map(|it| it + piece.gap);
-        let end = xs.partition_point(|&x| x <= max.x + piece.gap);
         let mut own = root(&mut parents, one);
-        for (other, near) in across[..end].iter().enumerate().skip(one + 1) {
+        for (other, (near, &x)) in (one + 1..).zip(across[one + 1..].iter().zip(&xs[one + 1..])) {
+            if x > max.x + piece.gap {
+                break;
+            }
             if (0..4).fold(true, |all, at| all & (near[at] <= most[at])) {
                 let other = root(&mut parents, other);
                 parents[own.max(other)] = own.min(other);

@@ -151,7 +151,7 @@ impl Editor<'_> {
             voxels,
             #[inline(always)]
             |open| {
-                for place in voxels.places() {
+                for place in voxels.sparse_places() {
                     let (at, (codes, occupied, plane)) = (place & 63, open.plane(place >> 6 & 7));
                     let code = codes.get(place);
                     let value =
@@ -180,7 +180,7 @@ impl Editor<'_> {
             voxels,
             #[inline(always)]
             |open| {
-                for place in voxels.places() {
+                for place in voxels.sparse_places() {
                     let value = &mut open.plane(place >> 6 & 7).2[place & 63];
                     *value = change(place, *value);
                 }

@@ -185,7 +185,9 @@ impl Cells {
     fn plan_visits(&self, marks: &Marks, visits: &mut Vec<(Spot, u32)>) -> usize {
         let (all, positions) = (marks.blocks(), marks.positions());
         visits.clear();
-        positions.iter().for_each(|(block, at)| visits.push((self.find(block), at as u32)));
+        for (block, at) in positions.iter() {
+            visits.push((self.find(block), at as u32));
+        }
         let distinct = visits.len();
         if distinct < all.len() {
             let repeats = (0..all.len()).filter(|&at| positions.get(all[at].block) != Some(at));

@@ -132,7 +132,7 @@ impl Beliefs {
         self.doubted.add(block, unexplained & !thin);
         let contested = contested & (unexplained | !thin);
         let thin: BlockMask =
-            (thin & contested).places().filter(|&it| !is_noise(block.voxel(it))).collect();
+            (thin & contested).sparse_places().filter(|&it| !is_noise(block.voxel(it))).collect();
         grid.change_obstacles(
             spot,
             &contested,

@@ -194,7 +194,7 @@ impl DynamicFusion {
             }
             let (spot @ Spot { block, .. }, new) = all[at];
             let mut new = new & !held_back.mask(block);
-            for place in (new & notes.lone).places() {
+            for place in (new & notes.lone).sparse_places() {
                 if self.specks.holds_back(grid.cells, marks, block.voxel(place), sight) {
                     new &= !BlockMask::from_iter([place]);
                 }

@@ -32,7 +32,7 @@ fn round(voxel: VoxelIndex, reach: u16) -> VoxelBox {
 #[inline(always)]
 pub(super) fn lone(hits: &Table, sight: &Sight, block: BlockIndex, voxels: BlockMask) -> BlockMask {
     let (hit, mut lone) = (hits.mask(block), BlockMask::EMPTY);
-    for place in (voxels & !neighbours::round(hit)).places() {
+    for place in (voxels & !neighbours::round(hit)).sparse_places() {
         let area = round(block.voxel(place), sight.eye.beam_gap(block.voxel(place)));
         if (hit & area.mask_in(block)).count() == 1 && !hits.has_in(&area, 2) {
             lone.insert(place);

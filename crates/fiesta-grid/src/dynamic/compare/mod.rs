@@ -193,6 +193,9 @@ impl DynamicFusion {
             }
         }
         self.evidence.push(evidence);
+        if let Some(soon) = self.evidence.spare_capacity_mut().get(2) {
+            fiesta_core::prefetch(soon, 0);
+        }
         self.notes.push(Notes { afloat, noise, lone });
     }
 }
