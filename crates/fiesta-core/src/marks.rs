@@ -1,8 +1,6 @@
 //! What one frame saw.
 
-use crate::{BlockIndex, BlockMask, VoxelBox};
-use hashbrown::HashMap;
-use std::sync::OnceLock;
+use crate::{BlockIndex, BlockMask, BlockTable, VoxelBox};
 
 /// The voxels of one block that a frame's rays touched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,8 +18,7 @@ pub struct BlockMarks {
 #[derive(Clone, Debug, Default)]
 pub struct Marks {
     blocks: Vec<BlockMarks>,
-    /// Made at the first look-up.
-    positions: OnceLock<HashMap<BlockIndex, u32>>,
+    positions: BlockTable,
 }
 
 impl Marks {
@@ -33,8 +30,20 @@ impl Marks {
     /// Adds a block. Add each at most once: a repeat would count as a second sighting.
     #[inline]
     pub fn push(&mut self, block: BlockIndex, hit: BlockMask, passed: BlockMask) {
+        self.positions.get_or_insert(block, self.blocks.len());
         self.blocks.push(BlockMarks { block, hit, passed });
-        self.positions.take();
+    }
+
+    /// A block's marks, which are added empty if it had none. It is hidden because only the caster
+    /// needs it, and because the caller must leave the `block` field alone.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn entry(&mut self, block: BlockIndex) -> &mut BlockMarks {
+        let position = self.positions.get_or_insert(block, self.blocks.len());
+        if position == self.blocks.len() {
+            self.blocks.push(BlockMarks { block, hit: BlockMask::EMPTY, passed: BlockMask::EMPTY });
+        }
+        &mut self.blocks[position]
     }
 
     /// The marked blocks.
@@ -43,10 +52,9 @@ impl Marks {
     }
 
     /// A block's marks, if it has any.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, block: BlockIndex) -> Option<&BlockMarks> {
-        let index = || self.blocks.iter().map(|marks| marks.block).zip(0..).collect();
-        self.positions.get_or_init(index).get(&block).map(|&at| &self.blocks[at as usize])
+        self.positions.get(block).map(|at| &self.blocks[at])
     }
 
     /// How many of a box's voxels were hit.
@@ -94,6 +102,6 @@ impl Marks {
     /// Removes all marks, and keeps the memory.
     pub fn clear(&mut self) {
         self.blocks.clear();
-        self.positions.take();
+        self.positions.clear();
     }
 }
