@@ -1,6 +1,6 @@
 //! What one frame saw.
 
-use crate::{BlockIndex, BlockMask, BlockTable, VoxelBox};
+use crate::{BlockIndex, BlockMask, BlockTable, VoxelBox, prefetch};
 
 /// The voxels of one block that a frame's rays touched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,21 @@ impl Marks {
             self.blocks.push(BlockMarks { block, hit: BlockMask::EMPTY, passed: BlockMask::EMPTY });
         }
         &mut self.blocks[position]
+    }
+
+    /// Adds voxels to a block, which may have some already. It is hidden because only the caster
+    /// needs it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn merge(&mut self, block: BlockIndex, hit: BlockMask, passed: BlockMask) {
+        let position = self.positions.get_or_insert(block, self.blocks.len());
+        if let Some(marks) = self.blocks.get_mut(position) {
+            (marks.hit, marks.passed) = (marks.hit | hit, marks.passed | passed);
+        } else {
+            self.blocks.push(BlockMarks { block, hit, passed });
+            // A lidar's marks outgrow the cache.
+            self.blocks.spare_capacity_mut().get(16).inspect(|later| prefetch(*later, 0));
+        }
     }
 
     /// The marked blocks.

@@ -2,19 +2,20 @@
 
 use crate::RayRules;
 use crate::addressing::Addressing;
+use crate::end_blocks::{self, EndBlock};
 use crate::ends::Ends;
 use crate::fan::Fan;
 use crate::jobs::{Job, Work};
 use crate::project::{Counts, Projection};
 use crate::ray::Ray;
-use crate::read::is_readable;
 use crate::scratch::Scratch;
 use crate::sensor::{MAX_RAY_VOXELS, Sensor};
-use crate::stretches::Stretch;
-use crate::sweep::Sweeping;
+use crate::stretches::{Stretch, Stretches};
 use crate::walk::{walk_all, walk_one};
 use fearless_simd::dispatch;
-use fiesta_core::{BlockIndex, BlockMask, Execution, Frame, Lattice, Marks, RangeData, VoxelBox};
+use fiesta_core::{
+    BlockIndex, BlockMask, DepthPixels, Execution, Frame, Lattice, Marks, RangeData, VoxelBox,
+};
 use hashbrown::HashMap;
 
 /// Fewer steps than this are not worth waking a thread for.
@@ -77,10 +78,11 @@ pub struct CastReport {
 #[derive(Debug)]
 pub struct Raycaster {
     pub(crate) lattice: Lattice,
-    pub(crate) sweeping: Sweeping,
-    execution: Execution,
+    pub(crate) stretches: Stretches,
+    pub(crate) execution: Execution,
     pub(crate) block_limit: u64,
     ends: Ends,
+    end_blocks: Vec<EndBlock>,
     fan: Fan,
     scratch: Vec<Scratch>,
 }
@@ -90,10 +92,11 @@ impl Raycaster {
     pub fn new(lattice: Lattice) -> Self {
         Self {
             lattice,
-            sweeping: Sweeping::default(),
+            stretches: Stretches::default(),
             execution: Execution::default(),
             block_limit: 1 << 22,
             ends: Ends::default(),
+            end_blocks: Vec::new(),
             fan: Fan::default(),
             scratch: Vec::new(),
         }
@@ -121,10 +124,11 @@ impl Raycaster {
         rules: &RayRules,
         marks: &mut Marks,
     ) -> Result<CastReport, CastError> {
+        marks.clear();
         self.cast_from(frame, None, rules, marks)
     }
 
-    /// A stretch of a sweep stands in for the frame's own data.
+    /// Adds to the marks. A stretch of a sweep stands in for the frame's own data.
     pub(crate) fn cast_from(
         &mut self,
         frame: &Frame<'_>,
@@ -132,30 +136,50 @@ impl Raycaster {
         rules: &RayRules,
         marks: &mut Marks,
     ) -> Result<CastReport, CastError> {
-        marks.clear();
         let sensor = self.place_sensor(frame, rules)?;
         let counts =
             self.find_ends(frame, stretch, &Projection::new(frame, self.lattice, &sensor, rules))?;
         let range = rules.max_range / self.lattice.voxel_size();
-        self.ends
-            .blocks
-            .iter_mut()
-            .for_each(|end| end.reach = Ray::reach(&sensor, end.block, range));
-        let work = Work::of(self.ends.blocks.iter());
-        let blocks = work.blocks_in_box().min(work.steps / 8);
-        if blocks > self.block_limit {
-            return Err(CastError::TooManyBlocks { blocks, limit: self.block_limit });
-        }
-        match work.addressing() {
-            _ if rules.fan => self.fan.cast(&self.execution, (&sensor, range), &self.ends, marks),
-            Some(addressing) => {
+        if rules.fan {
+            // Most frames are so far within the limit that their rays need no measuring.
+            if self.blocks_round_ends() > self.block_limit {
+                self.measure((&sensor, range))?;
+            }
+            self.fan.cast(&self.execution, (&sensor, range), &self.ends, marks);
+        } else {
+            let work = self.measure((&sensor, range))?;
+            if let Some(addressing) = work.addressing() {
                 let threads = self.walk_into_scratch((&sensor, range), &addressing, &work);
                 self.merge(&sensor, &addressing, threads, marks);
+            } else {
+                self.walk_into_table((&sensor, range), marks);
             }
-            None => self.walk_into_table((&sensor, range), marks),
         }
         let Counts { valid: points, too_near, too_far } = counts;
-        Ok(CastReport { points, too_near, too_far, rays: work.rays })
+        Ok(CastReport { points, too_near, too_far, rays: self.ends.rays() })
+    }
+
+    /// How many are in the box round the sensor and the ends.
+    fn blocks_round_ends(&self) -> u64 {
+        let (mut low, mut high) = ([0; 3], [0; 3]);
+        for block in self.ends.groups().iter().map(|group| group.block.to_array()) {
+            for axis in 0..3 {
+                (low[axis], high[axis]) = (block[axis].min(low[axis]), block[axis].max(high[axis]));
+            }
+        }
+        VoxelBox::new(low.into(), high.into()).shape().into_iter().product()
+    }
+
+    /// Lists the end blocks, and refuses a frame whose rays could touch too many.
+    fn measure(&mut self, rays: (&Sensor, f64)) -> Result<Work, CastError> {
+        end_blocks::list(&self.ends, rays, &mut self.end_blocks);
+        let work = Work::of(self.end_blocks.iter());
+        match work.blocks_in_box().min(work.steps / 8) {
+            blocks if blocks > self.block_limit => {
+                Err(CastError::TooManyBlocks { blocks, limit: self.block_limit })
+            }
+            _ => Ok(work),
+        }
     }
 
     fn place_sensor(&self, frame: &Frame<'_>, rules: &RayRules) -> Result<Sensor, CastError> {
@@ -179,29 +203,36 @@ impl Raycaster {
         stretch: Option<&Stretch>,
         projection: &Projection,
     ) -> Result<Counts, CastError> {
-        let (level, ends, narrow) =
-            (self.execution.level(), &mut self.ends, projection.is_narrow());
-        ends.clear();
-        if let Some(stretch) = stretch {
-            return Ok(match narrow {
-                true => dispatch!(level, simd => projection.stretch::<_, 1>(simd, stretch, ends)),
-                false => dispatch!(level, simd => projection.stretch::<_, 2>(simd, stretch, ends)),
-            });
+        self.ends.start(projection.bias);
+        match self.ends.is_narrow() {
+            true => self.project::<1>(frame, stretch, projection),
+            false => self.project::<2>(frame, stretch, projection),
         }
-        Ok(match frame.data() {
-            RangeData::Cloud(cloud) if narrow => {
-                dispatch!(level, simd => projection.cloud::<_, 1>(simd, cloud, ends))
+    }
+
+    fn project<const WORDS: usize>(
+        &mut self,
+        frame: &Frame<'_>,
+        stretch: Option<&Stretch>,
+        projection: &Projection,
+    ) -> Result<Counts, CastError> {
+        let (level, ends) = (self.execution.level(), &mut self.ends);
+        Ok(match (stretch, frame.data()) {
+            (Some(stretch), _) => {
+                dispatch!(level, simd => projection.stretch::<_, WORDS>(simd, stretch, ends))
             }
-            RangeData::Cloud(cloud) => {
-                dispatch!(level, simd => projection.cloud::<_, 2>(simd, cloud, ends))
+            (None, RangeData::Cloud(cloud)) => {
+                dispatch!(level, simd => projection.cloud::<_, WORDS>(simd, cloud, ends))
             }
-            RangeData::Depth(image) if !is_readable(image) => return Err(CastError::Unsupported),
-            RangeData::Depth(image) if narrow => {
-                dispatch!(level, simd => projection.depth_image::<_, 1>(simd, image, ends))
-            }
-            RangeData::Depth(image) => {
-                dispatch!(level, simd => projection.depth_image::<_, 2>(simd, image, ends))
-            }
+            (None, RangeData::Depth(image)) => match image.pixels() {
+                DepthPixels::U16(pixels) => {
+                    dispatch!(level, simd => projection.image::<_, WORDS, _>(simd, (image, pixels), ends))
+                }
+                DepthPixels::F32(pixels) => {
+                    dispatch!(level, simd => projection.image::<_, WORDS, _>(simd, (image, pixels), ends))
+                }
+                _ => return Err(CastError::Unsupported),
+            },
             _ => return Err(CastError::Unsupported),
         })
     }
@@ -213,12 +244,12 @@ impl Raycaster {
         addressing: &Addressing,
         work: &Work,
     ) -> usize {
-        let (execution, level, ends) = (&self.execution, self.execution.level(), &self.ends);
+        let (execution, level) = (&self.execution, self.execution.level());
         let threads = execution.threads().min((work.steps / STEPS_PER_THREAD) as usize).max(1);
         self.scratch.resize_with(threads.max(self.scratch.len()), Scratch::default);
         let scratch = &mut self.scratch[..threads];
         scratch.iter_mut().for_each(|scratch| scratch.passed.clear());
-        let order = ends.walking_order();
+        let order = end_blocks::walking_order(&self.end_blocks);
         execution.share(scratch, Job::split(&order, work, threads).into_iter(), |scratch, job| {
             let (own, dense) = (job.work.addressing().unwrap_or(*addressing), job.work.is_dense());
             scratch.start(&own, dense);
@@ -241,8 +272,8 @@ impl Raycaster {
     /// Gives out the blocks in the order of their entries, whichever threads came to them.
     fn merge(&self, sensor: &Sensor, addressing: &Addressing, threads: usize, marks: &mut Marks) {
         let mut parts =
-            Vec::with_capacity(self.ends.blocks.len() + threads * self.scratch[0].passed.len());
-        for end in self.ends.blocks.iter().filter(|end| !end.masks[1].is_empty()) {
+            Vec::with_capacity(self.end_blocks.len() + threads * self.scratch[0].passed.len());
+        for end in self.end_blocks.iter().filter(|end| !end.masks[1].is_empty()) {
             parts.push((addressing.entry(end.block), 0u32, &end.masks[1]));
         }
         parts.sort_unstable_by_key(|(entry, ..)| *entry);
@@ -253,7 +284,7 @@ impl Raycaster {
         for parts in parts.chunk_by(|a, b| a.0 == b.0) {
             let mut masks = [BlockMask::EMPTY; 2];
             parts.iter().for_each(|&(_, kind, mask)| masks[kind as usize] |= *mask);
-            marks.push(
+            marks.merge(
                 addressing.block(parts[0].0).offset(sensor.block.to_array()),
                 masks[0],
                 masks[1],
@@ -264,13 +295,12 @@ impl Raycaster {
     /// For rays that span too large a box for a table of pages. Memory follows the rays alone.
     fn walk_into_table(&self, (sensor, range): (&Sensor, f64), marks: &mut Marks) {
         let mut blocks: HashMap<BlockIndex, [BlockMask; 2]> = self
-            .ends
-            .blocks
+            .end_blocks
             .iter()
             .map(|end| (end.block, [end.masks[1], BlockMask::EMPTY]))
             .collect();
         let mut rays = Vec::new();
-        self.ends.blocks.iter().for_each(|end| Ray::list(sensor, end, range, &mut rays));
+        self.end_blocks.iter().for_each(|end| Ray::list(sensor, end, range, &mut rays));
         for ray in rays {
             walk_one(sensor, ray, |voxel| {
                 blocks.entry(voxel.block()).or_default()[1].insert(voxel.place())
@@ -280,7 +310,7 @@ impl Raycaster {
         order.sort_unstable();
         for block in order {
             let [hit, passed] = blocks[&block];
-            marks.push(block.offset(sensor.block.to_array()), hit, passed);
+            marks.merge(block.offset(sensor.block.to_array()), hit, passed);
         }
     }
 }

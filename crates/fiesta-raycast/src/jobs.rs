@@ -4,7 +4,7 @@
 //! one small scratch grid, which stays in the cache, and threads seldom mark the same block.
 
 use crate::addressing::Addressing;
-use crate::ends::EndBlock;
+use crate::end_blocks::EndBlock;
 use fiesta_core::{BLOCK_VOXELS, BlockIndex, VoxelBox};
 
 /// A box of this many blocks is small enough for the cache as it is.
@@ -16,7 +16,6 @@ const DENSE_VOXELS_PER_STEP: u64 = 16;
 /// The size of a walk.
 #[derive(Clone, Copy)]
 pub(crate) struct Work {
-    pub rays: usize,
     /// Eight for each block that a ray enters, which is about one for each voxel.
     pub steps: u64,
     /// The box round the sensor and the stops, with a block for each of its voxels.
@@ -26,7 +25,7 @@ pub(crate) struct Work {
 impl Work {
     pub fn of<'a>(ends: impl Iterator<Item = &'a EndBlock>) -> Self {
         let origin = Default::default();
-        let mut work = Self { rays: 0, steps: 0, blocks: VoxelBox::new(origin, origin) };
+        let mut work = Self { steps: 0, blocks: VoxelBox::new(origin, origin) };
         ends.for_each(|end| work.add(end));
         work
     }
@@ -34,7 +33,6 @@ impl Work {
     #[inline]
     fn add(&mut self, end: &EndBlock) {
         let (rays, BlockIndex { x, y, z }) = (end.voxels().count(), end.reach);
-        self.rays += rays;
         self.steps += 8 * rays as u64 * (1 + x.abs() + y.abs() + z.abs()) as u64;
         self.blocks = self.blocks.union(&VoxelBox::new([x, y, z].into(), [x, y, z].into()));
     }

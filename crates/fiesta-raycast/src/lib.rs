@@ -19,6 +19,7 @@
 
 mod addressing;
 mod caster;
+mod end_blocks;
 mod ends;
 mod fan;
 mod jobs;
@@ -29,6 +30,7 @@ mod read;
 mod rules;
 mod scratch;
 mod sensor;
+mod sieve;
 mod stretches;
 mod sweep;
 mod walk;

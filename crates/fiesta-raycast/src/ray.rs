@@ -1,6 +1,6 @@
 //! Where a ray aims, and where it stops.
 
-use crate::ends::EndBlock;
+use crate::end_blocks::EndBlock;
 use crate::sensor::{SUBDIVISIONS, Sensor};
 use fiesta_core::{BlockIndex, VoxelIndex};
 

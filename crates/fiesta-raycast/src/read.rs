@@ -1,88 +1,60 @@
-//! From a frame's buffer to rows of floats, in which a missing return is 0.
+//! From a cloud's buffer to rows of floats, in which a missing return is 0.
 
-use fiesta_core::{Coordinate, DepthImage, DepthPixels, PointCloud, prefetch};
-use std::ops::Range;
+use fearless_simd::{f32x4, prelude::*};
+use fiesta_core::{Coordinate, PointCloud, prefetch};
 
 /// A cloud is taken in runs of this many points, each treated as an image's row.
 pub(crate) const RUN: usize = 512;
-/// An image is read in runs this short, so that the waits for memory overlap the arithmetic.
-pub(crate) const DEPTH_RUN: usize = 64;
-/// Pixels are fetched this far ahead.
-const AHEAD: usize = 2048;
 /// Coordinates beyond this are scaled down, direction kept, so that their squares stay finite.
 const HUGE: f32 = 1e15;
-/// Depths stop here for the same reason.
-const DEEP: f32 = 1e9;
 
-/// Whether [`depth_run`] knows the image's kind of pixel.
-pub(crate) fn is_readable(image: &DepthImage<'_>) -> bool {
-    matches!(image.pixels(), DepthPixels::U16(_) | DepthPixels::F32(_))
-}
-
-/// The depths of a row from column `first` on, in metres. NaN pads them, which is neither a return
-/// nor a missing one.
+/// Asks for some points that will soon be read, so that the waits for memory overlap the arithmetic.
 #[inline(always)]
-pub(crate) fn depth_run(
-    image: &DepthImage<'_>,
-    (row, first): (usize, usize),
-    metres: f32,
-    depths: &mut [f32; DEPTH_RUN],
-) {
-    #[inline(always)]
-    fn convert<T: Copy>(
-        all: &[T],
-        rest: Range<usize>,
-        depths: &mut [f32; DEPTH_RUN],
-        depth: impl Fn(T) -> f32,
-    ) {
-        // The processor's own look-ahead stops at each page's end.
-        all.get(rest.start + AHEAD..)
-            .and_then(<[T]>::first_chunk::<DEPTH_RUN>)
-            .inspect(|run| prefetch(*run, 0));
-        let pixels = &all[rest];
-        match pixels.first_chunk::<DEPTH_RUN>() {
-            Some(run) => (0..DEPTH_RUN).for_each(|at| depths[at] = depth(run[at])),
-            None => {
-                depths.fill(f32::NAN);
-                depths.iter_mut().zip(pixels).for_each(|(into, &pixel)| *into = depth(pixel));
-            }
+pub(crate) fn fetch_points(cloud: &PointCloud<'_>, first: usize, count: usize) {
+    let (bytes, stride) = (cloud.bytes(), cloud.layout().stride);
+    if stride <= 64 {
+        for at in (first * stride..(first + count) * stride).step_by(64) {
+            bytes.get(at).inspect(|byte| prefetch(*byte, 0));
         }
-    }
-    let start = row * image.row_stride();
-    let rest = start + first..start + image.width();
-    match image.pixels() {
-        DepthPixels::U16(pixels) => convert(pixels, rest, depths, |pixel| {
-            (f32::from(pixel.wrapping_add(1).saturating_sub(1)) * metres).min(DEEP)
-        }),
-        DepthPixels::F32(pixels) => convert(pixels, rest, depths, |pixel| {
-            if pixel > 0.0 && pixel < f32::INFINITY { (pixel * metres).min(DEEP) } else { 0.0 }
-        }),
-        _ => {}
     }
 }
 
 /// The points from `first` on, in one array for each axis, padded with missing returns.
 #[inline(always)]
-pub(crate) fn cloud_run(cloud: &PointCloud<'_>, first: usize, run: &mut [[f32; RUN]; 3]) {
+pub(crate) fn cloud_run<S: Simd>(
+    simd: S,
+    cloud: &PointCloud<'_>,
+    first: usize,
+    run: &mut [[f32; RUN]; 3],
+) {
     let (layout, count) = (cloud.layout(), RUN.min(cloud.len() - first));
     let bytes = &cloud.bytes()[first * layout.stride..];
     let single = |at: usize| bytemuck::pod_read_unaligned::<f32>(&bytes[at..at + 4]);
     let double = |at: usize| bytemuck::pod_read_unaligned::<f64>(&bytes[at..at + 8]);
     let is_single = layout.coordinate == Coordinate::F32;
     let [x, y, z] = layout.offsets;
+    let mut done = 0;
     if is_single && (y, z) == (x + 4, x + 8) {
-        // The usual layout, with one check of the bounds for each point.
-        for point in 0..count {
-            let xyz: [f32; 3] =
-                bytemuck::pod_read_unaligned(&bytes[x + point * layout.stride..][..12]);
-            [run[0][point], run[1][point], run[2][point]] = xyz;
-        }
-    } else {
-        for point in 0..count {
-            for (values, offset) in run.iter_mut().zip(layout.offsets) {
-                let at = offset + point * layout.stride;
-                values[point] = if is_single { single(at) } else { double(at) as f32 };
+        // The usual layout. A vector takes in the four bytes after a point, which the last may lack.
+        done =
+            if bytes.len() < x + (count - 1) * layout.stride + 16 { count - 1 } else { count } & !3;
+        for first in (0..done).step_by(4) {
+            let mut points = [f32x4::splat(simd, 0.0); 4];
+            for (at, point) in (first..).zip(&mut points) {
+                let bytes = &bytes[x + at * layout.stride..][..16];
+                *point = f32x4::load_array(simd, bytemuck::pod_read_unaligned(bytes));
             }
+            let (even, odd) = (points[0].interleave(points[2]), points[1].interleave(points[3]));
+            let axes = [even.0.zip_low(odd.0), even.0.zip_high(odd.0), even.1.zip_low(odd.1)];
+            for (values, axis) in run.iter_mut().zip(axes) {
+                axis.store_slice(&mut values[first..first + 4]);
+            }
+        }
+    }
+    for point in done..count {
+        for (values, offset) in run.iter_mut().zip(layout.offsets) {
+            let at = offset + point * layout.stride;
+            values[point] = if is_single { single(at) } else { double(at) as f32 };
         }
     }
     run.iter_mut().for_each(|values| values[count..].fill(0.0));

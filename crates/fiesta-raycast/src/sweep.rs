@@ -2,16 +2,7 @@
 
 use crate::stretches::Stretches;
 use crate::{CastError, CastReport, RayRules, Raycaster};
-use fiesta_core::{BlockIndex, BlockMarks, Frame, Isometry3, Marks, PointCloud, RangeData};
-use hashbrown::HashMap;
-
-/// Scratch memory.
-#[derive(Debug, Default)]
-pub(crate) struct Sweeping {
-    stretches: Stretches,
-    merged: Vec<BlockMarks>,
-    positions: HashMap<BlockIndex, usize>,
-}
+use fiesta_core::{Frame, Isometry3, Marks, PointCloud, RangeData};
 
 impl Raycaster {
     /// As [`cast`](Self::cast), but each point is placed by the pose at its own time in the frame's
@@ -29,53 +20,36 @@ impl Raycaster {
         let (RangeData::Cloud(cloud), Some(sweep)) = (frame.data(), sweep) else {
             return self.cast(frame, rules, marks);
         };
-        let mut scratch = std::mem::take(&mut self.sweeping);
-        let outcome = (scratch.stretches)
-            .split(cloud, sweep, self.lattice, rules.missing_range.is_some())
-            .and_then(|()| scratch.cast(self, rules, marks));
-        self.sweeping = scratch;
+        marks.clear();
+        let mut stretches = std::mem::take(&mut self.stretches);
+        let (level, with_missing) = (self.execution.level(), rules.missing_range.is_some());
+        let outcome = (stretches.split(level, cloud, sweep, self.lattice, with_missing))
+            .and_then(|()| self.cast_stretches(&stretches, rules, marks));
+        self.stretches = stretches;
         outcome.inspect_err(|_| marks.clear())
     }
-}
 
-impl Sweeping {
-    fn cast(
+    fn cast_stretches(
         &mut self,
-        caster: &mut Raycaster,
+        stretches: &Stretches,
         rules: &RayRules,
         marks: &mut Marks,
     ) -> Result<CastReport, CastError> {
         let mut total = CastReport::default();
-        self.merged.clear();
-        self.positions.clear();
-        for stretch in &self.stretches.all {
+        for stretch in &stretches.all {
             let nothing = PointCloud::from(Vec::<[f32; 3]>::new());
             let origin = Frame::new(Isometry3::from(stretch.origin), nothing)
                 .map_err(|_| CastError::OutOfReach)?;
-            let report = caster.cast_from(&origin, Some(stretch), rules, marks)?;
-            if self.stretches.all.len() == 1 {
-                return Ok(report);
-            }
+            let report = self.cast_from(&origin, Some(stretch), rules, marks)?;
             total.points += report.points;
             total.too_near += report.too_near;
             total.too_far += report.too_far;
             total.rays += report.rays;
-            for new in marks.blocks() {
-                let position = *self.positions.entry(new.block).or_insert(self.merged.len());
-                match self.merged.get_mut(position) {
-                    Some(old) => {
-                        (old.hit, old.passed) = (old.hit | new.hit, old.passed | new.passed)
-                    }
-                    None => self.merged.push(*new),
-                }
-            }
-            let (blocks, limit) = (self.merged.len() as u64, caster.block_limit);
-            if blocks > limit {
+            let (blocks, limit) = (marks.blocks().len() as u64, self.block_limit);
+            if blocks > limit && stretches.all.len() > 1 {
                 return Err(CastError::TooManyBlocks { blocks, limit });
             }
         }
-        marks.clear();
-        self.merged.iter().for_each(|one| marks.push(one.block, one.hit, one.passed));
         Ok(total)
     }
 }

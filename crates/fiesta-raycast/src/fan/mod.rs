@@ -8,6 +8,7 @@
 //!
 //! [`plain`] does that a ray at a time. [`face`] does it with bitmaps, 64 voxels at a time.
 
+mod bitmap;
 mod face;
 mod pixels;
 mod plain;
@@ -17,15 +18,17 @@ mod tile;
 use crate::ends::Ends;
 use crate::sensor::Sensor;
 use face::Bitmaps;
-use fearless_simd::dispatch;
-use fiesta_core::{BlockIndex, BlockMask, Execution, Marks};
-use hashbrown::HashMap;
-use rays::{FACES, Rays};
+use fearless_simd::{Level, dispatch};
+use fiesta_core::{BlockIndex, BlockMask, Execution, Marks, prefetch};
+use rays::{FACES, FaceRays, Rays};
 
 /// Longer rays would need bitmaps of many megabytes, and go the plain way.
 const MAX_BITMAP_SLICES: usize = 1024;
 /// Fewer rays than this are not worth waking a thread for.
 const RAYS_PER_THREAD: usize = 4000;
+
+/// Blocks, each with some voxels that rays pass.
+type Passed = Vec<(BlockIndex, BlockMask)>;
 
 /// The scratch memory.
 #[derive(Debug, Default)]
@@ -33,9 +36,10 @@ pub(crate) struct Fan {
     rays: Rays,
     bitmaps: Vec<Bitmaps>,
     /// For each face, the voxels that its rays pass.
-    passed: [Vec<(BlockIndex, BlockMask)>; FACES],
-    merged: Vec<(BlockIndex, [BlockMask; 2])>,
-    positions: HashMap<BlockIndex, u32>,
+    passed: [Passed; FACES],
+    /// For each position of the ends, whether its hits are among the marks.
+    merged: Vec<bool>,
+    unpassed: Vec<BlockIndex>,
 }
 
 impl Fan {
@@ -47,53 +51,108 @@ impl Fan {
         ends: &Ends,
         marks: &mut Marks,
     ) {
-        dispatch!(execution.level(), simd => self.rays.list(simd, sensor, ends, range));
+        let level = execution.level();
+        match ends.is_narrow() {
+            true => dispatch!(level, simd => self.rays.list::<_, 1>(simd, sensor, ends, range)),
+            false => dispatch!(level, simd => self.rays.list::<_, 2>(simd, sensor, ends, range)),
+        }
         let threads = execution.threads().min(self.rays.len() / RAYS_PER_THREAD).clamp(1, FACES);
         self.bitmaps.resize_with(threads.max(self.bitmaps.len()), Bitmaps::default);
-        let (rays, level) = (&self.rays, execution.level());
-        let jobs = self.passed.iter_mut().enumerate();
-        execution.share(&mut self.bitmaps[..threads], jobs, |bitmaps, (face, passed)| {
+        self.merged.clear();
+        self.merged.resize(ends.groups().len() + 1, false);
+        // The blocks come in an order that depends neither on the threads nor on that of the points.
+        let mut take = |passed: &mut Passed| {
+            dispatch!(level, _ => merge(sensor, passed, (ends, &mut self.merged), marks));
             passed.clear();
-            let rays = rays.of_face(face);
-            if rays.longest() > MAX_BITMAP_SLICES {
-                plain::cast(sensor, &rays, passed);
-            } else {
-                dispatch!(level, simd => bitmaps.cast(simd, sensor, &rays, passed));
+        };
+        let rays = &self.rays;
+        if threads == 1 {
+            // Taken as they come, the blocks stay in the cache.
+            for rays in (0..FACES).map(|face| rays.of_face(face)) {
+                cast_face(
+                    level,
+                    (sensor, &rays),
+                    &mut self.bitmaps[0],
+                    &mut self.passed[0],
+                    &mut take,
+                );
             }
-        });
-        self.merge(sensor, ends, marks);
+        } else {
+            let jobs = self.passed.iter_mut().enumerate();
+            execution.share(&mut self.bitmaps[..threads], jobs, |bitmaps, (face, passed)| {
+                cast_face(level, (sensor, &rays.of_face(face)), bitmaps, passed, &mut |_| {});
+            });
+            self.passed.iter_mut().for_each(take);
+        }
+        self.finish(sensor, ends, marks);
     }
 
-    /// Gives out the blocks in an order that does not depend on that of the points.
-    fn merge(&mut self, sensor: &Sensor, ends: &Ends, marks: &mut Marks) {
-        let Self { merged, positions, .. } = self;
-        merged.clear();
-        positions.clear();
-        let own = fiesta_core::VoxelIndex::from(sensor.voxel);
-        let own = self.rays.any_leaves.then(|| (own.block(), [own.place()].into_iter().collect()));
-        for (block, passed) in self.passed.iter().flatten().chain(&own) {
-            let position = *positions.entry(*block).or_insert(merged.len() as u32);
-            match merged.get_mut(position as usize) {
-                Some((_, masks)) => masks[1] |= *passed,
-                None => merged.push((*block, [BlockMask::EMPTY, *passed])),
-            }
+    /// Adds the sensor's own voxel, and the hits in blocks that no ray passes.
+    fn finish(&mut self, sensor: &Sensor, ends: &Ends, marks: &mut Marks) {
+        if self.rays.any_leaves {
+            let own = fiesta_core::VoxelIndex::from(sensor.voxel);
+            merge(
+                sensor,
+                &[(own.block(), [own.place()].into_iter().collect())],
+                (ends, &mut self.merged),
+                marks,
+            );
         }
-        let first_unpassed = merged.len();
-        for end in &ends.blocks {
-            let [clearing, hit] = end.masks;
-            match positions.get(&end.block) {
-                Some(&position) => {
-                    let masks = &mut merged[position as usize].1;
-                    // A return that marks no obstacle is a surface all the same.
-                    *masks = [hit, masks[1] & !clearing];
-                }
-                None if hit.is_empty() => {}
-                None => merged.push((end.block, [hit, BlockMask::EMPTY])),
-            }
+        let unpassed = ends
+            .groups()
+            .iter()
+            .zip(&self.merged[1..])
+            .filter(|(group, merged)| group.hits() & !**merged);
+        self.unpassed.clear();
+        self.unpassed.extend(unpassed.map(|(group, _)| group.block));
+        self.unpassed.sort_unstable();
+        for &block in &self.unpassed {
+            let hit = *ends.voxels(ends.find(block)[1]);
+            marks.merge(block.offset(sensor.block.to_array()), hit, BlockMask::EMPTY);
         }
-        merged[first_unpassed..].sort_unstable_by_key(|(block, _)| *block);
-        for (block, [hit, passed]) in merged.iter().filter(|(_, [a, b])| !(*a | *b).is_empty()) {
-            marks.push(block.offset(sensor.block.to_array()), *hit, *passed);
+    }
+}
+
+/// Adds the voxels that a face's rays pass to `passed`, which it offers to `take` now and then, and
+/// at the end.
+fn cast_face(
+    level: Level,
+    (sensor, rays): (&Sensor, &FaceRays<'_>),
+    bitmaps: &mut Bitmaps,
+    passed: &mut Passed,
+    take: &mut dyn FnMut(&mut Passed),
+) {
+    if rays.longest() > MAX_BITMAP_SLICES {
+        plain::cast(sensor, rays, passed);
+        take(passed);
+    } else {
+        dispatch!(level, simd => bitmaps.cast(simd, sensor, rays, passed, take));
+    }
+}
+
+/// Adds some passed voxels to the marks, with the hits in their blocks.
+#[inline(always)]
+fn merge(
+    sensor: &Sensor,
+    passed: &[(BlockIndex, BlockMask)],
+    (ends, merged): (&Ends, &mut [bool]),
+    marks: &mut Marks,
+) {
+    // The ends are looked up and fetched well before they are needed.
+    for passed in passed.chunks(64) {
+        let mut positions = [[0; 2]; 64];
+        for (positions, (block, _)) in positions.iter_mut().zip(passed) {
+            *positions = ends.find(*block);
+            prefetch(&ends.voxels(positions[1]).planes()[0], 0);
+        }
+        for (&[clearing, hit], (block, passed)) in positions.iter().zip(passed) {
+            merged[hit as usize] = true;
+            // A return that marks no obstacle is a surface all the same.
+            let passed = *passed & !*ends.voxels(clearing);
+            if clearing != 0 && hit == 0 && passed.is_empty() {
+                continue;
+            }
+            marks.merge(block.offset(sensor.block.to_array()), *ends.voxels(hit), passed);
         }
     }
 }
@@ -101,7 +160,7 @@ impl Fan {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ends::EndBlock;
+    use crate::sieve::tests::sifted;
     use fiesta_core::{InstructionSet, Lattice, VoxelIndex};
     use proptest::prelude::*;
     use std::collections::BTreeSet;
@@ -126,22 +185,21 @@ mod tests {
             range in 0.0..300.0,
         ) {
             let sensor = Sensor::at(Lattice::new(1.0).unwrap(), &from.into()).unwrap();
-            let mut ends = Ends::default();
-            for (block, planes, hit) in blocks {
-                let block = block.map(|at: i32| at % reach).into();
-                let mut masks = [BlockMask::EMPTY; 2];
-                masks[usize::from(hit)] = BlockMask::from_planes(planes.map(|it| it & it >> 7 & it >> 19));
-                ends.blocks.push(EndBlock { block, reach: block, masks });
-            }
-            let (mut rays, mut bitmaps) = (Rays::default(), Bitmaps::default());
-            dispatch!(Execution::default().level(), simd => rays.list(simd, &sensor, &ends, range));
+            let row = Vec::from_iter(blocks.into_iter().flat_map(|(block, planes, hit)| {
+                let voxels = BlockMask::from_planes(planes.map(|it| it & it >> 7 & it >> 19));
+                voxels.voxels(block.map(|at: i32| at % reach).into()).map(move |voxel| Some((voxel, hit)))
+            }));
+            let (mut ends, mut rays, mut bitmaps) = (Ends::default(), Rays::default(), Bitmaps::default());
+            let level = Execution::default().level();
+            dispatch!(level, simd => sifted::<_, 1>(simd, &[row], 400, &mut ends));
+            dispatch!(level, simd => rays.list::<_, 1>(simd, &sensor, &ends, range));
             for rays in (0..FACES).map(|face| rays.of_face(face)) {
                 let mut expected = Vec::new();
                 plain::cast(&sensor, &rays, &mut expected);
                 for set in InstructionSet::available() {
                     let level = Execution::default().with_instruction_set(set).unwrap().level();
                     let mut found = Vec::new();
-                    dispatch!(level, simd => bitmaps.cast(simd, &sensor, &rays, &mut found));
+                    dispatch!(level, simd => bitmaps.cast(simd, &sensor, &rays, &mut found, &mut |_| {}));
                     prop_assert!(voxels(&found) == voxels(&expected));
                 }
             }

@@ -17,11 +17,11 @@ pub(super) fn cast(
     for number in (1..=rays.longest()).rev() {
         let slice = Slice::new(sensor, rays.face, number);
         directions.extend_from_slice(rays.ending_in(number));
-        for &[column, row] in &directions {
-            let mut voxel = [0; 3];
+        for &direction in &directions {
+            let (mut voxel, [column, row]) = ([0; 3], slice.pixel(direction));
             voxel[axis] = slice.at;
-            voxel[columns] = slice.columns.voxel(slice.pixel(column).into());
-            voxel[rows] = slice.rows.voxel(slice.pixel(row).into());
+            voxel[columns] = slice.columns.voxel(column);
+            voxel[rows] = slice.rows.voxel(row);
             let voxel = VoxelIndex::from(voxel);
             blocks.entry(voxel.block()).or_default().insert(voxel.place());
         }

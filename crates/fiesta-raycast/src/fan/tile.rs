@@ -1,54 +1,71 @@
-//! From 16 × 16 pixels to the 8 × 8 voxels that they fall in, and from eight such tiles to a block.
+//! From pixels to the tiles of 8 × 8 voxels that they fall in, and from eight tiles to a block.
 //!
 //! Each voxel takes one pixel or two along each axis, so eight bits, a *pattern*, say all that there
-//! is to know of a tile's columns or of its rows. Tables by pattern stand in for the bit-gathering
-//! instruction that only x86 has.
+//! is to know of a tile's columns or of its rows. Both are gathered by looking bytes up in a vector,
+//! which every instruction set does in one step.
 
 use super::pixels::Scale;
-use fearless_simd::{prelude::*, u8x16, u16x16, u32x8, u64x2};
+use crate::keys::PADDING;
+use fearless_simd::{prelude::*, u8x16, u8x64, u64x2, u64x8};
 use fiesta_core::BlockMask;
 
-/// Eight voxels along one axis of a slice.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
-    /// The first voxel's first pixel.
-    pub first: i32,
-    /// A bit for each voxel that has two pixels.
-    pattern: u8,
-}
-
-impl Span {
-    /// The voxels from 8 · `tile` on.
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, scale: &Scale, tile: i32) -> Self {
-        let (start, step) = (scale.offset + i64::from(tile) * 8 * scale.step, scale.step as u32);
-        let fractions = u32x8::from_fn(simd, |voxel| voxel as u32) * step + start as u32;
-        Self { first: (start >> 32) as i32, pattern: fractions.simd_gt(!step).to_bitmask() as u8 }
+/// Starts `patterns` with those of the tiles from `first` to `last`: a bit for each voxel that has
+/// two pixels.
+#[inline(always)]
+pub(super) fn patterns<S: Simd>(
+    simd: S,
+    scale: &Scale,
+    [first, last]: [i32; 2],
+    patterns: &mut Vec<i32>,
+) {
+    let (lanes, count, step) = (S::i32s::LEN, (last + 1 - first) as usize, scale.step as i32);
+    if patterns.len() < count + PADDING {
+        patterns.resize(count + PADDING, 0);
+    }
+    // Fractions of a pixel, less a half, so that they compare as signed numbers.
+    let offsets = S::i32s::from_fn(simd, |lane| 8 * lane as i32) * step;
+    for at in (0..count).step_by(lanes) {
+        let mut fractions = offsets + (scale.start(first + at as i32 + 1) as i32 ^ i32::MIN);
+        let mut pattern = S::i32s::splat(simd, 0);
+        for _ in 0..8 {
+            fractions -= step;
+            pattern = pattern + pattern - fractions.simd_gt(!step ^ i32::MIN).to_vector();
+        }
+        pattern.store_slice(&mut patterns[at..at + lanes]);
     }
 }
 
-/// For each pattern: the first pixels of its voxels; those that have a second; and the pixels that
-/// move down by 1, 2 and 4 places, in turn, to close the gaps.
-const COLUMNS: [[u16; 5]; 256] = {
-    let (mut table, mut pattern) = ([[0; 5]; 256], 0);
+/// For each pattern: eight zeros, the bit of the voxel that each pixel falls in, and more zeros.
+static COLUMNS: [[u8; 32]; 256] = {
+    let (mut table, mut pattern) = ([[0; 32]; 256], 0);
     while pattern < 256 {
-        let (mut voxel, mut gaps) = (0, 0);
+        let mut voxel = 0;
         while voxel < 8 {
-            let (entry, double) = (&mut table[pattern], pattern as u16 >> voxel & 1);
-            entry[0] |= 1 << (voxel + gaps);
-            entry[1] |= double << (voxel + gaps);
-            entry[2] |= (gaps & 1) << (voxel + gaps);
-            entry[3] |= (gaps >> 1 & 1) << (voxel + (gaps & 6));
-            entry[4] |= (gaps >> 2 & 1) << (voxel + (gaps & 4));
-            (voxel, gaps) = (voxel + 1, gaps + double);
+            table[pattern][8 + ROWS[pattern][voxel] as usize] = 1 << voxel;
+            table[pattern][8 + ROWS[pattern][8 + voxel] as usize] = 1 << voxel;
+            voxel += 1;
         }
         pattern += 1;
     }
     table
 };
 
+/// For each bit of a byte, and each value of its half of the byte: the bit's place if it is set,
+/// or else 8.
+const PLACES: [[u8; 16]; 8] = {
+    let (mut table, mut at) = ([[8; 16]; 8], 0);
+    while at < 8 * 16 {
+        let (bit, value) = (at / 16, at % 16);
+        if value >> (bit % 4) & 1 == 1 {
+            table[bit][value] = bit as u8;
+        }
+        at += 1;
+    }
+    table
+};
+
 /// For each pattern: the first pixel of each voxel, and then the last of each.
-const ROWS: [[u8; 16]; 256] = {
+static ROWS: [[u8; 16]; 256] = {
     let (mut table, mut pattern) = ([[0; 16]; 256], 0);
     while pattern < 256 {
         let (mut voxel, mut pixel) = (0, 0);
@@ -63,79 +80,78 @@ const ROWS: [[u8; 16]; 256] = {
     table
 };
 
-/// What the tiles of one column have in common.
-pub(super) struct Column<S: Simd> {
-    /// Where its first pixel is in a word.
-    shift: u32,
-    masks: [u16x16<S>; 5],
+/// Starts `voxels` with a byte for each row of three strips: the eight voxels that its pixels fall
+/// in. They have this pattern, and start at pixel `first` of the first strip. The rows are whole
+/// vectors.
+#[inline(always)]
+pub(super) fn gather_columns<S: Simd>(
+    simd: S,
+    strips: [&[u8]; 3],
+    (first, pattern): (usize, u8),
+    voxels: &mut [u8],
+) {
+    // For each half of each strip's byte, the voxels of each of its values.
+    let mut tables = [[S::u8s::splat(simd, 0); 2]; 3];
+    let bits = COLUMNS[usize::from(pattern)][8 - first..][..24].as_chunks().0;
+    for (tables, bits) in tables.iter_mut().zip(bits) {
+        let bits = u64x2::load_array(simd, [u64::from_ne_bytes(*bits), 0]).bitcast();
+        for (bit, places) in PLACES.into_iter().enumerate() {
+            let places = S::u8s::block_splat(u8x16::load_array(simd, places));
+            tables[bit / 4] |= S::u8s::block_splat(bits).swizzle_dyn_within_blocks(places);
+        }
+    }
+    let lanes = S::u8s::LEN;
+    let rows = strips[0]
+        .chunks_exact(lanes)
+        .zip(strips[1].chunks_exact(lanes))
+        .zip(strips[2].chunks_exact(lanes));
+    for (((left, middle), right), voxels) in rows.zip(voxels.chunks_exact_mut(lanes)) {
+        let mut found = S::u8s::splat(simd, 0);
+        for (pixels, [low, high]) in [left, middle, right].into_iter().zip(tables) {
+            let pixels = S::u8s::from_slice(simd, pixels);
+            found |= low.swizzle_dyn_within_blocks(pixels & 15)
+                | high.swizzle_dyn_within_blocks(pixels >> 4);
+        }
+        found.store_slice(voxels);
+    }
 }
 
-impl<S: Simd> Column<S> {
-    #[inline(always)]
-    pub fn new(simd: S, span: Span) -> Self {
-        let [a, b, c, d, e] = COLUMNS[usize::from(span.pattern)];
-        let masks = [
-            u16x16::splat(simd, a),
-            u16x16::splat(simd, b),
-            u16x16::splat(simd, c),
-            u16x16::splat(simd, d),
-            u16x16::splat(simd, e),
-        ];
-        Self { shift: span.first as u32 & 15, masks }
-    }
-
-    /// The voxels, a byte a row. `words` are the 16 rows of pixels from the first of `rows` on: the
-    /// words that hold the column's first pixel, and the next.
-    #[inline(always)]
-    pub fn tile(&self, simd: S, words: [&[u16]; 2], rows: Span) -> u64 {
-        let (low, high) = (u16x16::from_slice(simd, words[0]), u16x16::from_slice(simd, words[1]));
-        let pixels = (low >> self.shift) | ((high + high) << (15 - self.shift));
-        let [firsts, doubles, one, two, four] = self.masks;
-        let bits = (pixels & firsts) | ((pixels >> 1) & doubles);
-        let bits = (bits & !one) | ((bits & one) >> 1);
-        let bits = (bits & !two) | ((bits & two) >> 2);
-        let bits = (bits & !four) | ((bits & four) >> 4);
-        let (top, bottom) = simd.split_u16x16(bits);
-        let picks = u8x16::from_slice(simd, &ROWS[usize::from(rows.pattern)]);
-        let both: u64x2<S> = simd.relaxed_narrow_u16x8(top, bottom).swizzle_dyn(picks).bitcast();
-        both[0] | both[1]
-    }
+/// A tile, a byte a row, from 16 rows whose columns are gathered and which have this pattern.
+#[inline(always)]
+pub(super) fn gather_rows<S: Simd>(simd: S, rows: &[u8], pattern: u8) -> u64 {
+    let picks = u8x16::from_slice(simd, &ROWS[usize::from(pattern)]);
+    let both: u64x2<S> = u8x16::from_slice(simd, rows).swizzle_dyn(picks).bitcast();
+    (both | both.reverse())[0]
 }
 
 /// A block from the tiles of its eight slices along `axis`.
 #[inline(always)]
-pub(super) fn block(mut tiles: [u64; 8], axis: usize) -> BlockMask {
-    if axis < 2 {
-        swap_words_and_bytes(&mut tiles);
-    }
+pub(super) fn block<S: Simd>(mut tiles: u64x8<S>, axis: usize) -> BlockMask {
     if axis == 0 {
-        swap_bytes_and_bits(&mut tiles);
+        tiles = swap_words_and_bytes(tiles);
     }
-    BlockMask::from_planes(tiles)
+    if axis < 2 {
+        tiles = swap_words_and_bytes(swap_bytes_and_bits(tiles));
+    }
+    BlockMask::from_planes(tiles.to_array())
 }
 
 #[inline(always)]
-fn swap_words_and_bytes(words: &mut [u64; 8]) {
-    for (apart, mask) in
-        [(4, 0x0000_0000_ffff_ffff), (2, 0x0000_ffff_0000_ffff), (1, 0x00ff_00ff_00ff_00ff)]
-    {
-        for pair in 0..4 {
-            let low = pair / apart * 2 * apart + pair % apart;
-            let differing = (words[low] >> (8 * apart) ^ words[low + apart]) & mask;
-            words[low] ^= differing << (8 * apart);
-            words[low + apart] ^= differing;
-        }
+fn swap_words_and_bytes<S: Simd>(words: u64x8<S>) -> u64x8<S> {
+    let (mut low, mut high) = words.bitcast::<u8x64<S>>().split();
+    for _ in 0..3 {
+        (low, high) = low.interleave(high);
     }
+    low.combine(high).bitcast()
 }
 
 #[inline(always)]
-fn swap_bytes_and_bits(words: &mut [u64; 8]) {
+fn swap_bytes_and_bits<S: Simd>(mut words: u64x8<S>) -> u64x8<S> {
     for (apart, mask) in
         [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0x0000_0000_f0f0_f0f0)]
     {
-        for word in words.iter_mut() {
-            let differing = (*word >> apart ^ *word) & mask;
-            *word ^= differing ^ differing << apart;
-        }
+        let differing = (words >> apart ^ words) & mask;
+        words ^= differing ^ differing << apart;
     }
+    words
 }

@@ -1,31 +1,31 @@
-//! The projection of a depth image, with short paths for the runs of pixels that need few tests.
+//! The projection of a depth image, with short paths for the rows that need few tests.
 
-use super::{Counts, Projection, Returns};
+use super::pixels::{Contents, DEPTH_RUN, Limits, Pixel};
+use super::{Counts, Projection, Returns, Tally};
 use crate::ends::Ends;
-use crate::keys::{Sieve, pack};
-use crate::read::{DEPTH_RUN, depth_run};
+use crate::keys::{Keys, PADDING};
+use crate::sieve::{Sieve, to_cache_line};
 use fearless_simd::prelude::*;
-use fiesta_core::DepthImage;
+use fiesta_core::{DepthImage, prefetch};
 
 /// A depth that clears a limit of the range by this factor needs no exact test.
 const MARGIN: f32 = 1.001;
+/// Pixels are fetched this many rows ahead.
+const AHEAD: usize = 2;
+/// And this many at a time.
+const FETCHED: usize = 32;
+/// Depths stop at so many metres, so that their squares stay finite.
+const DEEP: f32 = 1e9;
+/// A depth of fewer metres may be rounded to 0, which is no return.
+const SHALLOW: f32 = 1e-20;
 
 /// What a vector of an image's columns has in every row.
+#[derive(Clone, Copy)]
 struct Columns<S: Simd> {
     /// x over z.
     right: S::f32s,
     /// Its part of a pixel's direction, along the world's axes.
     direction: [S::f32s; 3],
-}
-
-/// What a run of pixels holds, beside missing returns.
-#[derive(Clone, Copy, PartialEq)]
-enum Contents {
-    /// Only returns within the range.
-    Hits,
-    /// Also some beyond it, of which none has to be drawn in.
-    HitsAndFar,
-    Anything,
 }
 
 impl Projection {
@@ -43,133 +43,170 @@ impl Projection {
         columns
     }
 
-    /// For each run of columns, a depth up to which its pixels are surely within the maximum range.
-    fn deepest(&self, image: &DepthImage<'_>) -> Vec<f32> {
+    /// `metres` are those of a pixel's unit.
+    fn limits<P: Pixel>(&self, image: &DepthImage<'_>, metres: f32) -> Limits<P> {
         let camera = image.intrinsics();
-        let steepest = |first: usize, end: usize, centre: f64, focus: f64| {
-            (first as f64 - centre).abs().max((end as f64 - centre).abs()) / focus
+        let steepest = |end: usize, centre: f64, focus: f64| {
+            centre.abs().max((end as f64 - centre).abs()) / focus
         };
-        let down = steepest(0, image.height(), camera.cy, camera.fy);
-        let depth = |first: usize| {
-            let right = steepest(first, first + DEPTH_RUN, camera.cx, camera.fx);
-            self.max_range / MARGIN / (right * right + down * down + 1.0).sqrt() as f32
-        };
-        (0..image.width()).step_by(DEPTH_RUN).map(depth).collect()
+        let right = steepest(image.width(), camera.cx, camera.fx);
+        let down = steepest(image.height(), camera.cy, camera.fy);
+        let slant = MARGIN * (right * right + down * down + 1.0).sqrt() as f32;
+        let [hit, far] =
+            [self.max_range, self.farthest].map(|range| (range / slant).min(DEEP / MARGIN));
+        [(self.min_range * MARGIN).max(SHALLOW), hit, far].map(|depth| P::at_most(depth / metres))
     }
 
-    /// Adds the end voxels of a depth image.
+    /// Adds the end voxels of a depth image, whose pixels these are.
     #[inline(always)]
-    pub fn depth_image<S: Simd, const WORDS: usize>(
+    pub fn image<S: Simd, const WORDS: usize, P: Pixel>(
         self,
         simd: S,
-        image: &DepthImage<'_>,
+        (image, pixels): (&DepthImage<'_>, &[P]),
         ends: &mut Ends,
     ) -> Counts {
         // A pixel's direction is the sum of its column's part and its row's.
-        let (camera, lanes, [a, b, c]) = (image.intrinsics(), S::f32s::LEN, self.rotation);
+        let (camera, width, [a, b, c]) = (image.intrinsics(), image.width(), self.rotation);
         let (columns, metres) = (self.columns(simd, image), (1.0 / image.units_per_metre()) as f32);
-        let (mut sieve, mut counts) =
-            (Sieve::<WORDS>::new(columns.len() * lanes), Counts::default());
+        let (limits, padded) = (self.limits(image, metres), columns.len() * S::f32s::LEN);
+        let (mut sieve, mut tally) = (Sieve::<WORDS>::new(padded, ends), Tally::new(simd));
         let is_filtered =
             self.missing_range.is_some() || self.body.is_some() || self.height_band.is_some();
-        let (shallowest, mut depths) = (self.min_range * MARGIN, [0.0; DEPTH_RUN]);
-        let (deepest, beyond) = (self.deepest(image), self.farthest / self.max_range);
+        let (mut copy, mut depths) = (vec![P::default(); padded], vec![0.0; padded + PADDING]);
+        let skip = to_cache_line(&depths);
+        let depths = &mut depths[skip..][..padded];
         for v in 0..image.height() {
             let down = ((v as f64 - camera.cy) / camera.fy) as f32;
             let base = [a[1] * down + a[2], b[1] * down + b[2], c[1] * down + c[2]];
-            let [mut plain, mut too_far] = [S::i32s::splat(simd, 0); 2];
-            for (run, columns) in columns.chunks_exact(DEPTH_RUN / lanes).enumerate() {
-                depth_run(image, (v, run * DEPTH_RUN), metres, &mut depths);
-                let mut keys = sieve.run(run * DEPTH_RUN, DEPTH_RUN);
-                let deepest = deepest[run];
-                let contents = if is_filtered {
-                    Contents::Anything
-                } else {
-                    contents(simd, &depths, shallowest, [deepest, deepest * beyond])
-                };
-                if contents == Contents::HitsAndFar {
-                    for (at, columns) in columns.iter().enumerate() {
-                        let z = S::f32s::from_slice(simd, &depths[at * lanes..][..lanes]);
-                        let (valid, [x, y, w], right) =
-                            (z.simd_gt(0.0), columns.direction, columns.right);
-                        let squared_range = (right * right + (down * down + 1.0)) * (z * z);
-                        let far = squared_range.simd_gt(self.max_range * self.max_range);
-                        let voxel = self.voxel::<S>([
-                            (x + base[0]) * z,
-                            (y + base[1]) * z,
-                            (w + base[2]) * z,
-                        ]);
-                        keys.set::<S>(at * lanes, pack::<S, WORDS>(voxel, !far), valid);
-                        plain -= valid.to_vector().bitcast::<S::i32s>();
-                        too_far -= far.to_vector().bitcast::<S::i32s>();
-                    }
-                    continue;
-                }
-                if contents == Contents::Hits {
-                    // Most runs are plain hits, which take half the work.
-                    for (at, columns) in columns.iter().enumerate() {
-                        let z = S::f32s::from_slice(simd, &depths[at * lanes..][..lanes]);
-                        let (valid, [x, y, w]) = (z.simd_gt(0.0), columns.direction);
-                        let voxel = self.voxel::<S>([
-                            (x + base[0]) * z,
-                            (y + base[1]) * z,
-                            (w + base[2]) * z,
-                        ]);
-                        keys.set::<S>(
-                            at * lanes,
-                            pack::<S, WORDS>(voxel, S::mask32s::splat(simd, true)),
-                            valid,
-                        );
-                        plain -= valid.to_vector().bitcast::<S::i32s>();
-                    }
-                    continue;
-                }
-                for (at, columns) in columns.iter().enumerate() {
-                    let mut z = S::f32s::from_slice(simd, &depths[at * lanes..][..lanes]);
-                    let (valid, [x, y, w]) = (z.simd_gt(0.0), columns.direction);
-                    let (right, mut missing) = (columns.right, S::mask32s::splat(simd, false));
-                    if self.missing_range.is_some() {
-                        missing = z.simd_eq(0.0);
-                        z = missing.select(S::f32s::splat(simd, 1.0), z);
-                    }
-                    let returns = Returns {
-                        local: [right * z, z * down, z],
-                        world: [(x + base[0]) * z, (y + base[1]) * z, (w + base[2]) * z],
-                        squared_range: (right * right + (down * down + 1.0)) * (z * z),
-                        valid,
-                        missing,
-                    };
-                    self.cast(simd, returns, (&mut keys, at * lanes), &mut counts);
-                }
+            let ahead = pixels.get((v + AHEAD) * image.row_stride()..).unwrap_or_default();
+            let mut pixels = &pixels[v * image.row_stride()..][..width];
+            if width < padded {
+                copy[..width].copy_from_slice(pixels);
+                pixels = &copy;
             }
-            counts.valid += plain.as_slice().iter().sum::<i32>() as usize;
-            counts.too_far += too_far.as_slice().iter().sum::<i32>() as usize;
-            ends.add(sieve.sift(simd), self.bias);
+            let (contents, valid) = P::read(simd, pixels, (metres, limits), depths);
+            let (row, keys) = (Row { down, base, columns: &columns, depths }, sieve.run(0, padded));
+            match contents {
+                Contents::Hits if !is_filtered => {
+                    self.plain::<S, WORDS, false>(simd, row, ahead, keys, &mut tally);
+                    tally.valid += valid;
+                }
+                Contents::HitsAndFar if !is_filtered => {
+                    self.plain::<S, WORDS, true>(simd, row, ahead, keys, &mut tally);
+                    tally.valid += valid;
+                }
+                _ => self.any(simd, (row, width), ahead, keys, &mut tally),
+            }
+            sieve.sift(simd);
         }
-        counts
+        sieve.flush(simd);
+        tally.counts()
+    }
+
+    /// A row with no return to drop or to draw in, which takes half the work.
+    #[inline(always)]
+    fn plain<S: Simd, const WORDS: usize, const FAR: bool>(
+        self,
+        simd: S,
+        row: Row<'_, S>,
+        ahead: &[impl Pixel],
+        mut words: [&mut [i32]; WORDS],
+        tally: &mut Tally<S>,
+    ) {
+        let lanes = S::f32s::LEN;
+        for (first, columns, depths) in row.runs(ahead) {
+            let mut words = words.each_mut().map(
+                #[inline(always)]
+                |words| &mut words[first..][..FETCHED],
+            );
+            for at in (0..FETCHED).step_by(lanes) {
+                let (z, columns) =
+                    (S::f32s::from_slice(simd, &depths[at..at + lanes]), &columns[at / lanes]);
+                let mut keys = Keys::<S, WORDS>::new(self.voxel::<S>(row.world(columns, z)));
+                if FAR {
+                    let far =
+                        row.squared_range(columns, z).simd_gt(self.max_range * self.max_range);
+                    tally.too_far -= far.to_vector().cast_unsigned();
+                    keys = keys.clearing(far);
+                }
+                keys.without(z.to_bits().simd_eq(0)).store(&mut words, at);
+            }
+        }
+    }
+
+    /// Any row, of which `width` pixels are in the image.
+    #[inline(always)]
+    fn any<S: Simd, const WORDS: usize>(
+        self,
+        simd: S,
+        (row, width): (Row<'_, S>, usize),
+        ahead: &[impl Pixel],
+        mut words: [&mut [i32]; WORDS],
+        tally: &mut Tally<S>,
+    ) {
+        let (lanes, lane) = (S::f32s::LEN, S::i32s::from_fn(simd, |lane| lane as i32));
+        for (first, columns, depths) in row.runs(ahead) {
+            for (at, columns) in (0..FETCHED).step_by(lanes).zip(columns) {
+                let mut z = S::f32s::from_slice(simd, &depths[at..at + lanes]).min(DEEP);
+                let (valid, mut missing) = (z.simd_gt(0.0), S::mask32s::splat(simd, false));
+                if self.missing_range.is_some() {
+                    missing =
+                        !valid & lane.simd_lt(width.saturating_sub(first + at).min(lanes) as i32);
+                    z = missing.select(S::f32s::splat(simd, 1.0), z);
+                }
+                let returns = Returns {
+                    local: [columns.right * z, z * row.down, z],
+                    world: row.world(columns, z),
+                    squared_range: row.squared_range(columns, z),
+                    valid,
+                    missing,
+                };
+                self.cast::<S, WORDS>(simd, returns, tally).store(&mut words, first + at);
+            }
+        }
     }
 }
 
-/// `deepest` are the limits of the first two kinds of [`Contents`]. No depth is negative, so their
-/// bits sort as they do.
-#[inline(always)]
-fn contents<S: Simd>(
-    simd: S,
-    depths: &[f32; DEPTH_RUN],
-    shallowest: f32,
-    deepest: [f32; 2],
-) -> Contents {
-    let (mut least, mut most) = (S::u32s::splat(simd, u32::MAX), S::u32s::splat(simd, 0));
-    for depths in depths.chunks_exact(S::f32s::LEN) {
-        let bits: S::u32s = S::f32s::from_slice(simd, depths).bitcast();
-        (least, most) = (least.min(bits - 1), most.max(bits));
+/// One row of an image.
+#[derive(Clone, Copy)]
+struct Row<'a, S: Simd> {
+    /// y over z.
+    down: f32,
+    /// Its part of a pixel's direction, along the world's axes.
+    base: [f32; 3],
+    columns: &'a [Columns<S>],
+    /// In metres.
+    depths: &'a [f32],
+}
+
+impl<'a, S: Simd> Row<'a, S> {
+    /// The first column, the columns and the depths of each run of [`FETCHED`] pixels. With each it
+    /// fetches as many of `ahead`, so that the waits for memory overlap the arithmetic.
+    #[inline(always)]
+    fn runs<P>(
+        self,
+        ahead: &[P],
+    ) -> impl Iterator<Item = (usize, &'a [Columns<S>], &'a [f32; FETCHED])> {
+        let runs = self.columns.chunks_exact(FETCHED / S::f32s::LEN).zip(self.depths.as_chunks().0);
+        runs.enumerate().map(
+            #[inline(always)]
+            move |(run, (columns, depths))| {
+                for at in (0..FETCHED).step_by(64 / size_of::<P>()) {
+                    ahead.get(run * FETCHED + at).inspect(|pixel| prefetch(*pixel, 0));
+                }
+                (run * FETCHED, columns, depths)
+            },
+        )
     }
-    let deep_enough = least.simd_ge(shallowest.abs().to_bits());
-    if (deep_enough & most.simd_le(deepest[0].to_bits())).all_true() {
-        Contents::Hits
-    } else if (deep_enough & most.simd_le(deepest[1].to_bits())).all_true() {
-        Contents::HitsAndFar
-    } else {
-        Contents::Anything
+
+    #[inline(always)]
+    fn world(&self, columns: &Columns<S>, depths: S::f32s) -> [S::f32s; 3] {
+        let ([x, y, z], base) = (columns.direction, self.base);
+        [(x + base[0]) * depths, (y + base[1]) * depths, (z + base[2]) * depths]
+    }
+
+    #[inline(always)]
+    fn squared_range(&self, columns: &Columns<S>, depths: S::f32s) -> S::f32s {
+        (columns.right * columns.right + (self.down * self.down + 1.0)) * (depths * depths)
     }
 }

@@ -4,12 +4,14 @@
 //! fused multiply-add, so a point's voxel never depends on the processor or on its neighbours.
 
 mod depth;
+mod pixels;
 
 use crate::RayRules;
 use crate::ends::Ends;
-use crate::keys::{NARROW, Run, Sieve, pack};
-use crate::read::{RUN, cloud_run};
+use crate::keys::Keys;
+use crate::read::{RUN, cloud_run, fetch_points};
 use crate::sensor::Sensor;
+use crate::sieve::Sieve;
 use crate::stretches::Stretch;
 use fearless_simd::prelude::*;
 use fiesta_core::{Frame, Lattice, PointCloud};
@@ -24,6 +26,27 @@ pub(crate) struct Counts {
     pub valid: usize,
     pub too_near: usize,
     pub too_far: usize,
+}
+
+/// [`Counts`] that are spread over a vector's lanes.
+struct Tally<S: Simd> {
+    valid: S::u32s,
+    too_near: S::u32s,
+    too_far: S::u32s,
+}
+
+impl<S: Simd> Tally<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        let none = S::u32s::splat(simd, 0);
+        Self { valid: none, too_near: none, too_far: none }
+    }
+
+    #[inline(always)]
+    fn counts(self) -> Counts {
+        let sum = |lanes: S::u32s| lanes.as_slice().iter().map(|&count| count as usize).sum();
+        Counts { valid: sum(self.valid), too_near: sum(self.too_near), too_far: sum(self.too_far) }
+    }
 }
 
 /// One frame's pose and rules, as the kernels want them.
@@ -83,23 +106,18 @@ impl Projection {
         }
     }
 
-    /// Whether keys of one word are enough.
-    pub fn is_narrow(&self) -> bool {
-        2 * self.bias + 8 < NARROW
-    }
-
     #[inline(always)]
     fn cast<S: Simd, const WORDS: usize>(
         &self,
         simd: S,
         Returns { local, mut world, squared_range, valid, missing }: Returns<S>,
-        (keys, at): (&mut Run<'_, WORDS>, usize),
-        counts: &mut Counts,
-    ) {
+        tally: &mut Tally<S>,
+    ) -> Keys<S, WORDS> {
         let mut cast = valid & squared_range.simd_ge(self.min_range * self.min_range);
         let far = valid & squared_range.simd_gt(self.max_range * self.max_range);
-        counts.valid += valid.to_bitmask().count_ones() as usize;
-        counts.too_near += (valid ^ cast).to_bitmask().count_ones() as usize;
+        tally.valid -= valid.to_vector().cast_unsigned();
+        tally.too_near -= (valid ^ cast).to_vector().cast_unsigned();
+        tally.too_far -= far.to_vector().cast_unsigned();
         if let Some([min, max]) = self.body {
             let above =
                 local[0].simd_ge(min[0]) & local[1].simd_ge(min[1]) & local[2].simd_ge(min[2]);
@@ -108,20 +126,18 @@ impl Projection {
                 & local[1].simd_le(max[1])
                 & local[2].simd_le(max[2]));
         }
-        let clears = far | missing;
-        if clears.any_true() {
-            counts.too_far += far.to_bitmask().count_ones() as usize;
+        let moves = missing | (far & squared_range.simd_gt(self.farthest * self.farthest));
+        if moves.any_true() {
             let clearing = S::f32s::splat(simd, self.missing_range.unwrap_or(0.0));
             let range = far.select(S::f32s::splat(simd, self.farthest), clearing);
-            let moves = missing | (far & squared_range.simd_gt(self.farthest * self.farthest));
             let scale = moves.select(range / squared_range.sqrt(), S::f32s::splat(simd, 1.0));
             world = [world[0] * scale, world[1] * scale, world[2] * scale];
         }
-        let mut hit = !clears;
+        let mut clears = far | missing;
         if let Some([bottom, top]) = self.height_band {
-            hit &= world[2].simd_ge(bottom) & world[2].simd_le(top);
+            clears |= !(world[2].simd_ge(bottom) & world[2].simd_le(top));
         }
-        keys.set::<S>(at, pack::<S, WORDS>(self.voxel::<S>(world), hit), cast | missing);
+        Keys::new(self.voxel::<S>(world)).clearing(clears).without(!(cast | missing))
     }
 
     #[inline(always)]
@@ -142,13 +158,14 @@ impl Projection {
             if self.missing_range.is_some() { cloud.missing_directions() } else { &[] };
         let (none, lanes, [a, b, c]) =
             (S::mask32s::splat(simd, false), S::f32s::LEN, self.rotation);
-        let (mut run, mut sieve, mut counts) =
-            ([[0.0; RUN]; 3], Sieve::<WORDS>::new(RUN), Counts::default());
+        let (mut run, mut sieve, mut tally) =
+            ([[0.0; RUN]; 3], Sieve::<WORDS>::new(RUN, ends), Tally::new(simd));
         for (cloud, returned) in [(cloud, true), (&PointCloud::from(directions), false)] {
             for first in (0..cloud.len()).step_by(RUN) {
-                cloud_run(cloud, first, &mut run);
+                cloud_run(simd, cloud, first, &mut run);
                 let mut keys = sieve.run(0, RUN);
                 for at in (0..RUN).step_by(lanes) {
+                    fetch_points(cloud, first + RUN + at, lanes);
                     let x = S::f32s::from_slice(simd, &run[0][at..at + lanes]);
                     let y = S::f32s::from_slice(simd, &run[1][at..at + lanes]);
                     let z = S::f32s::from_slice(simd, &run[2][at..at + lanes]);
@@ -164,17 +181,14 @@ impl Projection {
                         x * c[0] + y * c[1] + z * c[2],
                     ];
                     let (local, squared_range) = ([x, y, z], x * x + y * y + z * z);
-                    self.cast(
-                        simd,
-                        Returns { local, world, squared_range, valid, missing },
-                        (&mut keys, at),
-                        &mut counts,
-                    );
+                    let returns = Returns { local, world, squared_range, valid, missing };
+                    self.cast::<S, WORDS>(simd, returns, &mut tally).store(&mut keys, at);
                 }
-                ends.add(sieve.sift(simd), self.bias);
+                sieve.sift(simd);
             }
         }
-        counts
+        sieve.flush(simd);
+        tally.counts()
     }
 
     /// Adds the end voxels of a stretch of a sweep, whose origin stands for the sensor.
@@ -186,31 +200,32 @@ impl Projection {
         ends: &mut Ends,
     ) -> Counts {
         let (none, lanes) = (S::mask32s::splat(simd, false), S::f32s::LEN);
-        let (mut sieve, mut counts) = (Sieve::<WORDS>::new(RUN), Counts::default());
+        let (mut sieve, mut tally) = (Sieve::<WORDS>::new(RUN, ends), Tally::new(simd));
         for (placed, returned) in [(&stretch.returns, true), (&stretch.missing, false)] {
-            for run in &placed.runs {
+            for run in placed.runs() {
                 let mut keys = sieve.run(0, RUN);
                 for at in (0..RUN).step_by(lanes) {
-                    let local @ [x, y, z] = load(simd, &run.local, at);
+                    let local @ [x, y, z] = load(simd, [run[0], run[1], run[2]], at);
                     let size = x.abs() + y.abs() + z.abs();
                     let returns = Returns {
                         local,
-                        world: load(simd, &run.world, at),
+                        world: load(simd, [run[3], run[4], run[5]], at),
                         squared_range: x * x + y * y + z * z,
                         valid: if returned { size.simd_gt(0.0) } else { none },
                         missing: if returned { none } else { size.simd_gt(1e-15) },
                     };
-                    self.cast(simd, returns, (&mut keys, at), &mut counts);
+                    self.cast::<S, WORDS>(simd, returns, &mut tally).store(&mut keys, at);
                 }
-                ends.add(sieve.sift(simd), self.bias);
+                sieve.sift(simd);
             }
         }
-        counts
+        sieve.flush(simd);
+        tally.counts()
     }
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; RUN]; 3], at: usize) -> [S::f32s; 3] {
+fn load<S: Simd>(simd: S, [x, y, z]: [&[f32; RUN]; 3], at: usize) -> [S::f32s; 3] {
     let lanes = S::f32s::LEN;
     [
         S::f32s::from_slice(simd, &x[at..at + lanes]),
