@@ -284,11 +284,7 @@ impl Raycaster {
         for parts in parts.chunk_by(|a, b| a.0 == b.0) {
             let mut masks = [BlockMask::EMPTY; 2];
             parts.iter().for_each(|&(_, kind, mask)| masks[kind as usize] |= *mask);
-            marks.merge(
-                addressing.block(parts[0].0).offset(sensor.block.to_array()),
-                masks[0],
-                masks[1],
-            );
+            marks.merge(sensor.in_world(addressing.block(parts[0].0)), masks[0], masks[1]);
         }
     }
 
@@ -310,7 +306,7 @@ impl Raycaster {
         order.sort_unstable();
         for block in order {
             let [hit, passed] = blocks[&block];
-            marks.merge(block.offset(sensor.block.to_array()), hit, passed);
+            marks.merge(sensor.in_world(block), hit, passed);
         }
     }
 }

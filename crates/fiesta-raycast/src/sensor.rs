@@ -21,6 +21,12 @@ pub(crate) struct Sensor {
 }
 
 impl Sensor {
+    /// A block of the local coordinates, in the world's. No ray reaches the edge of those.
+    #[inline(always)]
+    pub fn in_world(&self, BlockIndex { x, y, z }: BlockIndex) -> BlockIndex {
+        BlockIndex::new(self.block.x + x, self.block.y + y, self.block.z + z)
+    }
+
     pub fn at(lattice: Lattice, point: &Point3<f64>) -> Option<Self> {
         let index = lattice.voxel_at(point)?;
         let voxel = index.to_array().map(|value| value & 7);

@@ -33,7 +33,10 @@ pub(super) struct Computed {
 impl Computed {
     /// For a map of so many blocks.
     pub fn new(blocks: usize) -> Self {
-        Self { bits: (blocks + 1).ilog2().clamp(PLACE_BITS[0], PLACE_BITS[1]), table: OnceLock::new() }
+        Self {
+            bits: (blocks + 1).ilog2().clamp(PLACE_BITS[0], PLACE_BITS[1]),
+            table: OnceLock::new(),
+        }
     }
 
     /// The block's tile, made if need be. `None` if it has seldom been asked for, or other blocks have
@@ -44,7 +47,9 @@ impl Computed {
             visits: (0..4 << self.bits).map(|_| AtomicU8::new(0)).collect(),
             pages: OnceLock::new(),
         });
-        let mix = |hash: u32, at: i32| (hash ^ hash >> 15).wrapping_add(at as u32).wrapping_mul(0x9e37_79b1);
+        let mix = |hash: u32, at: i32| {
+            (hash ^ hash >> 15).wrapping_add(at as u32).wrapping_mul(0x9e37_79b1)
+        };
         let hash = (block.to_array().into_iter().fold(0, mix) >> (30 - self.bits)) as usize;
         // A count that two threads lose only puts the tile off.
         let before = table.visits[hash].load(Relaxed);

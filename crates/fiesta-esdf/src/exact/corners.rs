@@ -31,7 +31,8 @@ pub(super) fn squares<S: Simd>(
     let (mut done, mut limit) = (0, FIRST_RADIUS * FIRST_RADIUS);
     while done < search.bound {
         // Once there is a site, it says how far the last round must look.
-        limit = if search.bound < cap.into() || 4 * limit > cap.into() { search.bound } else { limit };
+        limit =
+            if search.bound < cap.into() || 4 * limit > cap.into() { search.bound } else { limit };
         search.round(done, limit.min(search.bound));
         (done, limit) = (limit, 9 * limit);
     }
@@ -54,7 +55,9 @@ impl<S: Simd> Search<'_, S> {
     fn round(&mut self, done: u32, limit: u32) {
         let (own, inverted) = (chunk_of(self.cube.min()), self.sites == Class::Background);
         self.chunk(own, self.tree.sites(own), done, limit);
-        for (key, region, near) in self.tree.regions_in(self.cube.grown(radius(limit.min(self.bound)))) {
+        for (key, region, near) in
+            self.tree.regions_in(self.cube.grown(radius(limit.min(self.bound))))
+        {
             let with_sites = if inverted { u64::MAX } else { region.map_or(0, |it| it.with_sites) };
             for slot in slots(near & with_sites) {
                 if child(key, slot) != own {
@@ -108,7 +111,8 @@ impl<S: Simd> Search<'_, S> {
         let (table, beyond) = (&TO_ROW[(inside + 1) as usize], (x + inside).abs());
         let (along_y, along_z) = (corners(1) - y, corners(2) - z);
         for row in slots(planes.simd_ne(0).to_bitmask()) {
-            let x = u64x4::splat(simd, table[usize::from(rows[row % 64])]).bitcast::<i32x8<S>>() + beyond;
+            let x = u64x4::splat(simd, table[usize::from(rows[row % 64])]).bitcast::<i32x8<S>>()
+                + beyond;
             let (y, z) = (along_y - STEPS[row % 8], along_z - STEPS[row / 8 % 8]);
             self.least = self.least.min(x * x + y * y + z * z);
         }

@@ -71,7 +71,8 @@ impl ExactField {
         if self.tree.bounds.grown(256).mask_in(block).is_empty() {
             return self.far.clone();
         }
-        let (mut search, foreground) = (Search::new(&self.tree, self.metric.cap), self.tree.foreground(block));
+        let (mut search, foreground) =
+            (Search::new(&self.tree, self.metric.cap), self.tree.foreground(block));
         let (mut all, mut squares) = (Squares::filled(0), Squares::filled(0));
         dispatch!(self.level, simd => {
             for class in Class::BOTH.into_iter().take(if foreground.is_empty() { 1 } else { 2 }) {

@@ -5,8 +5,8 @@ use super::reader::{GROUP, Reader};
 use super::sources::find_sources;
 use fearless_simd::dispatch;
 use fiesta_core::{
-    BLOCK_VOXELS, BlockIndex, BlockStates, ClosestObstacle, DistanceField, Lattice,
-    Point3, Sample, State, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    BLOCK_VOXELS, BlockIndex, BlockStates, ClosestObstacle, DistanceField, Lattice, Point3, Sample,
+    State, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
 };
 
 impl DistanceField for ExactField {

@@ -49,7 +49,8 @@ impl<'a> Reader<'a> {
     fn fetch(&mut self, lowest: &[[i32; GROUP]; 3], count: usize) {
         let voxel = |at: usize| VoxelIndex::new(lowest[0][at], lowest[1][at], lowest[2][at]);
         if self.field.tree.tile_count < CACHED_BLOCKS
-            || (1..count).filter(|&at| !same(voxel(at).block(), voxel(at - 1).block())).count() < count / 2
+            || (1..count).filter(|&at| !same(voxel(at).block(), voxel(at - 1).block())).count()
+                < count / 2
         {
             return;
         }

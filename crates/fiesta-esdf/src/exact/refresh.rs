@@ -95,7 +95,8 @@ impl<'a> Refresher<'a> {
     fn find_work<S: Simd>(&mut self, simd: S, strip: &mut [&mut Job<'_>]) {
         self.work.clear();
         for job in strip {
-            let (touched, stale) = (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
+            let (touched, stale) =
+                (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
             if self.update.horizon.holds(job.chunk) {
                 if stale != 0 {
                     job.draft.edit(self.store.spares).stale = 0;
@@ -119,7 +120,8 @@ impl<'a> Refresher<'a> {
         if class == Class::Foreground && unknown == UnknownSpace::Free {
             return left;
         }
-        let pairs: u32 = self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
+        let pairs: u32 =
+            self.work.iter().map(|(it, fresh)| it.pairs + 16 * fresh.count_ones()).sum();
         if pairs < *PAIRS * left.iter().map(|tiles| tiles.count_ones()).sum::<u32>() {
             return left;
         }
@@ -135,7 +137,11 @@ impl<'a> Refresher<'a> {
                 };
                 if limit.min(cap) <= sweep::LARGEST_LIMIT {
                     let block = child(job.chunk, slot);
-                    self.targets.push(Target { block, limit: limit.min(cap), owner: (number, slot) });
+                    self.targets.push(Target {
+                        block,
+                        limit: limit.min(cap),
+                        owner: (number, slot),
+                    });
                     left[number] &= !(1 << slot);
                 }
             }
@@ -176,7 +182,8 @@ impl<'a> Refresher<'a> {
         for slot in slots(tiles) {
             let (block, chunk) = (child(job.chunk, slot), job.draft.get());
             let Some(states) = chunk.states(slot) else { continue };
-            let (foreground, reach) = (metric.foreground(states), chunk.reach[class as usize][slot]);
+            let (foreground, reach) =
+                (metric.foreground(states), chunk.reach[class as usize][slot]);
             if class == Class::Background {
                 let next = ahead.next().and_then(|slot| chunk.tiles[slot].as_ref());
                 next.inspect(|tile| tile.prefetch());
@@ -198,7 +205,13 @@ impl<'a> Refresher<'a> {
                 let members = if class == Class::Foreground { before } else { !before };
                 chunk.tiles[slot].as_ref().unwrap_or(far).read(simd, &mut self.squares);
                 let tools = (&*self.assignment, &mut self.search);
-                if !self.reviser.revise(simd, tools, (block, slot), (class, &members), &mut self.squares) {
+                if !self.reviser.revise(
+                    simd,
+                    tools,
+                    (block, slot),
+                    (class, &members),
+                    &mut self.squares,
+                ) {
                     continue;
                 }
             }

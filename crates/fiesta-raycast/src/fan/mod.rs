@@ -108,7 +108,7 @@ impl Fan {
         self.unpassed.sort_unstable();
         for &block in &self.unpassed {
             let hit = *ends.voxels(ends.find(block)[1]);
-            marks.merge(block.offset(sensor.block.to_array()), hit, BlockMask::EMPTY);
+            marks.merge(sensor.in_world(block), hit, BlockMask::EMPTY);
         }
     }
 }
@@ -152,7 +152,7 @@ fn merge(
             if clearing != 0 && hit == 0 && passed.is_empty() {
                 continue;
             }
-            marks.merge(block.offset(sensor.block.to_array()), *ends.voxels(hit), passed);
+            marks.merge(sensor.in_world(*block), *ends.voxels(hit), passed);
         }
     }
 }

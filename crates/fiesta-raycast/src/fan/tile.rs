@@ -8,6 +8,7 @@ use super::pixels::Scale;
 use crate::keys::PADDING;
 use fearless_simd::{prelude::*, u8x16, u8x64, u64x2, u64x8};
 use fiesta_core::BlockMask;
+use std::sync::LazyLock;
 
 /// Starts `patterns` with those of the tiles from `first` to `last`: a bit for each voxel that has
 /// two pixels.
@@ -35,34 +36,24 @@ pub(super) fn patterns<S: Simd>(
     }
 }
 
-/// For each pattern: eight zeros, the bit of the voxel that each pixel falls in, and more zeros.
-static COLUMNS: [[u8; 32]; 256] = {
-    let (mut table, mut pattern) = ([[0; 32]; 256], 0);
-    while pattern < 256 {
-        let mut voxel = 0;
-        while voxel < 8 {
-            table[pattern][8 + ROWS[pattern][voxel] as usize] = 1 << voxel;
-            table[pattern][8 + ROWS[pattern][8 + voxel] as usize] = 1 << voxel;
-            voxel += 1;
-        }
-        pattern += 1;
-    }
-    table
-};
+/// For each half of each of three strips' bytes, the voxels that each of its values falls in.
+type Halves = [[[u8; 16]; 2]; 3];
 
-/// For each bit of a byte, and each value of its half of the byte: the bit's place if it is set,
-/// or else 8.
-const PLACES: [[u8; 16]; 8] = {
-    let (mut table, mut at) = ([[8; 16]; 8], 0);
-    while at < 8 * 16 {
-        let (bit, value) = (at / 16, at % 16);
-        if value >> (bit % 4) & 1 == 1 {
-            table[bit][value] = bit as u8;
+/// For each pattern, and each pixel of the first strip that its first voxel can start at.
+static COLUMNS: LazyLock<Vec<[Halves; 8]>> = LazyLock::new(|| {
+    let mut table = vec![[Halves::default(); 8]; 256];
+    for (tables, pixels) in table.iter_mut().zip(&ROWS) {
+        for (first, halves) in tables.iter_mut().enumerate() {
+            for (at, &pixel) in pixels.iter().enumerate() {
+                let (pixel, voxel) = (first + usize::from(pixel), at % 8);
+                for (value, voxels) in (0..16).zip(&mut halves[pixel / 8][pixel / 4 % 2]) {
+                    *voxels |= (value >> (pixel % 4) & 1) << voxel;
+                }
+            }
         }
-        at += 1;
     }
     table
-};
+});
 
 /// For each pattern: the first pixel of each voxel, and then the last of each.
 static ROWS: [[u8; 16]; 256] = {
@@ -90,15 +81,10 @@ pub(super) fn gather_columns<S: Simd>(
     (first, pattern): (usize, u8),
     voxels: &mut [u8],
 ) {
-    // For each half of each strip's byte, the voxels of each of its values.
     let mut tables = [[S::u8s::splat(simd, 0); 2]; 3];
-    let bits = COLUMNS[usize::from(pattern)][8 - first..][..24].as_chunks().0;
-    for (tables, bits) in tables.iter_mut().zip(bits) {
-        let bits = u64x2::load_array(simd, [u64::from_ne_bytes(*bits), 0]).bitcast();
-        for (bit, places) in PLACES.into_iter().enumerate() {
-            let places = S::u8s::block_splat(u8x16::load_array(simd, places));
-            tables[bit / 4] |= S::u8s::block_splat(bits).swizzle_dyn_within_blocks(places);
-        }
+    let halves = COLUMNS[usize::from(pattern)][first].as_flattened();
+    for (table, half) in tables.as_flattened_mut().iter_mut().zip(halves) {
+        *table = S::u8s::block_splat(u8x16::load_array_ref(simd, half));
     }
     let lanes = S::u8s::LEN;
     let rows = strips[0]

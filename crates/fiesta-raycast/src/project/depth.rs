@@ -13,7 +13,8 @@ const MARGIN: f32 = 1.001;
 /// Pixels are fetched this many rows ahead.
 const AHEAD: usize = 2;
 /// And this many at a time.
-const FETCHED: usize = 32;
+const FETCHED: usize = 64;
+const TOGETHER: usize = 4;
 /// Depths stop at so many metres, so that their squares stay finite.
 const DEEP: f32 = 1e9;
 /// A depth of fewer metres may be rounded to 0, which is no return.
@@ -119,17 +120,40 @@ impl Projection {
                 #[inline(always)]
                 |words| &mut words[first..][..FETCHED],
             );
-            for at in (0..FETCHED).step_by(lanes) {
-                let (z, columns) =
-                    (S::f32s::from_slice(simd, &depths[at..at + lanes]), &columns[at / lanes]);
-                let mut keys = Keys::<S, WORDS>::new(self.voxel::<S>(row.world(columns, z)));
-                if FAR {
-                    let far =
-                        row.squared_range(columns, z).simd_gt(self.max_range * self.max_range);
-                    tally.too_far -= far.to_vector().cast_unsigned();
-                    keys = keys.clearing(far);
+            // Vectors take each step together, so that a step seldom waits for the one before.
+            for (first, columns) in
+                (0..).step_by(TOGETHER * lanes).zip(columns.as_chunks::<TOGETHER>().0)
+            {
+                let mut z = [S::f32s::splat(simd, 0.0); TOGETHER];
+                for (at, z) in z.iter_mut().enumerate() {
+                    *z = S::f32s::from_slice(simd, &depths[first + at * lanes..][..lanes]);
                 }
-                keys.without(z.to_bits().simd_eq(0)).store(&mut words, at);
+                let mut voxels = [[S::i32s::splat(simd, 0); 3]; TOGETHER];
+                for axis in 0..3 {
+                    let mut along = z;
+                    for at in 0..TOGETHER {
+                        along[at] = columns[at].direction[axis] + row.base[axis];
+                    }
+                    for at in 0..TOGETHER {
+                        along[at] *= z[at];
+                    }
+                    for at in 0..TOGETHER {
+                        along[at] += self.origin[axis];
+                    }
+                    for at in 0..TOGETHER {
+                        voxels[at][axis] = along[at].to_int();
+                    }
+                }
+                for (at, (z, columns)) in z.into_iter().zip(columns).enumerate() {
+                    let mut keys = Keys::<S, WORDS>::new(voxels[at]);
+                    if FAR {
+                        let far =
+                            row.squared_range(columns, z).simd_gt(self.max_range * self.max_range);
+                        tally.too_far -= far.to_vector().cast_unsigned();
+                        keys = keys.clearing(far);
+                    }
+                    keys.without(z.to_bits().simd_eq(0)).store(&mut words, first + at * lanes);
+                }
             }
         }
     }

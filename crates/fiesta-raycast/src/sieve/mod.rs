@@ -168,8 +168,8 @@ fn around<const WORDS: usize>(row: &[Row; WORDS], first: usize, length: usize) -
     )
 }
 
-/// A bit for each of [`SIFTED`] keys that equals neither the one on its left nor one of the three
-/// above. That of key 16·a + b is bit a + 4·b, which takes no shuffling of lanes.
+/// A bit for each of [`SIFTED`] keys that equals none of those on its left, above it, and above
+/// on the right. That of key 16·a + b is bit a + 4·b, which takes no shuffling of lanes.
 #[inline(always)]
 fn new_keys<S: Simd, const WORDS: usize>(
     simd: S,
@@ -178,17 +178,17 @@ fn new_keys<S: Simd, const WORDS: usize>(
 ) -> u64 {
     let mut repeats = i8x64::splat(simd, 0);
     for quarter in 0..4 {
-        let (at, mut same) = (16 * quarter, [i32x16::splat(simd, -1); 4]);
+        let (at, mut same) = (16 * quarter, [i32x16::splat(simd, -1); 3]);
         for (above, row) in above.into_iter().zip(row) {
             let (above, row) = (&above[first..][..SIFTED + 2], &row[first..][..SIFTED + 2]);
             let key = i32x16::from_slice(simd, &row[at + 1..][..16]);
-            let neighbours = [&row[at..], &above[at..], &above[at + 1..], &above[at + 2..]];
+            let neighbours = [&row[at..], &above[at + 1..], &above[at + 2..]];
             for (same, keys) in same.iter_mut().zip(neighbours) {
                 *same &= key.simd_eq(i32x16::from_slice(simd, &keys[..16])).to_vector();
             }
         }
         let byte = i32x16::splat(simd, i32::from_le(0xff << (8 * quarter)));
-        repeats |= ((same[0] | same[1] | same[2] | same[3]) & byte).bitcast::<i8x64<S>>();
+        repeats |= ((same[0] | same[1] | same[2]) & byte).bitcast::<i8x64<S>>();
     }
     !repeats.simd_lt(0).to_bitmask()
 }

@@ -16,7 +16,11 @@ impl Line {
 
 #[inline(always)]
 pub(super) fn filled<S: Simd, const WIDE: bool>(simd: S, square: u16) -> u8x64<S> {
-    if WIDE { u16x32::splat(simd, square).bitcast() } else { u8x64::splat(simd, square.min(255) as u8) }
+    if WIDE {
+        u16x32::splat(simd, square).bitcast()
+    } else {
+        u8x64::splat(simd, square.min(255) as u8)
+    }
 }
 
 /// The lesser of `least` and `a + b`. Wide squares are too small to overflow.
@@ -27,7 +31,10 @@ pub(super) fn lowered<S: Simd, const WIDE: bool>(
     b: u8x64<S>,
 ) -> u8x64<S> {
     if WIDE {
-        least.bitcast::<u16x32<S>>().min(a.bitcast::<u16x32<S>>() + b.bitcast::<u16x32<S>>()).bitcast()
+        least
+            .bitcast::<u16x32<S>>()
+            .min(a.bitcast::<u16x32<S>>() + b.bitcast::<u16x32<S>>())
+            .bitcast()
     } else {
         least.min(a.saturating_add(b))
     }

@@ -106,7 +106,8 @@ impl Sweep {
             needed.store_slice(&mut of_planes[y]);
             for other in y - window.halo..=y + window.halo {
                 let left = needed.saturating_sub(squared_gap(other.abs_diff(y)));
-                left.max(u16x32::from_slice(simd, &of_rows[other])).store_slice(&mut of_rows[other]);
+                left.max(u16x32::from_slice(simd, &of_rows[other]))
+                    .store_slice(&mut of_rows[other]);
             }
         }
         simd.vectorize(
@@ -124,9 +125,21 @@ impl Sweep {
             for (place, target) in column.iter().map(|key| split(*key)) {
                 let target = &targets[target];
                 if WIDE && target.limit > 255 {
-                    stack::tile::<S, true>(simd, &self.planes, place[2], target.limit, &mut squares);
+                    stack::tile::<S, true>(
+                        simd,
+                        &self.planes,
+                        place[2],
+                        target.limit,
+                        &mut squares,
+                    );
                 } else {
-                    stack::tile::<S, false>(simd, &self.planes, place[2], target.limit, &mut squares);
+                    stack::tile::<S, false>(
+                        simd,
+                        &self.planes,
+                        place[2],
+                        target.limit,
+                        &mut squares,
+                    );
                 }
                 sink.take(simd, target, &mut squares);
             }

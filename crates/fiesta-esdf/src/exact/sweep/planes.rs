@@ -70,7 +70,8 @@ impl Planes {
         let [narrow, low, high] = &mut self.lines[level];
         if WIDE {
             let halves: [u16x32<S>; 2] = [plane[0].bitcast(), plane[1].bitcast()];
-            simd.relaxed_narrow_u16x32(halves[0].min(255), halves[1].min(255)).store_slice(&mut narrow.0);
+            simd.relaxed_narrow_u16x32(halves[0].min(255), halves[1].min(255))
+                .store_slice(&mut narrow.0);
             plane[0].store_slice(&mut low.0);
             plane[1].store_slice(&mut high.0);
             self.least[level] = halves[0].min(halves[1]).reduce_min();

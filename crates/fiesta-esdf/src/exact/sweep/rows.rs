@@ -64,7 +64,12 @@ impl Rows {
             wanted &= (u32x16::from_slice(simd, low) & near).simd_ne(0).to_bitmask()
                 | (u32x16::from_slice(simd, high) & near).simd_ne(0).to_bitmask() << 16;
             for z in slots(wanted) {
-                self.fill_block::<S, WIDE>(simd, window, [x, y, z % SIDE], radius(limits[y][z % SIDE]));
+                self.fill_block::<S, WIDE>(
+                    simd,
+                    window,
+                    [x, y, z % SIDE],
+                    radius(limits[y][z % SIDE]),
+                );
             }
         }
     }
@@ -108,10 +113,13 @@ impl Rows {
                     .swizzle_dyn_within_blocks(picks)
             };
             let mut steps = (spread(&before) + u64x8::splat(simd, RISING).bitcast::<u8x64<S>>())
-                .min(spread(&after) + u64x8::splat(simd, RISING.swap_bytes()).bitcast::<u8x64<S>>());
+                .min(
+                    spread(&after) + u64x8::splat(simd, RISING.swap_bytes()).bitcast::<u8x64<S>>(),
+                );
             let sites = own.planes()[plane];
             if sites != 0 {
-                let rows = u64x8::from_fn(simd, |row| WITHIN[usize::from((sites >> (8 * row)) as u8)]);
+                let rows =
+                    u64x8::from_fn(simd, |row| WITHIN[usize::from((sites >> (8 * row)) as u8)]);
                 steps = steps.min(rows.bitcast::<u8x64<S>>());
             }
             let start = ((first + plane) * self.length + y - self.first[0]) << wide;
@@ -123,7 +131,8 @@ impl Rows {
             } else {
                 let table = u8x64::block_splat(u8x16::from_fn(simd, |it| (it * it) as u8));
                 let squares = table.swizzle_dyn_within_blocks(steps.min(15));
-                (squares | steps.simd_ge(16).to_vector().bitcast::<u8x64<S>>()).store_slice(&mut into[0].0);
+                (squares | steps.simd_ge(16).to_vector().bitcast::<u8x64<S>>())
+                    .store_slice(&mut into[0].0);
             }
         }
     }

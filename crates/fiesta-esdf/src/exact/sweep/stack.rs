@@ -22,7 +22,11 @@ pub(super) fn tile<S: Simd, const WIDE: bool>(
         let lowest = 8 * z + 4 * part - radius;
         let near = [
             levels(simd, planes, lowest, MIDDLE - radius, limit),
-            if WIDE && radius > 30 { levels(simd, planes, lowest + 64, MIDDLE + 64 - radius, limit) } else { 0 },
+            if WIDE && radius > 30 {
+                levels(simd, planes, lowest + 64, MIDDLE + 64 - radius, limit)
+            } else {
+                0
+            },
         ];
         for half in 0..1 + usize::from(WIDE) {
             let (mut four, line) = ([start; 4], if WIDE { 1 + half } else { 0 });

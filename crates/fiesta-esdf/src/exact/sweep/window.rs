@@ -38,7 +38,8 @@ impl<'a> Window<'a> {
         let (origin, halo) = (child(corner, 0), radius(limit).div_ceil(8));
         let area = area.grown(8 * halo as u16);
         let (low, high) = (area.min().block(), area.max().block());
-        let span = |low: i32, high: i32, from: i32| (low - from) as usize..(high - from + 1) as usize;
+        let span =
+            |low: i32, high: i32, from: i32| (low - from) as usize..(high - from + 1) as usize;
         let inverted = sites == Class::Background;
         let mut window = Self {
             origin,
