@@ -18,7 +18,7 @@ use clap::Parser;
 #[derive(Parser)]
 enum Task {
     /// Measures speed, memory and accuracy.
-    Bench(bench::Arguments),
+    Bench(Box<bench::Arguments>),
     /// Runs each release's tests, examples, documented commands and maps on today's code.
     Compat(compat::Arguments),
     /// Flies 100,000 simulated frames, and checks that memory and time level off.
@@ -35,7 +35,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::Bench(arguments) => bench::run(arguments),
+        Task::Bench(arguments) => bench::run(*arguments),
         Task::Compat(arguments) => compat::run(arguments),
         Task::Soak(arguments) => soak::run(arguments),
         Task::Cross(arguments) => cross::run(arguments),

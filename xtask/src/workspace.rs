@@ -29,3 +29,16 @@ pub fn run(command: &mut Command) -> Result<()> {
     ensure!(status.success(), "{command:?} ended with {status}");
     Ok(())
 }
+
+/// What git prints.
+pub fn git(arguments: &[&str]) -> Result<Vec<u8>> {
+    let output = Command::new("git").current_dir(root()).args(arguments).output();
+    let output = output.context("cannot start git")?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim());
+    Ok(output.stdout)
+}
+
+/// Writes a commit's files into `folder`.
+pub fn unpack(commit: &str, folder: &Path) -> Result<()> {
+    Ok(tar::Archive::new(&git(&["archive", "--format=tar", commit])?[..]).unpack(folder)?)
+}

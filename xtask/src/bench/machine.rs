@@ -22,7 +22,11 @@ pub fn onboard_instructions() -> InstructionSet {
 
 /// This process's peak resident size in bytes, where the system tells it.
 pub fn peak_resident_bytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    peak_resident_bytes_of(std::process::id())
+}
+
+pub fn peak_resident_bytes_of(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     Some(field(&status, "VmHWM")?.trim_end_matches(" kB").parse::<f64>().ok()? * 1024.0)
 }
 

@@ -1,13 +1,17 @@
 //! `cargo xtask bench`: chooses a benchmark.
 
+mod against;
+mod driver;
 mod flights;
 mod fusion;
+mod instructions;
 mod long_bags;
 pub mod machine;
 mod paper;
 pub mod program;
 mod python;
 pub mod sets;
+mod simulated;
 #[path = "../../../crates/fiesta-map/src/verify/site.rs"]
 mod site;
 mod speed;
@@ -20,6 +24,8 @@ pub struct Arguments {
     suite: Option<Suite>,
     #[command(flatten)]
     speed: speed::SpeedArguments,
+    #[command(flatten)]
+    against: against::Arguments,
 }
 
 #[derive(clap::Subcommand)]
@@ -28,6 +34,8 @@ enum Suite {
     Flights(Box<flights::Arguments>),
     /// Scores and times the fusion rules, and the tracks.
     Fusion(fusion::Arguments),
+    /// Counts a frame's instructions with NEON and with AVX2, under qemu.
+    Instructions(instructions::Arguments),
     /// Reruns the experiments of the FIESTA paper.
     Paper(paper::Arguments),
     /// Times the installed Python package against Rust.
@@ -41,9 +49,11 @@ enum Suite {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<()> {
     match arguments.suite {
+        None if arguments.against.is_chosen() => against::run(arguments.against, arguments.speed),
         None => speed::run_all(arguments.speed),
         Some(Suite::Flights(arguments)) => flights::run(*arguments),
         Some(Suite::Fusion(arguments)) => fusion::run(arguments),
+        Some(Suite::Instructions(arguments)) => instructions::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
         Some(Suite::Python(arguments)) => python::run(arguments),
         Some(Suite::Streaming(arguments)) => streaming::run(arguments),

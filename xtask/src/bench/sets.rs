@@ -1,11 +1,11 @@
 //! The frames that benchmarks run on: the benchmark sets, any recording, or a simulated scene.
 
+use super::simulated;
 use anyhow::{Context, Result, ensure};
-use fiesta_core::{Frame, Intrinsics, Lattice, Point3, RangeData};
+use fiesta_core::{Frame, Intrinsics, Lattice, RangeData};
 use fiesta_io::RecordingOptions;
 use fiesta_map::{Mapper, MapperBuilder};
 use fiesta_raycast::RayRules;
-use fiesta_sim::{Course, Sensor, Tour, pose_looking};
 use std::path::{Path, PathBuf};
 
 /// The folders in `$FIESTA_DATA/sequences` that the targets are stated on.
@@ -13,15 +13,18 @@ pub const BENCHMARK: &[&str] = &["kitchen", "crowd", "cabinet", "hall", "street"
 /// With them, the others that have many frames.
 pub const REAL: &[&str] =
     &["kitchen", "crowd", "cabinet", "hall", "street", "kitti", "cars", "walkers"];
-const SIMULATED: &[&str] = &["room", "forest"];
+/// Single scans with their points' times.
+pub const SWEEPS: &[&str] = &["spin0", "spin1", "spin2"];
+const WITHOUT_DATA: &[&str] = &["room", "forest"];
 
 #[derive(Clone, Default, clap::Args)]
 pub struct Choice {
-    /// Recordings; or kitchen, crowd, cabinet, hall, street, kitti, cars or walkers in
-    /// $FIESTA_DATA; or the simulated room or forest. Without any: the real
-    /// sets if FIESTA_DATA is set, else the simulated ones.
+    /// Recordings; or kitchen, crowd, cabinet, hall, street, kitti, cars, walkers or spin0 to spin2
+    /// in $FIESTA_DATA; or the simulated room, forest, lidar128, mid360 or outdoor. A voxel size
+    /// may follow, as in street@0.1. Without any: the real sets if FIESTA_DATA is set, else
+    /// simulated ones.
     pub inputs: Vec<PathBuf>,
-    /// Metres [default: 0.05 for depth images, 0.2 for clouds, 0.1 for forest].
+    /// Metres [default: 0.05 for depth images, 0.2 for real clouds, 0.1 for simulated ones].
     #[arg(long)]
     pub voxel: Option<f64>,
     /// Metres [default: 0.5 for depth images, 1 for clouds].
@@ -44,20 +47,27 @@ impl Choice {
             matches!(self.intrinsics.len(), 0 | 4),
             "--intrinsics takes four numbers: FX,FY,CX,CY"
         );
-        let data = std::env::var_os("FIESTA_DATA").map(PathBuf::from);
-        let defaults = if data.is_some() { defaults } else { SIMULATED };
+        let defaults = if data_folder().is_some() { defaults } else { WITHOUT_DATA };
         let defaults: Vec<_> = defaults.iter().map(PathBuf::from).collect();
         let inputs = if self.inputs.is_empty() { &defaults } else { &self.inputs };
-        inputs.iter().map(|input| self.source(input, data.as_deref())).collect()
+        inputs.iter().map(|input| self.source(input)).collect()
     }
 
-    fn source(&self, input: &Path, data: Option<&Path>) -> Result<Source> {
+    /// One input, such as `flight.mcap` or `street@0.1`.
+    pub fn source(&self, input: &Path) -> Result<Source> {
+        let data = data_folder();
         let name = input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned();
-        let mut source =
-            Source { name, input: input.into(), path: Some(input.into()), choice: self.clone() };
+        let sized = input.to_str().filter(|_| !input.exists()).and_then(|it| it.rsplit_once('@'));
+        let (mut input, mut choice) = (input, self.clone());
+        if let Some((rest, voxel)) = sized {
+            let wrong = || format!("{name} is no file, and what follows its @ is no voxel size");
+            (input, choice.voxel) = (Path::new(rest), Some(voxel.parse().with_context(wrong)?));
+        }
+        let mut source = Source { name, input: input.into(), path: Some(input.into()), choice };
+        let is_real = |name| REAL.contains(&name) || SWEEPS.contains(&name);
         match input.to_str() {
-            Some(name) if SIMULATED.contains(&name) => source.path = None,
-            Some(name) if REAL.contains(&name) && (data.is_some() || !input.exists()) => {
+            Some(name) if simulated::NAMES.contains(&name) => source.path = None,
+            Some(name) if is_real(name) && (data.is_some() || !input.exists()) => {
                 let data = data.with_context(|| {
                     format!("set FIESTA_DATA to the folder that holds sequences/{name}")
                 })?;
@@ -76,11 +86,15 @@ impl Choice {
     }
 }
 
+pub fn data_folder() -> Option<PathBuf> {
+    std::env::var_os("FIESTA_DATA").map(PathBuf::from)
+}
+
 /// One input, not yet read.
 #[derive(Clone)]
 pub struct Source {
     pub name: String,
-    /// As the user wrote it.
+    /// As the user wrote it, without a voxel size.
     pub input: PathBuf,
     /// `None` if it is simulated.
     pub path: Option<PathBuf>,
@@ -98,12 +112,7 @@ impl Source {
                 }
                 Box::new(options.open(path)?.map(|frame| Ok(frame?)))
             }
-            None if self.name == "room" => {
-                let tour = Tour::room();
-                let count = tour.frames().len();
-                Box::new((0..count).map(move |number| Ok(tour.frame(number))))
-            }
-            None => Box::new(forest_flight()),
+            None => simulated::frames(&self.input.to_string_lossy()),
         };
         Ok(frames.take(self.choice.frames.unwrap_or(usize::MAX)))
     }
@@ -114,7 +123,8 @@ impl Source {
             self.stream()?.next().with_context(|| format!("{} has no frame", self.name))??;
         let [voxel, min_range, max_range] = match first.data() {
             RangeData::Depth(_) => [0.05, 0.5, 5.0],
-            _ if self.path.is_none() => [0.1, 0.5, 20.0],
+            _ if self.input == Path::new("forest") => [0.1, 0.5, 20.0],
+            _ if self.path.is_none() => [0.1, 0.5, 30.0],
             _ => [0.2, 1.0, 30.0],
         };
         let set = Set {
@@ -132,27 +142,6 @@ impl Source {
     pub fn load(&self) -> Result<Set> {
         Ok(Set { frames: self.stream()?.collect::<Result<_>>()?, ..self.load_first()? })
     }
-}
-
-/// The paper's onboard case: a VLP-16 at 10 Hz, carried through clutter at 2 m/s.
-fn forest_flight() -> impl Iterator<Item = Result<Frame<'static>>> {
-    let (world, sensor) =
-        (Course::forest(1).world, Sensor::vlp16().with_range(100.0).with_noise(0.015));
-    (0..180).map(move |number| {
-        let time = f64::from(number) / 10.0;
-        // The path steps aside from any obstacle that it would enter.
-        let place = |step: i32| {
-            let aside = 0.1 * f64::from(step / 2) * if step % 2 == 0 { 1.0 } else { -1.0 };
-            Point3::new(2.0 * time - 18.0, 2.0 * (time / 2.0).sin() + aside, 1.5 + 0.3 * time.sin())
-        };
-        let position =
-            (0..100).map(place).find(|at| world.distance(at, time) > 0.3).unwrap_or(place(0));
-        Ok(sensor.observe(
-            &world,
-            &pose_looking(position, 0.4 * (time / 2.0).cos(), 0.1 * time.cos()),
-            time,
-        )?)
-    })
 }
 
 /// Frames with their settings, which are known to be valid.
@@ -175,6 +164,12 @@ impl Set {
 
     pub fn builder(&self) -> MapperBuilder {
         Mapper::builder().voxel_size(self.voxel).min_range(self.min_range).max_range(self.max_range)
+    }
+
+    /// The same with its first frames only.
+    pub fn first(&self, count: usize) -> Self {
+        let frames = self.frames.iter().take(count).cloned().collect();
+        Self { name: self.name.clone(), frames, ..*self }
     }
 
     pub fn is_depth(&self) -> bool {

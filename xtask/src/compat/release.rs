@@ -1,12 +1,11 @@
 //! The list of releases, and their files.
 
 use super::Part;
-use crate::workspace::root;
+use crate::workspace::{git, root, unpack};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::process::Command;
 
 pub const LIST: &str = "xtask/src/compat/releases.toml";
 
@@ -85,15 +84,8 @@ pub fn list() -> Result<Vec<Release>> {
 impl Release {
     /// Writes the release's files into `folder`, and lists them.
     pub fn unpack(&self, folder: &Path) -> Result<Vec<String>> {
-        tar::Archive::new(&git(&["archive", "--format=tar", &self.commit])?[..]).unpack(folder)?;
+        unpack(&self.commit, folder)?;
         let names = git(&["ls-tree", "-r", "-z", "--name-only", &self.commit])?;
         Ok(String::from_utf8(names)?.split_terminator('\0').map(String::from).collect())
     }
-}
-
-fn git(arguments: &[&str]) -> Result<Vec<u8>> {
-    let output = Command::new("git").current_dir(root()).args(arguments).output();
-    let output = output.context("cannot start git")?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(output.stdout)
 }

@@ -1,9 +1,9 @@
 //! `cargo xtask cross`: builds the programs and the C library for an onboard computer.
 
 mod archive;
-mod board;
+pub mod board;
 mod check;
-mod tools;
+pub mod tools;
 
 use crate::workspace::{self, root};
 use anyhow::{Context, ensure};

@@ -9,14 +9,15 @@ mod peer;
 mod pipeline;
 mod plot;
 mod processes;
-mod queries;
+pub mod queries;
 mod recompute;
 mod table;
 mod variants;
 
-pub use pipeline::timed;
+pub use pipeline::{headline, mean, percentile, timed, turn_length};
 pub use processes::resident;
 pub use queries::trajectory;
+pub use table::{rounded, spread};
 
 use super::machine::{onboard_instructions, processor};
 use super::sets::{BENCHMARK, Choice, Set, Source};
@@ -24,7 +25,7 @@ use anyhow::{Context, Result, ensure};
 use fiesta_core::{Frame, VoxelIndex};
 use fiesta_map::{EngineKind, Fusion};
 use peer::Peer;
-use pipeline::{Run, headline, mean, run};
+use pipeline::{Run, run};
 use std::collections::HashSet;
 use std::path::PathBuf;
 use table::{Metric, Table, Target};
@@ -32,19 +33,33 @@ use table::{Metric, Table, Target};
 #[derive(clap::Args)]
 pub struct SpeedArguments {
     #[command(flatten)]
-    sets: Choice,
+    pub sets: Choice,
     /// How often to take each measurement.
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
-    repeats: u32,
+    pub repeats: u32,
     /// One repeat on three frames, to see that the benchmark works. Its times mean nothing.
     #[arg(long)]
-    quick: bool,
+    pub quick: bool,
     /// Leave out OctoMap, which takes most of the time.
     #[arg(long)]
     no_peer: bool,
+    /// Compare with OctoMap on only this many frames, on both sides. The other rows take all.
+    #[arg(long, value_name = "N", conflicts_with = "no_peer")]
+    peer_frames: Option<std::num::NonZeroUsize>,
     /// Where to write speed.md, speed.json and speed.svg.
     #[arg(short, long, default_value = "target/bench")]
-    output: PathBuf,
+    pub output: PathBuf,
+}
+
+impl SpeedArguments {
+    /// With what `--quick` implies, and with the output's folder made.
+    pub fn settled(mut self) -> Result<Self> {
+        if self.quick {
+            (self.repeats, self.sets.frames) = (1, self.sets.frames.or(Some(3)));
+        }
+        std::fs::create_dir_all(&self.output).with_context(|| self.output.display().to_string())?;
+        Ok(self)
+    }
 }
 
 const INTEGRATION: Metric = Metric::new("Integration", "ms");
@@ -58,13 +73,9 @@ const WAVEFRONT_GAIN: Metric = Metric::new("`wavefront` update, against dynamicE
 const OVERLAP: Metric = Metric::new("Occupied voxels shared with OctoMap, plain fusion", "%");
 const WRONG: Metric = Metric::new("Wrong voxels", "");
 
-pub fn run_all(mut arguments: SpeedArguments) -> Result<()> {
-    if arguments.quick {
-        (arguments.repeats, arguments.sets.frames) = (1, arguments.sets.frames.or(Some(3)));
-    }
+pub fn run_all(arguments: SpeedArguments) -> Result<()> {
+    let arguments = arguments.settled()?;
     let sources = arguments.sets.resolve(&[BENCHMARK, &["forest"]].concat())?;
-    std::fs::create_dir_all(&arguments.output)
-        .with_context(|| arguments.output.display().to_string())?;
     let peer = if arguments.no_peer { None } else { Peer::build(&arguments.output) };
     let mut table = Table::new(format!(
         "{}, {}, repeats: {}",
@@ -72,17 +83,32 @@ pub fn run_all(mut arguments: SpeedArguments) -> Result<()> {
         onboard_instructions(),
         arguments.repeats
     ));
+    if let Some(count) = arguments.peer_frames {
+        table.conditions += &format!(
+            ". OctoMap's rows, and integration and the two updates beside them, are of the first \
+             {count} frames"
+        );
+    }
     for source in &sources {
         let set = source.load()?;
-        // The simulated flight is reported beside the real sets, and kept out of their means.
+        let head = arguments.peer_frames.map(|count| set.first(count.get()));
+        // Simulated sets are reported beside the real ones, and kept out of their means.
         table.start_set(
             &set.name,
             source.path.is_some() || sources.iter().all(|source| source.path.is_none()),
         );
         for repeat in 0..arguments.repeats {
             eprintln!("{}: repeat {} of {}", set.name, repeat + 1, arguments.repeats);
-            let peer = peer.as_ref().filter(|_| table.counts_set());
-            measure(&mut table, (source, &set), peer, repeat == 0, arguments.quick)?;
+            let is_named = !arguments.sets.inputs.is_empty();
+            let peer = peer.as_ref().filter(|_| is_named || table.counts_set());
+            let (mut ours, plain) = beside_peer(&mut table, head.as_ref().unwrap_or(&set), peer)?;
+            ours.take_all(&set.frames[ours.update.len()..])?;
+            if repeat == 0 {
+                let wrong = [&ours, &plain].map(|run| fiesta_map::verify(&run.field).wrong_voxels);
+                table.judge(WRONG, (wrong[0] + wrong[1]) as f64, Target::AtMost(0.0));
+            }
+            drop(plain);
+            alone(&mut table, source, &set, &ours, arguments.quick)?;
             // A long run that is cut short keeps what it has.
             std::fs::write(arguments.output.join("speed.md"), table.markdown())?;
         }
@@ -107,13 +133,8 @@ pub fn run_all(mut arguments: SpeedArguments) -> Result<()> {
     Ok(())
 }
 
-fn measure(
-    table: &mut Table,
-    (source, set): (&Source, &Set),
-    peer: Option<&Peer>,
-    first: bool,
-    quick: bool,
-) -> Result<()> {
+/// Gives our runs with the default rule and with `plain`.
+fn beside_peer(table: &mut Table, set: &Set, peer: Option<&Peer>) -> Result<(Run, Run)> {
     let plain = run(set, headline(set).fusion(Fusion::Plain))?;
     let bounds = plain.field.observed_bounds().context("no return is in range")?;
     let mut ours = Run::new(headline(set).build()?);
@@ -137,19 +158,16 @@ fn measure(
         table.add(WAVEFRONT_GAIN, mean(&theirs.update) / mean(&wavefront.update));
         table.judge(OVERLAP, overlap(&plain, &theirs.occupied), Target::AtLeast(99.0));
     }
-    if first {
-        let wrong = fiesta_map::verify(&ours.field).wrong_voxels
-            + fiesta_map::verify(&plain.field).wrong_voxels;
-        table.judge(WRONG, wrong as f64, Target::AtMost(0.0));
-    }
-    drop((wavefront, plain));
-    // The default rule can observe voxels a little outside those of `plain`.
-    let bounds = ours.field.observed_bounds().map_or(bounds, |own| own.union(&bounds));
-    variants::measure(table, set, &ours, bounds, quick)?;
+    Ok((ours, plain))
+}
+
+fn alone(table: &mut Table, source: &Source, set: &Set, ours: &Run, quick: bool) -> Result<()> {
+    let bounds = ours.field.observed_bounds().context("no return is in range")?;
+    variants::measure(table, set, ours, bounds, quick)?;
     queries::measure(table, set, &ours.mapper, bounds, quick);
     processes::measure(table, source, set)?;
-    recompute::measure(table, set, &ours, bounds)?;
-    limits::measure(table, set, &ours)
+    recompute::measure(table, set, ours, bounds)?;
+    limits::measure(table, set)
 }
 
 /// Intersection over union, in percent.

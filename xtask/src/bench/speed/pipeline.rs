@@ -72,7 +72,11 @@ pub fn wall_timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 /// The frames in a few runs. Two sides take them in turn, so that a change in the machine's speed
 /// falls on both.
 pub fn turns(set: &Set) -> impl Iterator<Item = &[Frame<'static>]> {
-    set.frames.chunks(set.frames.len().div_ceil(4).min(20))
+    set.frames.chunks(turn_length(set.frames.len()))
+}
+
+pub fn turn_length(frames: usize) -> usize {
+    frames.div_ceil(4).min(20)
 }
 
 pub fn mean(values: &[f64]) -> f64 {

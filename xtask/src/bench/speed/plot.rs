@@ -19,6 +19,9 @@ pub fn draw(table: &Table, panels: &[Panel], path: &Path) -> Result<()> {
     if sets.is_empty() {
         sets = table.sets.iter().collect();
     }
+    let metrics = panels.iter().flat_map(|(_, sides)| sides).map(|side| side.1);
+    let times = metrics.flat_map(|it| sets.iter().filter_map(move |set| table.median(it, set)));
+    let ceiling = 2.0 * times.fold(2500.0, f64::max);
     let page = SVGBackend::new(path, (960, 380)).into_drawing_area();
     page.fill(&WHITE)?;
     for (area, (title, sides)) in page.split_evenly((1, panels.len())).iter().zip(panels) {
@@ -27,7 +30,7 @@ pub fn draw(table: &Table, panels: &[Panel], path: &Path) -> Result<()> {
             .margin(12)
             .x_label_area_size(28)
             .y_label_area_size(60)
-            .build_cartesian_2d(-0.5..sets.len() as f64 - 0.5, (FLOOR..5000.0).log_scale())?;
+            .build_cartesian_2d(-0.5..sets.len() as f64 - 0.5, (FLOOR..ceiling).log_scale())?;
         let name = |at: &f64| {
             sets.get(*at as usize)
                 .filter(|_| at.fract() == 0.0)

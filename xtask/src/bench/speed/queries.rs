@@ -3,58 +3,20 @@
 use super::pipeline::timed;
 use super::table::{Metric, Table, Target};
 use crate::bench::sets::Set;
-use fiesta_core::{Point3, Vector3, VoxelBox};
+use fiesta_core::{BlockIndex, Lattice, Point3, Vector3, VoxelBox};
 use fiesta_map::{Field, Mapper};
 use rand::{Rng, SeedableRng};
+use std::collections::BTreeSet;
 use std::hint::black_box;
 
 /// Points in one call: a long trajectory, finely sampled.
 const BATCH: usize = 1000;
 
 pub fn measure(table: &mut Table, set: &Set, mapper: &Mapper, bounds: VoxelBox, quick: bool) {
-    let (count, bounds) = (if quick { 2 * BATCH } else { 300 * BATCH }, bounds.grown(16));
-    if bounds.volume() > 1 << 28 {
-        return;
-    }
     let field = &mapper.field();
-    let (dense, lattice, blocks) = (DenseArray::of(field, bounds), field.lattice(), field.blocks());
-    let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-    let mut inside = |block: fiesta_core::BlockIndex| {
-        lattice.corner(block.origin())
-            + Vector3::from([0; 3].map(|_| random.random_range(0.0..8.0 * set.voxel)))
-    };
-    let pick = |from: &[fiesta_core::BlockIndex], at: usize| {
-        from[at.wrapping_mul(2_654_435_761) % from.len()]
-    };
-    let scattered: Vec<_> = (0..count).map(|at| inside(pick(&blocks, at))).collect();
-    let beside = blocks.iter().flat_map(|block| [block.offset([1, 0, 0]), block.offset([0, 0, 1])]);
-    let beside: Vec<_> = beside.filter(|block| blocks.binary_search(block).is_err()).collect();
-    let unobserved: Vec<_> = (0..count / 10).map(|at| inside(pick(&beside, at))).collect();
-
-    let mut samples = Vec::new();
-    // A snapshot remembers some of its answers in unobserved blocks, and a new one has none.
-    let mut batched = |points: &[Point3<f64>], batches_per_snapshot: usize| {
-        let all = || {
-            for points in points.chunks(BATCH.saturating_mul(batches_per_snapshot)) {
-                let field = mapper.field();
-                points
-                    .chunks(BATCH)
-                    .for_each(|batch| field.sample_batch(batch, black_box(&mut samples)));
-            }
-        };
-        timed(all).1 * 1e6 / points.len() as f64
-    };
-    let mut results = Vec::new();
-    let mut plainly = |points: &[Point3<f64>]| {
-        let all = || {
-            points
-                .chunks(BATCH)
-                .for_each(|batch| dense.sample_batch(batch, black_box(&mut results)))
-        };
-        timed(all).1 * 1e6 / points.len() as f64
-    };
-    let path = trajectory(set, count);
-    let (ours, plain) = (batched(&path, usize::MAX), plainly(&path));
+    let Some(dense) = DenseArray::of(field, bounds) else { return };
+    let path = trajectory(set, count(quick));
+    let (ours, plain) = (batched(mapper, &path, usize::MAX), dense.batched(&path));
     table.add(Metric::new("Query along a trajectory", "ns"), ours);
     table.judge(
         Metric::new("Query along a trajectory, over a dense array", "×"),
@@ -63,15 +25,61 @@ pub fn measure(table: &mut Table, set: &Set, mapper: &Mapper, bounds: VoxelBox, 
     );
     table.add(
         Metric::new("Query along a trajectory, a snapshot's first batch", "ns"),
-        batched(&path, 1),
+        batched(mapper, &path, 1),
     );
-    let (ours, plain) = (batched(&scattered, usize::MAX), plainly(&scattered));
+    let [ours, plain] = scattered(mapper, &dense, quick);
     table.add(Metric::new("Scattered query", "ns"), ours);
     table.add(Metric::new("Scattered query, over a dense array", "×"), ours / plain);
+    let unobserved = points_in(field.lattice(), &beside_the_map(field), count(quick) / 10);
     table.add(
         Metric::new("Scattered query in a block never observed", "ns"),
-        batched(&unobserved, 1),
+        batched(mapper, &unobserved, 1),
     );
+}
+
+fn count(quick: bool) -> usize {
+    if quick { 2 * BATCH } else { 300 * BATCH }
+}
+
+/// Our nanoseconds for a random point of an observed block, and the array's.
+pub fn scattered(mapper: &Mapper, dense: &DenseArray, quick: bool) -> [f64; 2] {
+    let field = mapper.field();
+    let points = points_in(field.lattice(), &field.blocks(), count(quick));
+    [batched(mapper, &points, usize::MAX), dense.batched(&points)]
+}
+
+/// Blocks that were never observed, each next to one that was.
+pub fn beside_the_map(field: &Field) -> Vec<BlockIndex> {
+    let blocks = field.blocks();
+    let beside = blocks.iter().flat_map(|block| [block.offset([1, 0, 0]), block.offset([0, 0, 1])]);
+    BTreeSet::from_iter(beside.filter(|block| blocks.binary_search(block).is_err()))
+        .into_iter()
+        .collect()
+}
+
+/// Random points. They visit the blocks out of order, and each once before any twice.
+pub fn points_in(lattice: Lattice, blocks: &[BlockIndex], count: usize) -> Vec<Point3<f64>> {
+    let (mut random, side) = (rand_pcg::Pcg64::seed_from_u64(1), 8.0 * lattice.voxel_size());
+    let point = |at: usize| {
+        lattice.corner(blocks[at.wrapping_mul(2_654_435_761) % blocks.len()].origin())
+            + Vector3::from([0; 3].map(|_| random.random_range(0.0..side)))
+    };
+    (0..count).map(point).collect()
+}
+
+/// Nanoseconds a point. A snapshot remembers some of its answers in unobserved blocks, and a new
+/// one has none.
+fn batched(mapper: &Mapper, points: &[Point3<f64>], batches_per_snapshot: usize) -> f64 {
+    let mut samples = Vec::new();
+    let all = || {
+        for points in points.chunks(BATCH.saturating_mul(batches_per_snapshot)) {
+            let field = mapper.field();
+            points
+                .chunks(BATCH)
+                .for_each(|batch| field.sample_batch(batch, black_box(&mut samples)));
+        }
+    };
+    timed(all).1 * 1e6 / points.len() as f64
 }
 
 /// The sensor's own path, there and back, in steps of half a voxel.
@@ -88,7 +96,7 @@ pub fn trajectory(set: &Set, count: usize) -> Vec<Point3<f64>> {
 }
 
 /// What a planner with a fixed local map would use: distance and gradient, and no state.
-struct DenseArray {
+pub struct DenseArray {
     values: Vec<f32>,
     shape: [usize; 3],
     first_centre: Point3<f64>,
@@ -96,10 +104,13 @@ struct DenseArray {
 }
 
 impl DenseArray {
-    fn of(field: &Field, bounds: VoxelBox) -> Self {
+    /// `None` if it would take over 2 GB. Only its time counts, so blocks that were never observed
+    /// are left at the maximum distance.
+    pub fn of(field: &Field, bounds: VoxelBox) -> Option<Self> {
+        let bounds = Some(bounds.grown(16)).filter(|bounds| bounds.volume() <= 1 << 29)?;
         let (shape, min) = (bounds.shape().map(|voxels| voxels as usize), bounds.min());
-        let mut values = vec![0.0; shape.iter().product()];
-        for block in bounds.blocks() {
+        let mut values = vec![field.max_distance() as f32; shape.iter().product()];
+        for block in field.blocks() {
             let distances = field.block_distances(block);
             for voxel in bounds.mask_in(block).voxels(block) {
                 let [x, y, z] =
@@ -108,12 +119,19 @@ impl DenseArray {
                     distances[voxel.place()].unwrap_or(f32::NAN);
             }
         }
-        Self {
+        Some(Self {
             values,
             shape,
             first_centre: field.lattice().centre(min),
             per_metre: 1.0 / field.lattice().voxel_size(),
-        }
+        })
+    }
+
+    /// Nanoseconds a point.
+    fn batched(&self, points: &[Point3<f64>]) -> f64 {
+        let mut results = Vec::new();
+        let one = |batch| self.sample_batch(batch, black_box(&mut results));
+        timed(|| points.chunks(BATCH).for_each(one)).1 * 1e6 / points.len() as f64
     }
 
     fn sample_batch(&self, points: &[Point3<f64>], results: &mut Vec<[f32; 4]>) {

@@ -42,12 +42,8 @@ struct Entry {
 
 impl Entry {
     fn cell(&self) -> String {
-        let [least, most] = [0, 100].map(|percent| percentile(&self.repeats, percent));
-        let mut cell = rounded(self.median);
-        if rounded(least) != rounded(most) {
-            cell += &format!(" ({}–{})", rounded(least), rounded(most));
-        }
-        cell + self.met.map_or("", |met| if met { " met" } else { " **missed**" })
+        let verdict = self.met.map_or("", |met| if met { " met" } else { " **missed**" });
+        spread(&self.repeats) + verdict
     }
 }
 
@@ -182,6 +178,12 @@ impl Table {
         }
         text
     }
+}
+
+/// The median, then the least and the most if they differ.
+pub fn spread(repeats: &[f64]) -> String {
+    let [least, median, most] = [0, 50, 100].map(|percent| rounded(percentile(repeats, percent)));
+    if least == most { median } else { format!("{median} ({least}–{most})") }
 }
 
 /// To three figures, or two decimals.
