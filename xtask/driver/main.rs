@@ -46,14 +46,13 @@ fn serve() -> Result<()> {
             #[cfg(feature = "horizon")]
             ("stream", count) => {
                 let all = (0..count.parse()?).map(|_: usize| wire::take_frame(&mut frames));
-                let (all, mut last, start) =
-                    (all.collect::<Result<Vec<_>>>()?, Ok(()), Instant::now());
-                mapper.integrate_all(&all, |mapper, outcome| {
-                    (field, last) = (mapper.update(), outcome.map(drop));
-                    use std::ops::ControlFlow::{Break, Continue};
-                    if last.is_ok() { Continue(()) } else { Break(()) }
-                });
-                last?;
+                let (all, start) = (all.collect::<Result<Vec<_>>>()?, Instant::now());
+                for frame in &all {
+                    let (newer, outcome) = mapper.update_while_integrating(frame);
+                    field = newer.unwrap_or(field);
+                    outcome?;
+                }
+                field = mapper.update();
                 reply.push(start.elapsed().as_secs_f64() * 1e3);
             }
             ("ask", _) => {

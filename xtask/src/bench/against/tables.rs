@@ -113,7 +113,7 @@ pub const TABLES: &[Definition] = &[
     Definition {
         name: "threads",
         caption: "Today, by the wall clock, on at most 60 frames: frames a second through \
-                  `integrate_all`, and the wait from `integrate` to the frame's field.",
+                  `update_while_integrating`, and the wait for `integrate` and `update`.",
         columns: &[
             "Frames a second: one thread",
             "two",
