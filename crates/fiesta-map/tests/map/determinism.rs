@@ -37,7 +37,7 @@ fn updating_while_integrating_gives_the_fields_of_doing_them_in_turn() {
             let expected = in_turn.update_if_due();
             let (field, report) = at_once.update_while_integrating(frame);
             assert_eq!(report.unwrap(), in_turn.integrate(frame).unwrap());
-            assert!(field.as_ref().map(contents) == expected.as_ref().map(contents));
+            assert!(field.map(|it| contents(&it)) == expected.map(|it| contents(&it)));
         }
         assert!(file_of(&at_once) == file_of(&in_turn));
         assert_eq!(at_once.statistics().updates, in_turn.statistics().updates);
