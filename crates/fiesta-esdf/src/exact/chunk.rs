@@ -1,7 +1,7 @@
 //! The states and the tiles of 4³ blocks.
 
-use super::slots::slots;
-use super::tile::{ARC_BYTES, Spares, Tile};
+use super::slots::{ARC_BYTES, slots};
+use super::tile::{Spares, Tile};
 use fiesta_core::{BlockStates, prefetch};
 use std::sync::Arc;
 

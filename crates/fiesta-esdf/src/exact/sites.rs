@@ -1,7 +1,6 @@
 //! The foreground masks, apart from the tiles so that every thread can read them during an update.
 
-use super::slots::slots;
-use super::tile::ARC_BYTES;
+use super::slots::{ARC_BYTES, slots};
 use fiesta_core::{BlockIndex, BlockMask};
 
 /// Some voxels of one block, with their bounding box within it.

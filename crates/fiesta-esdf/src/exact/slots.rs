@@ -2,6 +2,9 @@
 
 use fiesta_core::{BlockIndex, VoxelBox, VoxelIndex};
 
+/// Bytes that an `Arc` adds to what a slot holds.
+pub(super) const ARC_BYTES: usize = 2 * size_of::<usize>();
+
 /// The parent of a block or chunk, and its slot there.
 #[inline(always)]
 pub(super) fn parent(child: BlockIndex) -> (BlockIndex, usize) {

@@ -1,12 +1,10 @@
 //! The stored distances of one block.
 
 use super::kernels::{Squares, load};
+use super::slots::ARC_BYTES;
 use fearless_simd::{prelude::*, u8x32, u16x32};
 use fiesta_core::{BLOCK_VOXELS, prefetch};
 use std::sync::Arc;
-
-/// Bytes that an `Arc` adds to its value.
-pub(super) const ARC_BYTES: usize = 2 * size_of::<usize>();
 
 /// Words in a tile with a byte a voxel. The last lets a reader take four bytes from any voxel on.
 const NARROW: usize = BLOCK_VOXELS / 2 + 2;

@@ -6,8 +6,7 @@
 
 use super::chunk::{Chunk, Shared};
 use super::sites::SiteChunk;
-use super::slots::{child, chunk_of, parent, slots, slots_between};
-use super::tile::ARC_BYTES;
+use super::slots::{ARC_BYTES, child, chunk_of, parent, slots, slots_between};
 use fiesta_core::{
     BlockChange, BlockIndex, BlockMask, BlockStates, BlockStore, SpatialIndex, VoxelBox,
 };

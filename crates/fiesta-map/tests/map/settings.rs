@@ -46,6 +46,9 @@ fn every_setting_goes_from_text_through_toml_into_a_mapper() {
     EVERY_SETTING.iter().for_each(|(key, text)| settings.set(key, text).unwrap());
     assert_eq!(settings.to_toml().lines().count(), EVERY_SETTING.len());
     assert_eq!(Settings::from_toml(&settings.to_toml()).unwrap(), settings);
+    // Only the exact engine has a horizon.
+    assert!(MapperBuilder::from(settings.clone()).build().is_err());
+    settings.horizon = None;
     let mapper = MapperBuilder::from(settings.clone()).build().unwrap();
     settings.preset = None;
     assert_eq!(mapper.settings(), &settings);

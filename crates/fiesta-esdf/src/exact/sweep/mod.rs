@@ -11,13 +11,15 @@ mod lanes;
 mod planes;
 mod rows;
 mod stack;
+mod target;
 mod window;
+
+pub(super) use target::Target;
 
 use super::kernels::Squares;
 use super::metric::Class;
 use super::tree::Tree;
 use fearless_simd::{Level, dispatch, prelude::*, u16x32};
-use fiesta_core::BlockIndex;
 use planes::Planes;
 use rows::Rows;
 use window::{MARGIN, SIDE, Window};
@@ -28,16 +30,6 @@ pub(super) const LARGEST_LIMIT: u16 = 57 * 57;
 pub(super) const FIRST_LIMIT: u16 = 25 * 25;
 /// The targets of one sweep are in one chunk along x, and in this many along y and z.
 pub(super) const STRIP_CHUNKS: i32 = 4;
-
-/// A tile to compute.
-#[derive(Clone, Copy)]
-pub(super) struct Target {
-    pub block: BlockIndex,
-    /// From 1 to [`LARGEST_LIMIT`]. Its squares stop here.
-    pub limit: u16,
-    /// For the caller.
-    pub owner: (usize, usize),
-}
 
 /// Takes the results.
 pub(super) trait Sink {
@@ -160,18 +152,4 @@ fn split(key: u32) -> ([usize; 3], usize) {
 #[inline(always)]
 fn squared_gap(blocks: usize) -> u16 {
     ((8 * blocks).saturating_sub(7) as u16).pow(2)
-}
-
-/// The longest whole distance whose square is below `limit`.
-#[inline(always)]
-fn radius(limit: u16) -> usize {
-    static RADII: [u8; 4096] = {
-        let (mut radii, mut limit) = ([0; 4096], 1usize);
-        while limit < 4096 {
-            radii[limit] = (limit - 1).isqrt() as u8;
-            limit += 1;
-        }
-        radii
-    };
-    RADII[usize::from(limit) % 4096].into()
 }

@@ -2,8 +2,8 @@
 
 use super::super::slots::slots;
 use super::lanes::{Line, filled, lowered, put_square};
-use super::radius;
 use super::rows::Rows;
+use super::target::radius;
 use super::window::SIDE;
 use fearless_simd::{prelude::*, u8x16, u8x32, u8x64, u16x32, u64x4, u64x8};
 

@@ -2,7 +2,7 @@
 
 use super::super::slots::slots;
 use super::lanes::Line;
-use super::radius;
+use super::target::radius;
 use super::window::{SIDE, Window};
 use fearless_simd::{prelude::*, u8x16, u8x64, u16x32, u32x16, u64x8};
 use fiesta_core::BlockMask;

@@ -4,7 +4,7 @@ use super::super::kernels::Squares;
 use super::super::slots::slots;
 use super::lanes::{filled, lowered, put_square};
 use super::planes::Planes;
-use super::radius;
+use super::target::radius;
 use fearless_simd::{prelude::*, u8x16, u8x64, u16x32};
 
 /// The tile of the block at `z`. Its four lower planes are one part, and its four upper ones another,

@@ -4,7 +4,7 @@ use super::super::metric::Class;
 use super::super::sites::SiteChunk;
 use super::super::slots::{child, parent, slots};
 use super::super::tree::Tree;
-use super::{Target, radius};
+use super::target::{Target, radius};
 use fiesta_core::{BlockIndex, BlockMask, VoxelBox};
 use std::ops::Range;
 
