@@ -105,6 +105,7 @@ impl Projection {
     }
 
     /// A row with no return to drop or to draw in, which takes half the work.
+    #[allow(clippy::needless_range_loop, reason = "the steps read best side by side")]
     #[inline(always)]
     fn plain<S: Simd, const WORDS: usize, const FAR: bool>(
         self,
