@@ -96,10 +96,10 @@ impl Sweep {
                 needed = needed.max(below.max(above).saturating_sub(squared_gap(blocks)));
             }
             needed.store_slice(&mut of_planes[y]);
-            for other in y - window.halo..=y + window.halo {
+            let first = y - window.halo;
+            for (other, of_row) in (first..).zip(&mut of_rows[first..=y + window.halo]) {
                 let left = needed.saturating_sub(squared_gap(other.abs_diff(y)));
-                left.max(u16x32::from_slice(simd, &of_rows[other]))
-                    .store_slice(&mut of_rows[other]);
+                left.max(u16x32::from_slice(simd, of_row)).store_slice(of_row);
             }
         }
         simd.vectorize(
