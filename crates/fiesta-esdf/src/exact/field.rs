@@ -3,10 +3,10 @@
 use super::chunk::Chunk;
 use super::computed::Computed;
 use super::corners;
-use super::kernels::Squares;
 use super::metric::{Class, Metric};
 use super::search::Search;
 use super::slots::parent;
+use super::squares::Squares;
 use super::tile::{Spares, Tile};
 use super::tree::Tree;
 use fearless_simd::{Level, dispatch};

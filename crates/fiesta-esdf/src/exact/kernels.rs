@@ -2,40 +2,12 @@
 
 use super::slots::slots;
 use super::sources::Source;
+use super::squares::Squares;
 use super::tables::{eightfold_to_site, to_interval, to_row};
 use fearless_simd::{mask16x32, prelude::*, u8x16, u8x64, u16x8, u16x32};
-use fiesta_core::{BLOCK_VOXELS, BlockMask};
-
-/// A working copy of a tile's squares: sixteen vectors, two for each z.
-#[derive(Clone, Debug, PartialEq)]
-#[repr(align(64))]
-pub(super) struct Squares(pub [u16; BLOCK_VOXELS]);
+use fiesta_core::BlockMask;
 
 impl Squares {
-    #[inline(always)]
-    pub fn filled(square: u16) -> Self {
-        Self([square; BLOCK_VOXELS])
-    }
-
-    #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S, half: usize) -> u16x32<S> {
-        load(simd, &self.0, half)
-    }
-
-    #[inline(always)]
-    pub fn set<S: Simd>(&mut self, half: usize, values: u16x32<S>) {
-        values.store_slice(&mut self.0[half * 32..][..32]);
-    }
-
-    #[inline(always)]
-    pub fn largest<S: Simd>(&self, simd: S) -> u16 {
-        let mut largest = self.get(simd, 0);
-        for half in 1..16 {
-            largest = largest.max(self.get(simd, half));
-        }
-        largest.reduce_max()
-    }
-
     /// Lowers each voxel to its squared distance from the sites in the source's `planes`, a bit for
     /// each z. Each row gives distances along x, which spread over y, then z. Empty rows take part
     /// too: that costs less than the branches that would skip them. Dropping the sites that nearer
@@ -134,10 +106,6 @@ static PICKS: Picks = {
 };
 
 /// One of a tile's sixteen vectors.
-#[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, squares: &[u16; BLOCK_VOXELS], half: usize) -> u16x32<S> {
-    u16x32::from_slice(simd, &squares[half * 32..][..32])
-}
 
 /// The lanes of one of a tile's sixteen vectors that are in `mask`.
 #[inline(always)]

@@ -36,6 +36,7 @@ mod shells;
 mod sites;
 mod slots;
 mod sources;
+mod squares;
 mod store;
 mod surface;
 mod sweep;

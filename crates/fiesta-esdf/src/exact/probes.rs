@@ -1,9 +1,9 @@
 //! The kernels of [`Squares`], on up to 32 voxels of a tile, one in each lane. Most searches
 //! are for a handful of voxels.
 
-use super::kernels::Squares;
 use super::slots::slots;
 use super::sources::Source;
+use super::squares::Squares;
 use super::tables::{to_interval, to_row, to_site};
 use fearless_simd::{prelude::*, u8x64, u16x8, u16x32};
 

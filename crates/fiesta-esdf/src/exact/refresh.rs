@@ -2,12 +2,12 @@
 
 use super::assign::{Assignment, Touched};
 use super::horizon::Horizon;
-use super::kernels::Squares;
 use super::metric::{Class, Metric};
 use super::plan::{Flip, Job};
 use super::revise::Reviser;
 use super::search::{AFTER_LOSS, MOST_PROBED, Search};
 use super::slots::{child, slots};
+use super::squares::Squares;
 use super::store::Store;
 use super::surface::buried;
 use super::sweep::{self, Sweep, Target};

@@ -2,12 +2,13 @@
 //! voxels have changed.
 
 use super::assign::Assignment;
-use super::kernels::{Squares, lanes};
+use super::kernels::lanes;
 use super::metric::Class;
 use super::plan::Flip;
 use super::search::{AFTER_LOSS, Search};
 use super::slots::slots;
 use super::sources::Source;
+use super::squares::Squares;
 use fearless_simd::{prelude::*, u16x32};
 use fiesta_core::{BlockIndex, BlockMask};
 

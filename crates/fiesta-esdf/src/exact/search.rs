@@ -4,11 +4,12 @@
 //! hard. A voxel that finds one has found its nearest. The others try again with a wider limit.
 
 use super::around::Around;
-use super::kernels::{Squares, lanes};
+use super::kernels::lanes;
 use super::metric::Class;
 use super::probes::{PROBES, Probes};
 use super::shells;
 use super::sources::{Source, find_sources, radius};
+use super::squares::Squares;
 use super::tree::Tree;
 use fearless_simd::{prelude::*, u16x32};
 use fiesta_core::{BlockIndex, BlockMask};

@@ -4,8 +4,8 @@
 //! takes it out of its class, and a step is a shifted copy of the class's bits.
 
 use super::around::Around;
-use super::kernels::Squares;
 use super::metric::Class;
+use super::squares::Squares;
 use fearless_simd::{mask8x64, prelude::*, u8x64, u64x4, u64x8};
 use fiesta_core::{BlockIndex, BlockMask};
 

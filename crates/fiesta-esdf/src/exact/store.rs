@@ -1,8 +1,8 @@
 //! Putting one class's new squares into a chunk.
 
 use super::chunk::Draft;
-use super::kernels::Squares;
 use super::metric::Class;
+use super::squares::Squares;
 use super::tile::{Spares, Tile};
 use fearless_simd::{prelude::*, u16x32};
 

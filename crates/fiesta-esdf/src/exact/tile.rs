@@ -1,7 +1,7 @@
 //! The stored distances of one block.
 
-use super::kernels::{Squares, load};
 use super::slots::ARC_BYTES;
+use super::squares::{Squares, load};
 use fearless_simd::{prelude::*, u8x32, u16x32};
 use fiesta_core::{BLOCK_VOXELS, prefetch};
 use std::sync::Arc;

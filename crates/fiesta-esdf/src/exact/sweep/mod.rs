@@ -16,8 +16,8 @@ mod window;
 
 pub(super) use target::Target;
 
-use super::kernels::Squares;
 use super::metric::Class;
+use super::squares::Squares;
 use super::tree::Tree;
 use fearless_simd::{Level, dispatch, prelude::*, u16x32};
 use planes::Planes;

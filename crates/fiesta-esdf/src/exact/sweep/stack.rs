@@ -1,7 +1,7 @@
 //! The last pass: a tile's squares from the planes above and below it.
 
-use super::super::kernels::Squares;
 use super::super::slots::slots;
+use super::super::squares::Squares;
 use super::lanes::{filled, lowered, put_square};
 use super::planes::Planes;
 use super::target::radius;
