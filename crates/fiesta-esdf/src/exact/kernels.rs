@@ -105,8 +105,6 @@ static PICKS: Picks = {
     Picks(bytes)
 };
 
-/// One of a tile's sixteen vectors.
-
 /// The lanes of one of a tile's sixteen vectors that are in `mask`.
 #[inline(always)]
 pub(super) fn lanes<S: Simd>(simd: S, mask: &BlockMask, half: usize) -> mask16x32<S> {
