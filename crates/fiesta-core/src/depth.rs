@@ -1,6 +1,6 @@
 //! Depth images.
 
-use crate::{FrameError, SettingError};
+use crate::{FrameError, PixelRays, SettingError};
 use std::borrow::Cow;
 
 /// A pinhole camera, in pixels. The camera's frame has x to the right, y down and z forward, and
@@ -37,7 +37,8 @@ impl Intrinsics {
 pub enum DepthPixels<'a> {
     /// 0 and 65535 are missing returns. The default scale is millimetres.
     U16(Cow<'a, [u16]>),
-    /// NaN, infinity, 0 and less are missing returns. The default scale is metres.
+    /// +infinity and 0 are missing returns. NaN and negative values, such as the −infinity of
+    /// something too close, are invalid: they never clear space. The default scale is metres.
     F32(Cow<'a, [f32]>),
 }
 
@@ -59,7 +60,8 @@ macro_rules! pixels_from {
 pixels_from!(u16, U16);
 pixels_from!(f32, F32);
 
-/// An image of depths along the optical axis, from a rectified pinhole camera.
+/// An image of depths along the optical axis, from a pinhole camera unless it has
+/// [rays](Self::with_rays) of its own.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DepthImage<'a> {
     pixels: DepthPixels<'a>,
@@ -68,6 +70,7 @@ pub struct DepthImage<'a> {
     row_stride: usize,
     intrinsics: Intrinsics,
     units_per_metre: f64,
+    rays: Option<PixelRays>,
 }
 
 impl<'a> DepthImage<'a> {
@@ -110,7 +113,7 @@ impl<'a> DepthImage<'a> {
             )));
         }
         let units_per_metre = if matches!(pixels, DepthPixels::U16(_)) { 1000.0 } else { 1.0 };
-        Ok(Self { pixels, width, height, row_stride, intrinsics, units_per_metre })
+        Ok(Self { pixels, width, height, row_stride, intrinsics, units_per_metre, rays: None })
     }
 
     /// Sets how many of the pixels' units make a metre: 1000 for millimetres.
@@ -121,6 +124,59 @@ impl<'a> DepthImage<'a> {
         }
         self.units_per_metre = units_per_metre;
         Ok(self)
+    }
+
+    /// Puts each pixel on its own ray, for a lens that distorts. The intrinsics then only say
+    /// roughly where a pixel looks. Fails unless the rays are for an image of this size.
+    pub fn with_rays(mut self, rays: PixelRays) -> Result<Self, FrameError> {
+        let ([wide, high], Self { width, height, .. }) = (rays.size(), &self);
+        if [wide, high] != [*width, *height] {
+            return Err(FrameError::Shape(format!(
+                "a depth image of {width}×{height} cannot have the rays of one of {wide}×{high}"
+            )));
+        }
+        self.rays = Some(rays);
+        Ok(self)
+    }
+
+    /// Other pixels for the same camera and scale, row after row. It is hidden because only this
+    /// project's filters need it.
+    #[doc(hidden)]
+    pub fn with_pixels(&self, pixels: Vec<f32>) -> Result<DepthImage<'static>, FrameError> {
+        let image = DepthImage::new(pixels, self.width, self.height, self.intrinsics)?;
+        Ok(DepthImage { units_per_metre: self.units_per_metre, rays: self.rays.clone(), ..image })
+    }
+
+    /// The pixels, row after row, as floats that mean the same. It is hidden for the same reason.
+    #[doc(hidden)]
+    pub fn to_floats(&self) -> Vec<f32> {
+        let mut floats = Vec::with_capacity(self.width * self.height);
+        for start in (0..self.height).map(|row| row * self.row_stride) {
+            match &self.pixels {
+                DepthPixels::F32(pixels) => floats.extend(&pixels[start..][..self.width]),
+                DepthPixels::U16(pixels) => floats.extend(
+                    pixels[start..][..self.width]
+                        .iter()
+                        .map(|&raw| f32::from(if raw == u16::MAX { 0 } else { raw })),
+                ),
+            }
+        }
+        floats
+    }
+
+    /// The rays of its pixels, if it is not a pinhole's.
+    pub fn rays(&self) -> Option<&PixelRays> {
+        self.rays.as_ref()
+    }
+
+    /// The point (x, y) at which a pixel's ray has z = 1, if it has a ray.
+    #[inline]
+    pub fn ray(&self, column: usize, row: usize) -> Option<[f64; 2]> {
+        let Intrinsics { fx, fy, cx, cy } = self.intrinsics;
+        match &self.rays {
+            Some(rays) => rays.get(column, row),
+            None => Some([(column as f64 - cx) / fx, (row as f64 - cy) / fy]),
+        }
     }
 
     /// The pixels, with any gaps between rows.
@@ -174,6 +230,9 @@ impl<'a> DepthImage<'a> {
         (0..self.height).flat_map(move |v| {
             (0..self.width).filter_map(move |u| {
                 let depth = self.depth(u, v)?;
+                if let Some(rays) = &self.rays {
+                    return rays.get(u, v).map(|[x, y]| [x * depth, y * depth, depth]);
+                }
                 Some([(u as f64 - cx) * depth / fx, (v as f64 - cy) * depth / fy, depth])
             })
         })

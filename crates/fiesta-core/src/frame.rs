@@ -82,6 +82,18 @@ impl<'a> Frame<'a> {
         Ok(self)
     }
 
+    /// The same frame with another pose and other data, and with no sweep. It is hidden because
+    /// only this project's readers and filters need it.
+    #[doc(hidden)]
+    pub fn with_contents<'b>(
+        &self,
+        world_from_sensor: Isometry3<f64>,
+        data: impl Into<RangeData<'b>>,
+    ) -> Result<Frame<'b>, FrameError> {
+        let (time, sensor, name) = (self.time, self.sensor, self.name.clone());
+        Ok(Frame { time, sensor, name, ..Frame::new(world_from_sensor, data)? })
+    }
+
     /// Takes points from the sensor's frame to the world's.
     pub fn world_from_sensor(&self) -> &Isometry3<f64> {
         &self.world_from_sensor

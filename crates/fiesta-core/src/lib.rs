@@ -7,6 +7,7 @@
 mod changes;
 pub mod clearance;
 mod cloud;
+mod conventions;
 mod coordinates;
 mod depth;
 mod error;
@@ -19,6 +20,7 @@ mod lattice;
 mod marks;
 mod mask;
 mod message;
+mod pixel_rays;
 mod pose;
 mod prefetch;
 mod state;
@@ -30,6 +32,7 @@ mod voxel_set;
 
 pub use changes::{BlockChange, ChangeSet};
 pub use cloud::{CloudLayout, Coordinate, PointCloud};
+pub use conventions::{PoseAxes, QuaternionOrder};
 pub use coordinates::{BLOCK_SIDE, BLOCK_VOXELS, BlockIndex, VoxelBox, VoxelIndex};
 pub use depth::{DepthImage, DepthPixels, Intrinsics};
 pub use error::{FrameError, SettingError};
@@ -44,6 +47,7 @@ pub use mask::BlockMask;
 pub use message::{Key, Message};
 pub use nalgebra;
 pub use nalgebra::{Isometry3, Point3, Vector3};
+pub use pixel_rays::PixelRays;
 pub use pose::{pose_from_matrix, pose_from_quaternion};
 #[doc(hidden)]
 pub use prefetch::prefetch;

@@ -18,7 +18,10 @@ impl Key {
     keys! {
         BAND = "band",
         BOUNDS = "bounds",
+        CAMERA_BODY_FRAME = "camera-body-frame",
+        CLEAR_MISSING = "clear-missing",
         DECAY = "decay",
+        DEPTH_ALONG_RAY = "depth-along-ray",
         DEPTH_MARGIN = "depth-margin",
         DEPTH_SCALE = "depth-scale",
         DEPTH_TOLERANCE = "depth-tolerance",
@@ -27,6 +30,7 @@ impl Key {
         ENGINE = "engine",
         INDEX = "index",
         INTRINSICS = "intrinsics",
+        INVERT_POSES = "invert-poses",
         MAX_DISTANCE = "max-distance",
         MAX_POSE_GAP = "max-pose-gap",
         MAX_RANGE = "max-range",
@@ -36,8 +40,12 @@ impl Key {
         OBSTACLES = "obstacles",
         OCCUPIED_ABOVE = "occupied-above",
         ON_MEMORY_LIMIT = "on-memory-limit",
+        POINTS_IN_WORLD = "points-in-world",
+        POSE_AXES = "pose-axes",
+        POSE_OFFSET = "pose-offset",
         POSE_TOPIC = "pose-topic",
         POSES = "poses",
+        QUATERNION_ORDER = "quaternion-order",
         RESUME = "resume",
         SENSOR_FRAME = "sensor-frame",
         SIMD = "simd",
@@ -69,6 +77,21 @@ impl Key {
     pub fn with(self, value: impl ToString) -> Message {
         Message::mention(self, Some(value.to_string()))
     }
+
+    /// The program's arguments that give the option a value, not quoted. It is hidden because only
+    /// this project's crates build commands.
+    #[doc(hidden)]
+    pub fn arguments(self, value: &str) -> Vec<String> {
+        match looks_like_a_flag(value) {
+            true => vec![format!("{self}={value}")],
+            false => vec![self.to_string(), value.into()],
+        }
+    }
+}
+
+fn looks_like_a_flag(value: &str) -> bool {
+    let is_number = |rest: &str| rest.starts_with(|first: char| first.is_ascii_digit());
+    value.strip_prefix('-').is_some_and(|rest| !is_number(rest))
 }
 
 impl fmt::Display for Key {
@@ -110,10 +133,13 @@ impl Message {
         let is_plain = |letter: char| letter.is_alphanumeric() || "/_-.,".contains(letter);
         let text = match &value {
             None => key.to_string(),
-            Some(value) if !value.is_empty() && value.chars().all(is_plain) => {
-                format!("{key} {value}")
+            Some(value) => {
+                let joint = if looks_like_a_flag(value) { '=' } else { ' ' };
+                match !value.is_empty() && value.chars().all(is_plain) {
+                    true => format!("{key}{joint}{value}"),
+                    false => format!("{key}{joint}'{}'", value.replace('\'', r"'\''")),
+                }
             }
-            Some(value) => format!("{key} '{}'", value.replace('\'', r"'\''")),
         };
         Self { mentions: vec![Mention { key, value, span: [0, text.len()] }], text }
     }

@@ -224,15 +224,20 @@ impl Raycaster {
             (None, RangeData::Cloud(cloud)) => {
                 dispatch!(level, simd => projection.cloud::<_, WORDS>(simd, cloud, ends))
             }
-            (None, RangeData::Depth(image)) => match image.pixels() {
-                DepthPixels::U16(pixels) => {
-                    dispatch!(level, simd => projection.image::<_, WORDS, _>(simd, (image, pixels), ends))
+            (None, RangeData::Depth(image)) => {
+                macro_rules! image {
+                    ($bent:literal, $pixels:expr) => {
+                        dispatch!(level, simd => projection.image::<_, WORDS, $bent, _>(simd, (image, $pixels), ends))
+                    };
                 }
-                DepthPixels::F32(pixels) => {
-                    dispatch!(level, simd => projection.image::<_, WORDS, _>(simd, (image, pixels), ends))
+                match (image.pixels(), image.rays().is_some()) {
+                    (DepthPixels::U16(pixels), false) => image!(false, pixels),
+                    (DepthPixels::F32(pixels), false) => image!(false, pixels),
+                    (DepthPixels::U16(pixels), true) => image!(true, pixels),
+                    (DepthPixels::F32(pixels), true) => image!(true, pixels),
+                    _ => return Err(CastError::Unsupported),
                 }
-                _ => return Err(CastError::Unsupported),
-            },
+            }
             _ => return Err(CastError::Unsupported),
         })
     }

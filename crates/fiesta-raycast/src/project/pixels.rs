@@ -24,6 +24,11 @@ pub(crate) trait Pixel: Copy + Default {
     /// The greatest that is at most so many units.
     fn at_most(units: f32) -> Self;
 
+    /// Whether it is neither a return nor a missing one, and so must not clear.
+    fn is_invalid(self) -> bool {
+        false
+    }
+
     /// Sets the depths in metres, with 0 for a missing return. It also gives the number of the
     /// others, spread over the lanes.
     fn read<S: Simd>(
@@ -71,6 +76,11 @@ impl Pixel for u16 {
 impl Pixel for f32 {
     fn at_most(units: f32) -> Self {
         units
+    }
+
+    #[inline(always)]
+    fn is_invalid(self) -> bool {
+        self.is_nan() || self < 0.0
     }
 
     /// No depth that is left is negative, so their bits sort as they do.
