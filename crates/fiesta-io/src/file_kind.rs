@@ -40,6 +40,7 @@ impl FileKind {
             _ if octomap::recognises(&start) => Self::OctoMap,
             _ if CloudFormat::from_header(path).is_some() => Self::Cloud,
             "fiesta" => Self::Map,
+            "sens" => Self::Recording,
             "bt" | "ot" => Self::OctoMap,
             _ if start.is_empty() => return Err(Error::invalid("the file is empty")),
             _ if CloudFormat::from_extension(&extension).is_some() => Self::Cloud,

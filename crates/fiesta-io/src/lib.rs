@@ -17,13 +17,15 @@
 
 mod atomic;
 mod bag;
+mod camera;
 mod cloud;
-mod depth_png;
+mod depth_file;
 mod error;
+#[doc(hidden)]
+pub mod excerpt;
 mod export;
 mod file_kind;
 mod folder;
-mod intrinsics;
 pub mod limits;
 mod map_file;
 mod obstacles;
@@ -39,12 +41,12 @@ mod text;
 mod time;
 
 pub use atomic::write_atomically;
+pub use camera::read_intrinsics;
 pub use cloud::read_cloud;
 pub use error::{Error, ErrorKind};
 pub use export::{Export, ExportFormat};
 pub use fiesta_core::clearance::Axis;
 pub use file_kind::FileKind;
-pub use intrinsics::read_intrinsics;
 pub use map_file::{MAP_VERSION, MapItem, MapReader, MapWriter, write_map};
 pub use obstacles::Obstacles;
 pub use point_list::PointList;

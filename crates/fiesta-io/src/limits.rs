@@ -17,6 +17,12 @@ pub const POINT_BYTES: u64 = 1 << 20;
 pub const LINE_BYTES: u64 = 1 << 20;
 /// Bytes in a settings file.
 pub const SETTINGS_BYTES: u64 = 16 << 20;
+/// Bytes in a file that holds a camera's calibration.
+pub const CAMERA_BYTES: u64 = 1 << 20;
+/// Levels of lists and objects in such a file.
+pub const NESTING: u64 = 64;
+/// Changes of calibration on one topic of a bag.
+pub const CALIBRATIONS: u64 = 1 << 18;
 /// Rows in a pose file or a list of frames.
 pub const ROWS: u64 = 50_000_000;
 /// Bytes in the name of a bag's topic, type or coordinate frame.

@@ -22,6 +22,8 @@ pub struct PointList {
     name: PathBuf,
     table: Table,
     layout: Option<Layout>,
+    /// The line that last counted the points, as in PTS files, and how many of those are to come.
+    counted: Option<(usize, u64)>,
     ended: bool,
 }
 
@@ -47,6 +49,7 @@ impl PointList {
             name: name.as_ref().into(),
             table: Table::new(lines, 3),
             layout: None,
+            counted: None,
             ended: false,
         })
     }
@@ -58,7 +61,26 @@ impl PointList {
 
     fn read(&mut self) -> Result<Option<Point3<f64>>> {
         let table = &mut self.table;
-        if !table.advance()? {
+        let mut has_row = table.advance()?;
+        while has_row
+            && table.len() == 1
+            && self.counted.map_or(self.layout.is_none(), |(_, left)| left == 0)
+            && let Ok(count) = table.cell(0).parse()
+        {
+            self.counted = Some((table.line_number(), count));
+            has_row = table.advance()?;
+        }
+        if let Some((line, left)) = &mut self.counted {
+            if has_row == (*left == 0) {
+                let cause = format!(
+                    "found 1 value, which is no point (x y z), and {} points follow than it counts",
+                    if has_row { "more" } else { "fewer" }
+                );
+                return Err(Error::invalid(cause).at_line(*line));
+            }
+            *left = left.saturating_sub(1);
+        }
+        if !has_row {
             let only_words = self.layout.is_none() && table.has_titles();
             if only_words && table.header(|header| header.position().is_some()).is_none() {
                 return Err(Error::invalid("there is no row of numbers")
@@ -68,6 +90,14 @@ impl PointList {
         }
         let Layout { columns, widths: [fewest, most] } = match self.layout {
             Some(layout) => layout,
+            // pandas heads its columns with their numbers, and its index with nothing.
+            None if table.len() > 3
+                && table.cell(0).is_empty()
+                && (1..table.len()).all(|at| table.cell(at) == (at - 1).to_string()) =>
+            {
+                self.layout = Some(Layout { columns: [1, 2, 3], widths: [table.len(); 2] });
+                return self.read();
+            }
             None => *self.layout.insert(Layout::of(table)?),
         };
         if !(fewest..=most).contains(&table.len()) {
@@ -91,6 +121,13 @@ impl Layout {
             header.check_metres(columns)?;
             let fewest = columns.into_iter().fold(0, usize::max) + 1;
             return Ok(Self { columns, widths: [fewest, header.len()] });
+        }
+        if table.header_right_above().is_some_and(|header| {
+            width > 3 && header.len() == width && header.names_other_columns()
+        }) {
+            let cause =
+                format!("the header does not say which of the {width} columns are x, y and z");
+            return Err(table.error(cause).with_remedy("call those three x, y and z"));
         }
         let digits = |column| table.cell(column).bytes().all(|byte| byte.is_ascii_digit());
         let whole = |column| table.cell(column).parse::<i64>().is_ok();

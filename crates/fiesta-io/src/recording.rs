@@ -2,9 +2,11 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::NoPose;
-use crate::source::{Description, Log, Notice, RangeKind, RecordingOptions, Remark, Source};
+use crate::source::{
+    Description, Log, Notice, RangeKind, RecordingOptions, Remark, Source, doubts,
+};
 use crate::{FileKind, bag, folder, peek};
-use fiesta_core::{DepthImage, Frame, Key, Message, RangeData};
+use fiesta_core::{Frame, Key, Message};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -117,20 +119,11 @@ impl Recording {
     }
 
     fn judge_depth_scale(&mut self, frame: &Frame<'_>) {
-        let RangeData::Depth(image) = frame.data() else { return };
-        if self.judged.contains(&frame.sensor()) {
-            return;
-        }
-        let Some(median) = median_depth(image) else { return };
-        self.judged.push(frame.sensor());
-        if !(0.05..=100.0).contains(&median) {
-            let finding = format!(
-                "the median depth in {} is {median:.4} m at {} units per metre, which is unlikely; check ",
-                frame.name().unwrap_or("the first image"),
-                image.units_per_metre(),
-            );
-            let usual = " (1000 for millimetres, 1 for metres)";
-            self.log.warn(Message::from(finding) + Key::DEPTH_SCALE + usual);
+        if !self.judged.contains(&frame.sensor())
+            && let Some(doubt) = doubts::about_scale(frame)
+        {
+            self.judged.push(frame.sensor());
+            doubt.into_iter().for_each(|doubt| self.log.warn(doubt));
         }
     }
 
@@ -176,6 +169,20 @@ impl RecordingOptions {
         Ok(Recording::new(path, source.map_err(|error| error.in_file(path))?, log, self))
     }
 
+    /// A few of its frames, for `fiesta-map` to check. It is hidden because only that crate needs it.
+    #[doc(hidden)]
+    pub fn excerpt(&self, path: impl AsRef<Path>) -> Result<crate::excerpt::Excerpt> {
+        let path = path.as_ref();
+        self.validate()?;
+        peek::check_rereadable(path)?;
+        let excerpt = if bag::recognises(path) {
+            bag::excerpt(path, self)
+        } else {
+            self.check_folder(path).and_then(|()| folder::excerpt(path, self))
+        };
+        excerpt.map_err(|error| error.in_file(path))
+    }
+
     /// What a folder or a bag holds. This works also where something is missing for a map.
     pub fn describe(&self, path: impl AsRef<Path>) -> Result<Description> {
         let path = path.as_ref();
@@ -214,16 +221,6 @@ impl RecordingOptions {
         };
         Err(Error::new(ErrorKind::Options, cause).advising(remedy))
     }
-}
-
-/// Of a sample of the pixels.
-fn median_depth(image: &DepthImage<'_>) -> Option<f64> {
-    let sample = |size: usize| (0..size).step_by(size.div_ceil(64));
-    let mut depths: Vec<f64> = sample(image.height())
-        .flat_map(|row| sample(image.width()).filter_map(move |column| image.depth(column, row)))
-        .collect();
-    depths.sort_by(f64::total_cmp);
-    depths.get(depths.len() / 2).copied()
 }
 
 impl Iterator for Recording {

@@ -17,13 +17,25 @@ fn read(
     let _ = std::fs::remove_file(&path);
     std::fs::write(&path, [magic, bytes.get(magic.len()..).unwrap_or_default()].concat()).unwrap();
     let description = options.describe(&path)?;
-    for pair in description.map_arguments.chunks(2) {
-        options = match pair[0].as_str() {
-            "--topic" => options.topic(&pair[1]),
-            "--pose-topic" => options.pose_topic(&pair[1]),
-            "--world-frame" => options.world_frame(&pair[1]),
-            _ => options.sensor_frame(&pair[1]),
+    let mut words = description.map_arguments.iter();
+    while let Some(word) = words.next() {
+        let (flag, value) = match word.split_once('=') {
+            None if word != "--camera-body-frame" => (&**word, &**words.next().unwrap()),
+            joined => joined.unwrap_or_default(),
         };
+        options = match flag {
+            "--topic" => options.topic(value),
+            "--pose-topic" => options.pose_topic(value),
+            "--world-frame" => options.world_frame(value),
+            "--sensor-frame" => options.sensor_frame(value),
+            "--time-offset" => options.time_offset(value.parse().unwrap()),
+            _ => options.camera_body_frame(true),
+        };
+    }
+    if let Ok(excerpt) = options.excerpt(&path)
+        && let Ok(poses) = excerpt.poses(&options)
+    {
+        (0..excerpt.frames.len()).for_each(|frame| _ = poses(frame, 0.1));
     }
     let recording = options.open(&path);
     assert_eq!(recording.is_ok(), description.problem.is_none(), "{description:?}");
@@ -53,7 +65,7 @@ pub fn db3(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
 /// Messages in a container that is always sound. The first byte chooses the serialisation and
 /// whether intrinsics are given. Then `@@` comes before each message, and a byte for its type.
 pub fn messages(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
-    const CHANNELS: [(&str, &str); 11] = [
+    const CHANNELS: [(&str, &str); 12] = [
         ("/points", "sensor_msgs/PointCloud2"),
         ("/livox", "livox_ros_driver/CustomMsg"),
         ("/scan", "sensor_msgs/LaserScan"),
@@ -65,6 +77,7 @@ pub fn messages(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
         ("/odom", "nav_msgs/Odometry"),
         ("/pose", "geometry_msgs/PoseStamped"),
         ("/transform", "geometry_msgs/TransformStamped"),
+        ("/px4", "px4_msgs/VehicleOdometry"),
     ];
     let Some((mode, mut rest)) = bytes.split_first() else { return Ok(()) };
     let text = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
@@ -80,7 +93,7 @@ pub fn messages(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
     while let [_, _, channel, after @ ..] = rest {
         let end = after.windows(2).position(|pair| pair == b"@@").unwrap_or(after.len());
-        record(5, &[&[channel % 11 + 1, 0], &[0; 20], &after[..end]]);
+        record(5, &[&[channel % 12 + 1, 0], &[0; 20], &after[..end]]);
         rest = &after[end..];
     }
     let camera = (mode & 2 != 0).then(|| Intrinsics::new(1.0, 1.0, 0.0, 0.0).unwrap());

@@ -1,15 +1,13 @@
 //! What a bag holds, and the options with which it maps.
 
-use super::plan::{Choice, Plan};
+use super::plan::Choice;
+use super::settle::{Settled, settle};
 use super::survey::Survey;
 use crate::ros::{MessageType, PoseType};
 use crate::source::{Description, FrameLink, RecordingOptions, Topic};
 use crate::time;
 use fiesta_core::Message;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// How many sets of options are tried.
-const MOST_TRIES: usize = 100;
 
 pub(super) fn describe(survey: &Survey, options: &RecordingOptions) -> Description {
     let seconds = |span: Option<[i64; 2]>| span.map(|span| span.map(time::seconds));
@@ -39,44 +37,22 @@ pub(super) fn describe(survey: &Survey, options: &RecordingOptions) -> Descripti
         fact("warnings", &survey.warnings.join("\n"));
     }
 
-    let (plan, choices) = match Plan::new(survey, options) {
-        Ok(plan) => (plan, Vec::new()),
-        Err(refusal) => match search(survey, options, &refusal.choices) {
-            Some(found) => {
-                fact("left open", &refusal.error);
-                found
-            }
-            None => return Description { problem: Some(refusal.error.to_string()), ..description },
-        },
+    let Settled { plan, choices, refusal, .. } = match settle(survey, options) {
+        Ok(settled) => settled,
+        Err(refusal) => {
+            return Description { problem: Some(refusal.error.to_string()), ..description };
+        }
     };
-    fact("choices", &Vec::from_iter(plan.notes.iter().map(Message::as_str)).join("\n"));
+    refusal.inspect(|refusal| fact("left open", &refusal.error));
+    let lines = |all: &[Message]| Vec::from_iter(all.iter().map(Message::as_str)).join("\n");
+    fact("choices", &lines(&plan.notes));
+    if !plan.warnings.is_empty() {
+        fact("doubts", &lines(&plan.warnings));
+    }
     description.kind = plan.inputs.first().map(|input| input.kind);
     description.frames = Some(plan.frame_count(survey));
     description.map_arguments = choices.iter().flat_map(Choice::arguments).collect();
     description
-}
-
-/// The fewest choices with which the bag maps, and of those the likeliest.
-fn search(
-    survey: &Survey,
-    options: &RecordingOptions,
-    first: &[Choice],
-) -> Option<(Plan, Vec<Choice>)> {
-    let mut queue: Vec<_> = first.iter().map(|choice| vec![choice.clone()]).collect();
-    for next in 0..MOST_TRIES {
-        let choices = queue.get(next)?.clone();
-        let Some(options) =
-            choices.iter().try_fold(options.clone(), |options, choice| choice.apply(&options))
-        else {
-            continue;
-        };
-        match Plan::new(survey, &options) {
-            Ok(plan) => return Some((plan, choices)),
-            Err(refusal) => queue
-                .extend(refusal.choices.into_iter().map(|more| [&choices[..], &[more]].concat())),
-        }
-    }
-    None
 }
 
 fn links(survey: &Survey) -> Vec<FrameLink> {

@@ -11,18 +11,24 @@
 
 mod container;
 mod describe;
+mod excerpt;
+mod feed;
 mod files;
 mod plan;
 mod replay;
 mod runs;
+mod settle;
 mod source;
+mod stamps;
 mod survey;
+mod topic;
 
 use crate::error::Result;
 use crate::source::{Description, Log, RecordingOptions, Source};
 use std::path::Path;
 use survey::Survey;
 
+pub(crate) use excerpt::excerpt;
 pub(crate) use files::recognises;
 
 pub(crate) fn open(
@@ -32,11 +38,9 @@ pub(crate) fn open(
 ) -> Result<Box<dyn Source>> {
     let survey = Survey::of(path)?;
     // These may be why a topic or a link is missing, so an error carries them too.
-    let plan =
-        plan::Plan::new(&survey, options).map_err(|refusal| refusal.after(&survey.warnings))?;
-    survey.warnings.iter().for_each(|warning| log.warn(warning.as_str()));
-    plan.notes.iter().for_each(|note| log.note(note.clone()));
-    Ok(Box::new(source::BagSource::new(survey, plan, options)?))
+    let plan = plan::Plan::new(&survey, options).map_err(|refusal| refusal.after(&survey))?;
+    plan.tell(&survey, log);
+    Ok(Box::new(source::BagSource::new(survey.into(), plan, options, None)?))
 }
 
 pub(crate) fn describe(path: &Path, options: &RecordingOptions) -> Result<Description> {

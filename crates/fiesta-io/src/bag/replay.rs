@@ -2,20 +2,22 @@
 
 use super::container::{self, Container, Entry};
 use super::runs::Run;
-use super::survey::Part;
+use super::survey::{Part, Survey};
 use crate::error::{Error, Result};
 use crate::ros::Encoding;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 pub(super) struct Message {
     pub topic: usize,
+    pub logged: i64,
     pub encoding: Encoding,
     pub bytes: Vec<u8>,
 }
 
 /// Merges the runs of all files. Only those that overlap in time are open at once.
 pub(super) struct Replay {
-    parts: Vec<Part>,
+    survey: Arc<Survey>,
     wanted: BTreeSet<usize>,
     /// The earliest is last.
     unopened: Vec<Run>,
@@ -30,11 +32,13 @@ struct Cursor {
 }
 
 impl Replay {
-    pub fn new(parts: Vec<Part>, mut runs: Vec<Run>, wanted: BTreeSet<usize>) -> Self {
-        runs.retain(|run| !run.topics.is_disjoint(&wanted));
+    /// It may leave out what was logged before `from`.
+    pub fn new(survey: Arc<Survey>, wanted: BTreeSet<usize>, from: i64) -> Self {
+        let runs = survey.runs.iter().filter(|run| !run.topics.is_disjoint(&wanted));
+        let mut runs = Vec::from_iter(runs.map(|run| run.from(from)));
         runs.sort_by_key(|run| run.logged[0]);
         runs.reverse();
-        Self { parts, wanted, unopened: runs, open: Vec::new() }
+        Self { survey, wanted, unopened: runs, open: Vec::new() }
     }
 
     pub fn next_message(&mut self) -> Result<Option<Message>> {
@@ -43,12 +47,13 @@ impl Replay {
             let is_due = |run: &mut Run| earliest.is_none_or(|(logged, _)| run.logged[0] < logged);
             if let Some(run) = self.unopened.pop_if(is_due) {
                 let part = run.part;
-                self.begin(run).map_err(|error| error.in_file(&self.parts[part].path))?;
+                self.begin(run).map_err(|error| error.in_file(&self.survey.parts[part].path))?;
                 continue;
             }
             let Some((_, index)) = earliest else { return Ok(None) };
             let cursor = &mut self.open[index];
-            let (part, (_, topic, encoding)) = (&self.parts[cursor.run.part], cursor.head);
+            let (part, (logged, topic, encoding)) =
+                (&self.survey.parts[cursor.run.part], cursor.head);
             let in_file = |error: Error| error.in_file(&part.path);
             let bytes = cursor.container.message(usize::MAX).map_err(in_file)?;
             match advance(&mut cursor.run, &mut *cursor.container, part, &self.wanted)
@@ -57,12 +62,12 @@ impl Replay {
                 Some(head) => cursor.head = head,
                 None => drop(self.open.remove(index)),
             }
-            return Ok(Some(Message { topic, encoding, bytes }));
+            return Ok(Some(Message { topic, logged, encoding, bytes }));
         }
     }
 
     fn begin(&mut self, mut run: Run) -> Result<()> {
-        let part = &self.parts[run.part];
+        let part = &self.survey.parts[run.part];
         let mut container = container::open(&part.path)?;
         container.seek(run.mark)?;
         if let Some(head) = advance(&mut run, &mut *container, part, &self.wanted)? {

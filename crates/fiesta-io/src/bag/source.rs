@@ -1,28 +1,33 @@
 //! A bag as a source of frames.
 
-use super::plan::{Chain, Plan, Poses};
+use super::feed::Feed;
+use super::plan::{Plan, Poses};
 use super::replay::{Message, Replay};
-use super::survey::{Survey, Topic};
+use super::survey::Survey;
+use crate::cloud::seen_from;
 use crate::error::{Error, ErrorKind, Result};
 use crate::poses::{PoseTrack, Trajectory};
 use crate::ros::{
-    self, Assembler, CameraInfo, Decoded, Dropped, MessageType, Sensor, Timing, Transform,
-    UNREADABLE, Unplaced,
+    self, Assembler, Decoded, Dropped, MessageType, Sensor, StuckStamps, Timing, UNREADABLE,
+    Unplaced,
 };
-use crate::source::{Log, RangeKind, RecordingOptions, Source};
+use crate::source::{Log, Pairing, RangeKind, RecordingOptions, Source};
 use crate::sweep::{self, Mounted};
 use crate::time;
 use fiesta_core::{Frame, Isometry3};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 pub(super) struct BagSource {
     replay: Replay,
-    topics: Vec<Topic>,
-    /// Each sensor's topic of range data, and of CameraInfo.
-    inputs: Vec<(usize, Option<usize>)>,
+    survey: Arc<Survey>,
+    /// Each sensor's topic.
+    inputs: Vec<(usize, StuckStamps)>,
     poser: Poser,
     kind: RangeKind,
+    pairing: Pairing,
     frame_count: u64,
+    pub window: Option<Window>,
     ended: bool,
     /// The topics of which an unreadable message has been reported.
     reported: BTreeSet<usize>,
@@ -31,10 +36,41 @@ pub(super) struct BagSource {
     first_unreadable: Option<fiesta_core::Message>,
 }
 
+/// A part of a bag to read in place of the whole, by logged times.
+pub(super) struct Window {
+    /// Frames start here. Poses are read from `margin` earlier, until as long after the last frame.
+    pub start: i64,
+    pub margin: i64,
+    /// One in so many messages of each sensor is taken, until it has given so many.
+    pub stride: usize,
+    pub frames: usize,
+    /// How many each sensor has had, and when the last that was taken was logged.
+    pub seen: Vec<usize>,
+    pub last: i64,
+    /// The messages of every topic of poses.
+    pub poses: Vec<Message>,
+}
+
+impl Window {
+    fn takes(&mut self, sensor: usize, logged: i64) -> bool {
+        let seen = self.seen[sensor];
+        self.seen[sensor] += usize::from(logged >= self.start);
+        let takes = logged >= self.start
+            && seen.is_multiple_of(self.stride)
+            && seen / self.stride < self.frames;
+        self.last = if takes { logged } else { self.last };
+        takes
+    }
+
+    fn is_over(&self, logged: i64) -> bool {
+        self.seen[0] / self.stride >= self.frames && logged.saturating_sub(self.last) > self.margin
+    }
+}
+
 enum Poser {
     Bag {
-        assembler: Assembler,
-        chain: Box<Chain>,
+        assembler: Box<Assembler>,
+        feed: Feed,
     },
     /// Every pose is at hand, so no frame waits.
     File {
@@ -53,19 +89,24 @@ struct Progress {
 }
 
 impl BagSource {
-    pub fn new(survey: Survey, plan: Plan, options: &RecordingOptions) -> Result<Self> {
-        let frame_count = plan.frame_count(&survey);
+    pub fn new(
+        survey: Arc<Survey>,
+        plan: Plan,
+        options: &RecordingOptions,
+        window: Option<Window>,
+    ) -> Result<Self> {
+        let (frame_count, pairing) = (plan.frame_count(&survey), plan.pairing());
         let all_depth = plan.inputs.iter().all(|input| input.kind == RangeKind::Depth);
         let kind = if all_depth { RangeKind::Depth } else { RangeKind::Cloud };
-        let inputs: Vec<_> =
-            plan.inputs.iter().map(|input| (input.topic, input.camera_info)).collect();
-        let mut wanted: BTreeSet<_> =
-            inputs.iter().flat_map(|&(range, info)| info.into_iter().chain([range])).collect();
-        let sensors = plan.inputs.into_iter().map(|input| Sensor {
-            topic: survey.topics[input.topic].name.clone(),
-            decoder: input.decoder,
-            placement: input.placement,
-        });
+        let inputs =
+            Vec::from_iter(plan.inputs.iter().map(|input| (input.topic, StuckStamps::default())));
+        let mut wanted = BTreeSet::from_iter(inputs.iter().map(|input| input.0));
+        let sensors = plan
+            .inputs
+            .into_iter()
+            .map(|it| Sensor::new(&survey.topics[it.topic].name, it.decoder, it.placement));
+        let from =
+            window.as_ref().map_or(i64::MIN, |window| window.start.saturating_sub(window.margin));
         let timing = Timing::new(options);
         let poser = match plan.poses {
             Poses::File(trajectory) => Poser::File {
@@ -76,29 +117,27 @@ impl BagSource {
             Poses::Bag(chain) => {
                 let timing = Timing { disorder: chain.disorder, ..timing };
                 let mut assembler = Assembler::new(chain.world.clone(), sensors.collect(), timing);
-                for link in chain.links.links() {
-                    wanted.insert(link.value.topic);
-                    // A static link holds from the start, however late it was recorded.
-                    if link.value.is_static {
-                        let (parent, child, parent_from_child) =
-                            (link.parent, link.child, link.value.first);
-                        assembler.push_transform(
-                            &Transform { stamp: 0, parent, child, parent_from_child },
-                            true,
-                        )?;
-                    }
-                }
-                Poser::Bag { assembler, chain: Box::new(chain) }
+                wanted.extend(chain.all().map(|(_, link)| link.topic));
+                let has_poses = |at: &usize| {
+                    matches!(survey.topics[*at].message_type, Some(MessageType::Poses(_)))
+                };
+                wanted.extend(
+                    (0..survey.topics.len()).filter(has_poses).filter(|_| window.is_some()),
+                );
+                let feed = Feed { chain, mending: options.mending };
+                feed.prepare(&mut assembler.transforms, from)?;
+                Poser::Bag { assembler: assembler.into(), feed }
             }
         };
-        let (replay, topics) = (Replay::new(survey.parts, survey.runs, wanted), survey.topics);
         Ok(Self {
-            replay,
-            topics,
+            replay: Replay::new(Arc::clone(&survey), wanted, from),
+            survey,
             inputs,
             poser,
             kind,
+            pairing,
             frame_count,
+            window,
             ended: false,
             reported: BTreeSet::new(),
             any_frame: false,
@@ -112,57 +151,73 @@ impl BagSource {
         message: Message,
         log: &mut Log,
     ) -> Result<Option<Result<Frame<'static>, Dropped>>> {
-        let Message { topic, encoding, bytes } = message;
-        if let Some(sensor) = self.inputs.iter().position(|input| input.0 == topic) {
-            let outcome = match &mut self.poser {
-                Poser::Bag { assembler, .. } => {
-                    assembler.push_range(sensor, encoding, bytes).map(|()| None)
-                }
-                Poser::File { trajectory, sensors, timing } => {
-                    let message = Message { topic, encoding, bytes };
-                    posed_by_file(trajectory, *timing, &mut sensors[sensor], message, log)
-                        .map(|outcome| Some(outcome.map(|frame| frame.with_sensor(sensor))))
-                }
-            };
+        if let Some(sensor) = self.inputs.iter().position(|input| input.0 == message.topic) {
+            let outcome = self.push_range(sensor, message, log);
             return Ok(
                 outcome.unwrap_or_else(|error| Some(Err(Dropped::Unreadable { sensor, error })))
             );
         }
-        if let (Some(MessageType::Poses(pose_type)), Poser::Bag { assembler, chain }) =
-            (self.topics[topic].message_type, &mut self.poser)
-        {
-            for mut transform in ros::transforms(pose_type, encoding, &bytes)? {
-                if let ("", Some(body)) = (transform.child, &chain.unnamed_body) {
-                    transform.child = body;
-                }
-                if let Some(link) = chain.links.get(transform.parent, transform.child)
-                    && link.topic == topic
-                {
-                    assembler.push_transform(&transform, link.is_static)?;
-                }
+        if let Poser::Bag { assembler, feed } = &mut self.poser {
+            for (transform, is_static) in feed.transforms(&self.survey, &message)? {
+                assembler.push_transform(&transform, is_static)?;
             }
-            return Ok(None);
         }
-        let info = CameraInfo::decode(encoding, &bytes)?;
-        for (_, sensor) in self.inputs.iter().zip(0..).filter(|(input, _)| input.1 == Some(topic)) {
-            match &mut self.poser {
-                Poser::Bag { assembler, .. } => assembler.push_camera_info(sensor, info.clone()),
-                Poser::File { sensors, .. } => {
-                    sensors[sensor].0.decoder.camera_info = Some(info.clone())
-                }
-            }
+        if let Some(window) = &mut self.window {
+            window.poses.push(message);
         }
         Ok(None)
+    }
+
+    fn push_range(
+        &mut self,
+        sensor: usize,
+        message: Message,
+        log: &mut Log,
+    ) -> Result<Option<Result<Frame<'static>, Dropped>>> {
+        let Message { topic, logged, encoding, bytes } = message;
+        let index = match &mut self.poser {
+            Poser::File { sensors, .. } => {
+                sensors[sensor].1.messages += 1;
+                sensors[sensor].1.messages - 1
+            }
+            Poser::Bag { .. } => 0,
+        };
+        let topic = &self.survey.topics[topic];
+        let mut stamp = topic.stamps.time(ros::header(encoding, &bytes)?.stamp, logged);
+        if let Some(mended) = self.inputs[sensor]
+            .1
+            .mend(stamp, logged, &bytes)
+            .filter(|_| self.pairing == Pairing::ByTime)
+        {
+            stamp = mended.min(1 << 62);
+            log.warn(format!(
+                "some stamps of {} are 0 or do not advance, so those messages are timed by when they were logged",
+                topic.name
+            ));
+        }
+        if self.window.as_mut().is_some_and(|window| !window.takes(sensor, logged)) {
+            return Ok(None);
+        }
+        match &mut self.poser {
+            Poser::Bag { assembler, .. } => {
+                assembler.push_range(sensor, (encoding, bytes), stamp).map(|()| None)
+            }
+            Poser::File { trajectory, sensors, timing } => {
+                let outcome = posed_by_file(
+                    (trajectory, *timing),
+                    &mut sensors[sensor],
+                    (encoding, bytes),
+                    (index, stamp),
+                    log,
+                )?;
+                Ok(Some(outcome.map(|frame| frame.with_sensor(sensor))))
+            }
+        }
     }
 
     /// Fails where the reader must hear of it at once.
     fn count(&mut self, dropped: Dropped, log: &mut Log) -> Result<()> {
         match dropped {
-            Dropped::Unplaced { name, why: Unplaced::NotRigid } => {
-                let cause =
-                    "its pose is no rigid transform: it holds NaN, or a quaternion not of length 1";
-                return Err(Error::new(ErrorKind::Pose, cause).at(name));
-            }
             Dropped::Unplaced { why, .. } => log.drop_frame(why.reason()),
             Dropped::Unreadable { error, .. } if error.kind() == ErrorKind::Pose => {
                 return Err(error);
@@ -177,7 +232,7 @@ impl BagSource {
     }
 
     fn report(&mut self, topic: usize, error: Error, log: &mut Log) -> Result<()> {
-        let error = error.at(&self.topics[topic].name);
+        let error = error.at(&self.survey.topics[topic].name);
         if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Unsupported) {
             return Err(error);
         }
@@ -190,27 +245,25 @@ impl BagSource {
 }
 
 fn posed_by_file(
-    trajectory: &Trajectory,
-    timing: Timing,
+    (trajectory, timing): (&Trajectory, Timing),
     (sensor, progress): &mut (Sensor, Progress),
-    message: Message,
+    message: (ros::Encoding, Vec<u8>),
+    (index, stamp): (usize, i64),
     log: &mut Log,
 ) -> Result<Result<Frame<'static>, Dropped>> {
-    let (index, max_gap, mount) = (progress.messages, timing.max_gap, sensor.placement.mount);
-    progress.messages += 1;
-    let stamp = ros::header(message.encoding, &message.bytes)?.stamp;
+    let (max_gap, mount) = (timing.max_gap, sensor.placement.mount);
+    let is_placed = sensor.placement.points_are_placed || sensor.placement.points_are_in_world;
     let (name, time) = (sensor.name(stamp), stamp.saturating_add(timing.offset));
     let pose = match trajectory.for_frame(index, Some(time), max_gap)? {
         Ok(pose) => pose,
         Err(why) => return Ok(Err(Dropped::Unplaced { name, why: Unplaced::NoPose(why) })),
     };
-    let (world_from_sensor, with_times) =
-        (pose * mount, timing.sweeps && !sensor.placement.points_are_placed);
-    let Decoded { mut data, times } = sensor
-        .decode((message.encoding, message.bytes), stamp, with_times)
-        .map_err(|error| error.at(&name))?;
-    if sensor.placement.points_are_placed {
-        data = ros::seen_from(&world_from_sensor.inverse(), data);
+    let decoded = sensor.decode(message, stamp, timing.sweeps && !is_placed);
+    let Decoded { mut data, times, .. } = decoded.map_err(|error| error.at(&name))?;
+    sensor.doubts().for_each(|(_, doubt)| log.warn(doubt));
+    let world_from_sensor = pose * mount;
+    if is_placed {
+        data = seen_from(&world_from_sensor.inverse(), data);
     }
     let between = [Isometry3::identity(), mount];
     let (frame, unswept) = sweep::attach(Frame::new(world_from_sensor, data)?, times, |times| {
@@ -231,7 +284,7 @@ impl Source for BagSource {
             let mut outcome = match &mut self.poser {
                 Poser::Bag { assembler, .. } => {
                     let outcome = assembler.pop();
-                    assembler.warning.take().into_iter().for_each(|warning| log.warn(warning));
+                    assembler.warnings.drain(..).for_each(|(_, warning)| log.warn(warning));
                     outcome
                 }
                 Poser::File { .. } => None,
@@ -244,7 +297,10 @@ impl Source for BagSource {
                         Err(Error::saying(ErrorKind::Invalid, cause))
                     });
                 }
-                if let Some(message) = self.replay.next_message()? {
+                let is_over = |it: &Message| {
+                    self.window.as_ref().is_some_and(|window| window.is_over(it.logged))
+                };
+                if let Some(message) = self.replay.next_message()?.filter(|it| !is_over(it)) {
                     let topic = message.topic;
                     outcome = self
                         .push(message, log)

@@ -3,19 +3,17 @@
 use super::container::{self, Channel, Container, Entry};
 use super::files;
 use super::runs::{Run, Runs};
+use super::stamps::widen;
+use super::topic::Topic;
 use crate::error::{Error, ErrorKind, Result};
-use crate::ros::{
-    self, CLOCK_JUMP, CameraInfo, Encoding, ImageFormat, MessageType, Transform, Tree,
-};
-use crate::{limits, time};
-use fiesta_core::Isometry3;
+use crate::limits;
+use crate::ros::{self, CLOCK_JUMP, Encoding, MessageType, Transform};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 /// Enough of a range message for its header and its format.
 const MESSAGE_START: usize = 2 * limits::NAME_BYTES as usize + 100;
-/// How many frames of one topic are planned for. Messages in yet others are placed if they can be.
-const MOST_FRAMES: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -26,6 +24,10 @@ pub(super) struct Survey {
     pub warnings: Vec<String>,
     by_name: BTreeMap<(String, String), usize>,
     links: u64,
+    transforms: u64,
+    /// When to stop reading, and whether that has cut the survey short.
+    deadline: Option<Instant>,
+    pub is_partial: bool,
 }
 
 /// One file.
@@ -36,90 +38,21 @@ pub(super) struct Part {
     pub channels: BTreeMap<u32, (usize, Option<Encoding>)>,
 }
 
-#[derive(Default)]
-pub(super) struct Topic {
-    pub name: String,
-    pub type_name: String,
-    /// `None` for a topic that mapping has no use for.
-    pub message_type: Option<MessageType>,
-    pub count: u64,
-    pub logged: Option<[i64; 2]>,
-    /// Why the first message that could not be read could not.
-    pub fault: Option<String>,
-    /// Of range data: the stamps, and the frames in the headers.
-    pub stamps: Stamps,
-    pub frames: Vec<String>,
-    pub image_format: Option<ImageFormat>,
-    /// The first.
-    pub camera_info: Option<CameraInfo>,
-    pub links: Tree<LinkSurvey>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Stamps {
-    pub span: Option<[i64; 2]>,
-    /// The furthest that one came behind the newest before it.
-    pub disorder: i64,
-    /// The same, where a step back of more than [`CLOCK_JUMP`] is a restart of the clock.
-    pub disorder_between_restarts: i64,
-    newest_since_restart: Option<i64>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct LinkSurvey {
-    pub topic: usize,
-    pub is_static: bool,
-    pub stamps: Stamps,
-    pub first: Option<Isometry3<f64>>,
-    /// Whether any transform differs from the first.
-    pub changes: bool,
-}
-
-fn widen(span: &mut Option<[i64; 2]>, time: i64) {
-    *span = time::span(span.iter().flatten().copied().chain([time]));
-}
-
-impl Stamps {
-    fn add(&mut self, stamp: i64) {
-        self.disorder = self.disorder.max(self.span.map_or(0, |[_, newest]| newest - stamp));
-        widen(&mut self.span, stamp);
-        match self.newest_since_restart.map(|newest| newest - stamp) {
-            Some(behind @ 0..=CLOCK_JUMP) => {
-                self.disorder_between_restarts = self.disorder_between_restarts.max(behind);
-            }
-            _ => self.newest_since_restart = Some(stamp),
-        }
-    }
-}
-
-impl Topic {
-    pub fn is_static(&self) -> bool {
-        self.message_type == Some(MessageType::Poses(ros::PoseType::Tf))
-            && self.name.ends_with("_static")
-    }
-
-    fn is_range(&self) -> bool {
-        matches!(self.message_type, Some(MessageType::Range(_)))
-    }
-
-    fn note_header(&mut self, encoding: Encoding, message: &[u8]) -> Result<()> {
-        let header = ros::header(encoding, message)?;
-        self.stamps.add(header.stamp);
-        if self.frames.len() < MOST_FRAMES && !self.frames.iter().any(|known| known == header.frame)
-        {
-            self.frames.push(header.frame.into());
-        }
-        Ok(())
-    }
-}
-
 impl Survey {
     pub fn of(path: &Path) -> Result<Self> {
+        Self::until(path, None)
+    }
+
+    /// Of as much as can be read before the deadline.
+    pub fn until(path: &Path, deadline: Option<Instant>) -> Result<Self> {
         let (paths, warning) = files::parts(path)?;
-        let mut survey = Self { warnings: Vec::from_iter(warning), ..Self::default() };
+        let mut survey = Self { warnings: Vec::from_iter(warning), deadline, ..Self::default() };
         // When each topic of range data was logged in each file.
         let mut spans: Vec<(usize, &Path, [i64; 2])> = Vec::new();
         for path in &paths {
+            if survey.is_partial {
+                break;
+            }
             let mut container = match container::open(path) {
                 Ok(container) => container,
                 // The power may fail just as the recorder begins a new file.
@@ -152,6 +85,7 @@ impl Survey {
                 spans.push((topic, path, span));
             }
         }
+        survey.topics.iter_mut().for_each(Topic::finish);
         Ok(survey)
     }
 
@@ -180,7 +114,14 @@ impl Survey {
         }
         part.format = container.format();
         self.parts.push(part);
-        let spans = std::mem::take(&mut runs.range_spans);
+        if let Some(topic) = runs.disordered() {
+            self.warnings.push(format!(
+                "in {} the time at which {} was logged starts again, so the file is played as it stands",
+                path.display(),
+                self.topics[topic].name
+            ));
+        }
+        let spans = runs.range_spans();
         self.runs.extend(runs.finish());
         Ok(spans)
     }
@@ -212,12 +153,16 @@ impl Survey {
                     };
                     let used = self.topics[index].message_type.zip(encoding);
                     if let Some((message_type, encoding)) = used {
-                        self.read_message(index, message_type, encoding, container)?;
+                        self.read_message((index, logged), message_type, encoding, container)?;
                     }
                     let topic = &mut self.topics[index];
                     topic.count += 1;
                     widen(&mut topic.logged, logged);
                     runs.add(container.mark(), logged, used.map(|_| (index, topic.is_range())));
+                    if topic.is_range() && self.deadline.is_some_and(|end| Instant::now() > end) {
+                        self.is_partial = true;
+                        break;
+                    }
                 }
             }
         }
@@ -244,7 +189,7 @@ impl Survey {
     /// A message that cannot be decoded is only noted: its topic may not be wanted.
     fn read_message(
         &mut self,
-        index: usize,
+        (index, logged): (usize, i64),
         message_type: MessageType,
         encoding: Encoding,
         container: &mut dyn Container,
@@ -256,20 +201,22 @@ impl Survey {
                 if range_type.is_image() && topic.image_format.is_none() {
                     topic.image_format = ros::image_format(range_type, encoding, &start).ok();
                 }
-                topic.note_header(encoding, &start)
+                topic.note_header(encoding, &start, logged)
             }
-            MessageType::CameraInfo if topic.camera_info.is_none() => {
-                let message = container.message(usize::MAX)?;
-                topic.note_header(encoding, &message).and_then(|()| {
-                    topic.camera_info = Some(CameraInfo::decode(encoding, &message)?);
-                    Ok(())
-                })
+            MessageType::CameraInfo => {
+                topic.note_calibration(encoding, &container.message(usize::MAX)?, logged)
             }
-            MessageType::CameraInfo => Ok(()),
             MessageType::Poses(pose_type) => {
-                match ros::transforms(pose_type, encoding, &container.message(usize::MAX)?) {
+                let message = container.message(usize::MAX)?;
+                match ros::transforms(pose_type, encoding, &message) {
                     Ok(all) => {
-                        return all.iter().try_for_each(|one| self.note_transform(index, one));
+                        all.iter()
+                            .filter_map(|one| one.as_ref().err())
+                            .for_each(|it| topic.note_invalid(it));
+                        return all
+                            .iter()
+                            .flatten()
+                            .try_for_each(|one| self.note_transform(index, one, logged));
                     }
                     Err(error) => Err(error),
                 }
@@ -281,26 +228,26 @@ impl Survey {
         Ok(())
     }
 
-    fn note_transform(&mut self, index: usize, transform: &Transform<'_>) -> Result<()> {
-        let (topic, &Transform { stamp, parent, child, parent_from_child }) =
-            (&mut self.topics[index], transform);
-        if topic.links.get(parent, child).is_none() {
-            self.links += 1;
-            limits::check("links between frames", self.links, limits::FRAME_LINKS)?;
-            let (is_static, stamps) = (topic.is_static(), Stamps::default());
-            let link = LinkSurvey {
-                topic: index,
-                is_static,
-                stamps,
-                first: parent_from_child,
-                changes: false,
-            };
-            topic.links.insert(parent, child, link)?;
+    fn note_transform(
+        &mut self,
+        index: usize,
+        transform: &Transform<'_>,
+        logged: i64,
+    ) -> Result<()> {
+        let topic = &mut self.topics[index];
+        self.links += u64::from(topic.links.get(transform.parent, transform.child).is_none());
+        limits::check("links between frames", self.links, limits::FRAME_LINKS)?;
+        self.transforms += 1;
+        topic.note_transform(transform, logged, (index, self.transforms))
+    }
+
+    /// What was ignored of the topics and frames that `matters` chooses.
+    pub fn ignored(&self, matters: impl Fn(usize, &str) -> bool) -> Vec<String> {
+        let mut texts = Vec::new();
+        for (index, topic) in self.topics.iter().enumerate() {
+            let ignored = topic.ignored.iter().filter(|(child, _)| matters(index, child));
+            texts.extend(ignored.map(|(child, ignored)| ignored.text(&topic.name, child)));
         }
-        if let Some(link) = topic.links.get_mut(parent, child) {
-            link.stamps.add(stamp);
-            link.changes |= link.first != parent_from_child;
-        }
-        Ok(())
+        texts
     }
 }

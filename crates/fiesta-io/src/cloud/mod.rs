@@ -2,8 +2,12 @@
 
 mod lzf;
 mod pcd;
+mod placed;
 mod ply;
 mod records;
+
+pub(crate) use pcd::viewpoint;
+pub(crate) use placed::seen_from;
 
 use crate::error::{Error, Result};
 use crate::{PointList, limits, peek};
@@ -77,7 +81,7 @@ impl CloudFormat {
             "pcd" => Some(Self::Pcd),
             "ply" => Some(Self::Ply),
             "bin" => Some(Self::Kitti),
-            "xyz" | "asc" => Some(Self::Text),
+            "xyz" | "asc" | "pts" => Some(Self::Text),
             _ => None,
         }
     }
@@ -131,8 +135,31 @@ fn visit_kitti(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
                      many of the fourth values are negative, huge or NaN";
         return Err(Error::invalid(cause).with_remedy("convert the scans to PCD"));
     }
+    if let Some(width) = other_width(&start, bytes / 4) {
+        let cause = format!(
+            "these are no KITTI points (x, y, z and reflectance as f32): they seem to have {width} values each"
+        );
+        return Err(Error::invalid(cause).with_remedy("convert the scans to PCD"));
+    }
     let fields = [0, 4, 8].map(|offset| Field { scalar: Scalar::F32, offset });
     Records { fields, stride: 16, big_endian: false }.visit(&mut file, bytes / 16, None, sink)
+}
+
+/// The values in a point, if that is not 4. A value is more like the same one of the next point than
+/// like any other.
+fn other_width(start: &[u8], values_in_file: u64) -> Option<usize> {
+    let values = Vec::from_iter(start.chunks_exact(4).map(|value| Scalar::F32.read(value, false)));
+    let roughness = |width: usize| {
+        let steps = values.iter().zip(&values[width..]).map(|(a, b)| (a - b).abs().sqrt());
+        steps.filter(|step| step.is_finite()).sum::<f64>() / (values.len() - width) as f64
+    };
+    let widths =
+        (3..=9).filter(|width| values.len() >= 200 && values_in_file.is_multiple_of(*width as u64));
+    let best = widths.min_by(|a, b| roughness(*a).total_cmp(&roughness(*b)))?;
+    // The two beams of some lidars take turns, so that each second point is more alike.
+    let share = if best == 8 { 0.25 } else { 0.75 };
+    (roughness(best) < share * roughness(4).min(if best == 8 { f64::MAX } else { roughness(8) }))
+        .then_some(best)
 }
 
 fn visit_text(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {

@@ -8,6 +8,7 @@ use crate::error::{Error, Result, quoted};
 use crate::limits;
 use crate::sweep::TimeField;
 use crate::text::Lines;
+use fiesta_core::{Isometry3, pose_from_quaternion};
 use std::io::Read;
 use std::path::Path;
 
@@ -34,8 +35,15 @@ pub(super) fn visit(path: &Path, limit: u64, times: Times<'_>, sink: Sink<'_>) -
     }
 }
 
+/// The pose in a file's header, if it has one that is a pose.
+pub(crate) fn viewpoint(path: &Path) -> Result<Option<Isometry3<f64>>> {
+    let read = || Ok(Header::read(&mut Lines::open(path)?)?.viewpoint);
+    read().map_err(|error: Error| error.in_file(path))
+}
+
 #[derive(Default)]
 struct Header {
+    viewpoint: Option<Isometry3<f64>>,
     names: Vec<String>,
     sizes: Vec<u32>,
     types: Vec<String>,
@@ -89,7 +97,14 @@ impl Header {
                 "width" => header.width = count()?,
                 "height" => header.height = count()?,
                 "points" => header.points = count()?,
-                "version" | "viewpoint" => {}
+                "viewpoint" => {
+                    let numbers =
+                        Vec::from_iter(values.iter().map_while(|value| value.parse().ok()));
+                    if let [x, y, z, qw, qx, qy, qz] = numbers[..] {
+                        header.viewpoint = pose_from_quaternion([x, y, z], [qx, qy, qz, qw]).ok();
+                    }
+                }
+                "version" => {}
                 "data" => return Ok(Self { encoding: values.join(" "), ..header }),
                 _ if key.starts_with('#') => {}
                 _ => {

@@ -7,9 +7,11 @@ mod map_server;
 #[cfg(feature = "npz")]
 mod npz;
 mod points;
+mod storey;
 
 pub use floor_plan::FloorPlan;
 pub use format::ExportFormat;
+pub use storey::storey;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::{atomic, octomap};
@@ -48,10 +50,16 @@ impl Export {
     }
 
     /// Makes a 2D map of only the voxels that reach into the heights from `low` to `high`, in
-    /// metres. The default is every height.
+    /// metres. The default is from just above the floor to just below the ceiling.
     pub fn band(mut self, low: f64, high: f64) -> Self {
         self.band = Some([low, high]);
         self
+    }
+
+    /// The heights that a 2D map of this field covers: the [band](Self::band), or its default.
+    /// `None` if there is no band and the field is empty.
+    pub fn heights(&self, field: &dyn DistanceField) -> Option<[f64; 2]> {
+        self.band.or_else(|| storey(field))
     }
 
     /// Finds what can be known to fail before there is a map: the extension, the folder and the
@@ -86,7 +94,7 @@ impl Export {
                 points::write(field, self.slice, format, path)
             }
             ExportFormat::OctoMap => octomap::write(field, path),
-            ExportFormat::MapServer => map_server::write(field, self.band, path),
+            ExportFormat::MapServer => map_server::write(field, self.heights(field), path),
         };
         outcome.map_err(|error| error.in_file(path))
     }

@@ -1,21 +1,15 @@
 //! Finds a folder's range data, and the time of each frame.
 
-use super::listing::{Listing, name, names, stem};
+use super::groups::{Group, Layout, choose_group, is_depth_png, is_tartan_v2};
+use super::listing::{Listing, folder_name, name, names, stem};
+use super::sens::Sens;
 use crate::cloud::CloudFormat;
-use crate::error::{Error, ErrorKind, Result};
-use crate::peek::{extension, first_bytes};
+use crate::error::{Error, Result};
+use crate::peek::extension;
 use crate::text::{Lines, Table};
 use crate::{limits, time};
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Layout {
-    /// Depth images that a list names, with their times.
-    Tum,
-    Images,
-    Scans(CloudFormat),
-}
+use std::sync::Arc;
 
 pub(super) struct Frames {
     pub(super) layout: Layout,
@@ -23,18 +17,82 @@ pub(super) struct Frames {
     pub(super) times: Option<Vec<i64>>,
     /// Where to look for poses, times and calibration, in order.
     pub(super) around: Vec<Listing>,
+    /// Where the frames are all in one file, which `files` then repeats.
+    pub(super) sens: Option<Arc<Sens>>,
+    /// The published data set that it looks like, where that has its own conventions.
+    pub(super) data_set: Option<DataSet>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum DataSet {
+    IclNuim,
+    /// With its version.
+    TartanAir(u8),
 }
 
 impl Frames {
-    pub(super) fn find(path: &Path) -> Result<Self> {
+    /// `poses` is the pose file that the user has named.
+    pub(super) fn find(path: &Path, poses: Option<&PathBuf>) -> Result<Self> {
+        let mut frames = Self::list(path)?;
+        let texts = frames.around.iter().flat_map(Listing::texts);
+        let is_icl =
+            poses.into_iter().chain(texts).any(|file| name(file).ends_with(".gt.freiburg"));
+        let (is_images, folder) =
+            (!matches!(frames.layout, Layout::Scans(_)), folder_name(&frames.files[0]));
+        if is_images && is_icl {
+            // Its poses are found by the numbers of the frames, of which there are 30 in a second.
+            let time = |file: &PathBuf| {
+                Some(time::nanos(f64::from(stem(file).parse::<u32>().ok()?) / 30.0))
+            };
+            frames.times = frames.files.iter().map(time).collect::<Option<_>>().or(frames.times);
+            frames.data_set = Some(DataSet::IclNuim);
+        } else if is_tartan_v2(&folder) {
+            frames.data_set = Some(DataSet::TartanAir(2));
+        } else if matches!(&*folder, "depth_left" | "depth_right")
+            && extension(&frames.files[0]) == "npy"
+        {
+            frames.data_set = Some(DataSet::TartanAir(1));
+        }
+        Ok(frames)
+    }
+
+    fn new(layout: Layout, files: Vec<PathBuf>, around: Vec<Listing>) -> Self {
+        Self { layout, files, times: None, around, sens: None, data_set: None }
+    }
+
+    fn of_sens(path: &Path) -> Result<Self> {
+        let sens = Sens::open(path).map_err(|error| error.in_file(path))?;
+        if sens.frames.is_empty() {
+            return Err(Error::invalid("it holds no frame").in_file(path));
+        }
+        let times =
+            Vec::from_iter(sens.frames.iter().map(|it| it.microseconds.min(1 << 52) as i64 * 1000));
+        let frames = Self::new(Layout::Images, vec![path.into(); times.len()], Vec::new());
+        let times = Some(times).filter(|times| times.is_sorted_by(|a, b| a < b));
+        Ok(Self { times, sens: Some(sens.into()), ..frames })
+    }
+
+    fn list(path: &Path) -> Result<Self> {
         if !path.is_dir() {
-            let layout = Layout::Scans(CloudFormat::of(path));
-            return Ok(Self { layout, files: vec![path.into()], times: None, around: Vec::new() });
+            return match extension(path).as_str() {
+                "sens" => Self::of_sens(path),
+                _ => Ok(Self::new(
+                    Layout::Scans(CloudFormat::of(path)),
+                    vec![path.into()],
+                    Vec::new(),
+                )),
+            };
         }
         let root = Listing::of(path)?;
+        if let [file] =
+            Vec::from_iter(root.files.iter().filter(|file| extension(file) == "sens"))[..]
+            && root.folders.iter().all(|folder| name(folder) != "depth")
+        {
+            return Self::of_sens(file);
+        }
         if let Some(list) = depth_list(path, &root)? {
             let (times, files) = read_list(&list, path).map_err(|error| error.in_file(&list))?;
-            return Ok(Self { layout: Layout::Tum, files, times: Some(times), around: vec![root] });
+            return Ok(Self { times: Some(times), ..Self::new(Layout::Tum, files, vec![root]) });
         }
         let Group { layout, files, subfolder } = choose_group(path, &root)?;
         // A folder of nothing but frames has the rest beside it.
@@ -42,7 +100,7 @@ impl Frames {
             || root.texts().next().is_none().then(|| Listing::of(&path.join("..")).ok())?;
         let further = subfolder.or_else(parent);
         let around = [root].into_iter().chain(further).collect();
-        let mut frames = Self { layout, files, times: None, around };
+        let mut frames = Self::new(layout, files, around);
         frames.find_times()?;
         Ok(frames)
     }
@@ -107,13 +165,16 @@ fn depth_list(folder: &Path, root: &Listing) -> Result<Option<PathBuf>> {
         let Ok(mut table) = Lines::open(list).map(|lines| Table::new(lines, 1)) else {
             return false;
         };
-        table.advance().unwrap_or(false) && is_depth_png(&listed_file(&table, folder))
+        table.advance().unwrap_or(false) && is_depth_png(&listed_file(&table, folder).1)
     };
     let lists: Vec<_> = root
         .texts()
         .filter(|path| !name(path).ends_with(".pose.txt"))
         .filter(names_a_depth_image)
         .collect();
+    let is_association = |list: &&PathBuf| stem(list).starts_with("associat");
+    let any_plain = !lists.iter().all(is_association);
+    let lists = Vec::from_iter(lists.into_iter().filter(|list| is_association(list) != any_plain));
     if lists.len() > 1 {
         let cause = format!("several files list depth images: {}", names(&lists));
         return Err(Error::invalid(cause).with_remedy("call the one to use depth.txt"));
@@ -121,8 +182,12 @@ fn depth_list(folder: &Path, root: &Listing) -> Result<Option<PathBuf>> {
     Ok(lists.first().copied().cloned())
 }
 
-fn listed_file(table: &Table, folder: &Path) -> PathBuf {
-    folder.join(table.rest(1).replace('\\', "/"))
+/// The column of a row's time, and its file. A row may pair a depth image with a colour image.
+fn listed_file(table: &Table, folder: &Path) -> (usize, PathBuf) {
+    let file = |name: &str| folder.join(name.replace('\\', "/"));
+    let pair = [0, 2].into_iter().filter(|_| table.len() == 4 && table.is_number(2));
+    let mut pair = pair.map(|time| (time, file(table.cell(time + 1))));
+    pair.find(|(_, file)| is_depth_png(file)).unwrap_or_else(|| (0, file(table.rest(1))))
 }
 
 fn read_list(list: &Path, folder: &Path) -> Result<(Vec<i64>, Vec<PathBuf>)> {
@@ -131,7 +196,8 @@ fn read_list(list: &Path, folder: &Path) -> Result<(Vec<i64>, Vec<PathBuf>)> {
         if table.len() < 2 {
             return Err(table.error("found 1 value, expected 2 (time and file name)"));
         }
-        let (time, file) = (table.time(0)?, listed_file(&table, folder));
+        let (column, file) = listed_file(&table, folder);
+        let time = table.time(column)?;
         if !file.is_file() {
             let error = table
                 .error(format!("the image {} is missing", crate::error::quoted(table.rest(1))));
@@ -145,86 +211,4 @@ fn read_list(list: &Path, folder: &Path) -> Result<(Vec<i64>, Vec<PathBuf>)> {
     }
     rows.sort_by_key(|(time, _)| *time);
     Ok(rows.into_iter().unzip())
-}
-
-/// Whether the file starts as a PNG of one 16-bit channel.
-fn is_depth_png(path: &Path) -> bool {
-    path.is_file()
-        && first_bytes(path, 26)
-            .is_ok_and(|start| start.starts_with(b"\x89PNG") && start.get(24..) == Some(&[16, 0]))
-}
-
-fn is_numbered(file: &Path) -> bool {
-    stem(file).contains(|c: char| c.is_ascii_digit())
-}
-
-/// The files of one sort in one folder.
-struct Group {
-    layout: Layout,
-    files: Vec<PathBuf>,
-    /// The folder's listing, unless it is the root.
-    subfolder: Option<Listing>,
-}
-
-fn groups_in(listing: &Listing, is_root: bool) -> Vec<Group> {
-    let mut sorted = BTreeMap::<Layout, Vec<PathBuf>>::new();
-    let suffixed = listing.files.iter().any(|file| name(file).ends_with(".depth.png"));
-    for file in &listing.files {
-        let layout = match extension(file).as_str() {
-            "png" if !suffixed || name(file).ends_with(".depth.png") => Some(Layout::Images),
-            other => CloudFormat::from_extension(other).map(Layout::Scans),
-        };
-        if let Some(layout) = layout {
-            sorted.entry(layout).or_default().push(file.clone());
-        }
-    }
-    if !suffixed && let Some(images) = sorted.get_mut(&Layout::Images) {
-        // Colour images and plots go. A broken file stays, to be reported, if depth images do.
-        let is_other_png = |file: &Path| {
-            first_bytes(file, 26).is_ok_and(|start| {
-                start.starts_with(b"\x89PNG") && start.len() == 26 && start[24..] != [16, 0]
-            })
-        };
-        images.retain(|file| !is_other_png(file));
-        if !images.iter().any(|file| is_depth_png(file)) {
-            sorted.remove(&Layout::Images);
-        }
-    }
-    let group = |(layout, mut files): (Layout, Vec<PathBuf>)| {
-        // Among numbered scans, one with no number is something else, such as the merged map.
-
-        if files.iter().filter(|file| !is_numbered(file)).count() * 2 < files.len() {
-            files.retain(|file| is_numbered(file));
-        }
-        Group { layout, files, subfolder: (!is_root).then(|| listing.clone()) }
-    };
-    sorted.into_iter().map(group).collect()
-}
-
-fn choose_group(folder: &Path, root: &Listing) -> Result<Group> {
-    let mut groups = groups_in(root, true);
-    for listing in root.folders.iter().filter_map(|folder| Listing::of(folder).ok()) {
-        groups.extend(groups_in(&listing, false));
-    }
-    let is_series = |group: &Group| group.files.len() > 1 && is_numbered(&group.files[0]);
-    if groups.iter().any(is_series) {
-        groups.retain(is_series);
-    }
-    if groups.len() > 1 {
-        let describe = |group: &Group| {
-            let (file, count) = (&group.files[0], group.files.len());
-            format!("{count} such as {}", file.strip_prefix(folder).unwrap_or(file).display())
-        };
-        let sets: Vec<_> = groups.iter().map(describe).collect();
-        let cause = format!("there are several sets of frames: {}", sets.join(", "));
-        return Err(
-            Error::new(ErrorKind::Options, cause).with_remedy("name a folder that holds only one")
-        );
-    }
-    groups.pop().ok_or_else(|| {
-        Error::new(ErrorKind::Unsupported, "the folder holds no recording").with_remedy(
-            "it needs a ROS bag's files in itself, or 16-bit PNG depth images or PCD, PLY, .bin \
-             or XYZ scans in itself or one level down",
-        )
-    })
 }

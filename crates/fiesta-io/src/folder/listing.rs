@@ -38,7 +38,10 @@ impl Listing {
     /// The files that may hold a table.
     pub(super) fn texts(&self) -> impl Iterator<Item = &PathBuf> {
         let is_text = |path: &&PathBuf| {
-            matches!(extension(path).as_str(), "txt" | "csv" | "tsv" | "tum" | "kitti")
+            matches!(
+                extension(path).as_str(),
+                "txt" | "csv" | "tsv" | "tum" | "kitti" | "log" | "freiburg"
+            )
         };
         self.files.iter().filter(is_text)
     }
@@ -47,6 +50,13 @@ impl Listing {
 /// The last part of the path, in lower case.
 pub(super) fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// That of the folder that holds a file.
+pub(super) fn folder_name(file: &Path) -> String {
+    file.parent()
+        .and_then(|folder| folder.canonicalize().ok())
+        .map_or(String::new(), |it| name(&it))
 }
 
 /// The name without its extension, in lower case.

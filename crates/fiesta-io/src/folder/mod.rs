@@ -1,19 +1,23 @@
 //! Recordings that are folders of depth images or scans: 3DMatch, TUM, KITTI and their like.
 
+mod camera;
 mod frames;
+mod groups;
 mod listing;
 mod posing;
+mod sens;
+mod viewpoints;
 
-use crate::cloud::read_scan;
-use crate::error::{Error, ErrorKind, Result};
-use crate::poses::PoseTrack;
-use crate::source::{Description, Log, RangeKind, RecordingOptions, Source};
-use crate::sweep::{self, Mounted, PointTimes};
-use crate::{depth_png, limits, read_intrinsics, time};
-use fiesta_core::{DepthImage, Frame, Intrinsics, Isometry3, Key, Message, RangeData};
-use frames::{Frames, Layout};
-use listing::{Listing, stem};
-use posing::Poses;
+use crate::cloud::{read_scan, seen_from};
+use crate::error::{ErrorKind, Result};
+use crate::excerpt::{Excerpt, Poses, Posing, Stretches, is_full};
+use crate::source::{Description, Log, Pairing, RangeKind, RecordingOptions, Source, Traits};
+use crate::{sweep, time};
+use camera::Camera;
+use fiesta_core::{Frame, Intrinsics, Key, Message, RangeData};
+use frames::Frames;
+use groups::Layout;
+use posing::Placing;
 use std::path::{Path, PathBuf};
 
 pub(crate) fn open(
@@ -21,13 +25,14 @@ pub(crate) fn open(
     options: &RecordingOptions,
     log: &mut Log,
 ) -> Result<Box<dyn Source>> {
-    Ok(Box::new(Folder::new(path, Frames::find(path)?, options, log)?))
+    Ok(Box::new(Folder::new(path, Frames::find(path, options.poses.as_ref())?, options, log)?))
 }
 
 pub(crate) fn describe(path: &Path, options: &RecordingOptions) -> Result<Description> {
-    let frames = Frames::find(path)?;
+    let frames = Frames::find(path, options.poses.as_ref())?;
     let mut description = Description {
         format: match frames.layout {
+            _ if frames.sens.is_some() => "ScanNet .sens".into(),
             Layout::Tum => "folder of depth images, TUM layout".into(),
             Layout::Images => "folder of depth images".into(),
             Layout::Scans(format) => format!("folder of {} scans", format.name()),
@@ -66,92 +71,62 @@ fn kind_of(layout: Layout) -> RangeKind {
     if matches!(layout, Layout::Scans(_)) { RangeKind::Cloud } else { RangeKind::Depth }
 }
 
-struct Camera {
-    intrinsics: Intrinsics,
-    units_per_metre: f64,
-    /// Of the first image.
-    size: Option<[usize; 2]>,
+pub(crate) fn excerpt(path: &Path, options: &RecordingOptions) -> Result<Excerpt> {
+    let mut log = Log::default();
+    let mut folder =
+        Folder::new(path, Frames::find(path, options.poses.as_ref())?, options, &mut log)?;
+    let count = folder.frames.files.len();
+    let [first, last] = [0, count - 1].map(|at| folder.placing.time(&folder.frames, at));
+    let seconds = first.zip(last).map(|(first, last)| time::seconds(last.saturating_sub(first)));
+    let (Stretches { starts, stride, frames: each }, mut frames, mut indices) =
+        (Stretches::of(count, seconds, options), Vec::new(), Vec::new());
+    for (stretch, start) in starts.into_iter().enumerate() {
+        for index in (start..count).step_by(stride).take(each) {
+            match (!is_full(&frames)).then(|| folder.read(index, &mut log)) {
+                Some(Ok(Some(frame))) => frames.push((stretch, frame)),
+                Some(Err(error)) if error.kind() != ErrorKind::Pose => return Err(error),
+                _ => continue,
+            }
+            indices.push(index);
+        }
+    }
+    Ok(Excerpt {
+        frames,
+        total: count as u64,
+        is_partial: false,
+        needed: Vec::new(),
+        sources: Vec::new(),
+        advised: Vec::new(),
+        remarks: log.take_remarks(),
+        is_in_order: folder.placing.pairing == Pairing::InOrder,
+        is_placed: folder.is_placed && options.points_in_world.is_none(),
+        posing: Box::new(Chosen { root: path.into(), frames: folder.frames, indices }),
+    })
 }
 
-impl Camera {
-    fn find(
-        root: &Path,
-        frames: &Frames,
-        options: &RecordingOptions,
-        log: &mut Log,
-    ) -> Result<Self> {
-        // 3DMatch has one file for all of a scene's sequences, a level above them.
-        let above = || {
-            Listing::of(&root.join(".."))
-                .ok()?
-                .texts()
-                .find(|file| stem(file) == "camera-intrinsics")
-                .cloned()
-        };
-        let file = frames
-            .side_file(|stem| stem.contains("intrinsic") && stem.contains("depth"))
-            .or_else(|| {
-                frames.side_file(|stem| stem.contains("intrinsic") && !stem.contains("colo"))
-            })
-            .cloned()
-            .or_else(above);
-        let intrinsics = match (options.intrinsics, file) {
-            (Some(intrinsics), _) => intrinsics,
-            (None, Some(file)) => {
-                log.note(format!("intrinsics from {}", file.display()));
-                read_intrinsics(file)?
-            }
-            (None, None) => {
-                let error = Error::new(
-                    ErrorKind::Options,
-                    "the depth camera's intrinsics are not in the folder",
-                );
-                let remedy = Message::from("give ") + Key::INTRINSICS.with("FX,FY,CX,CY");
-                return Err(error.advising(remedy + ", or add camera-intrinsics.txt"));
-            }
-        };
-        let units_per_metre = options.depth_scale.unwrap_or_else(|| {
-            let usual = if frames.layout == Layout::Tum { 5000.0 } else { 1000.0 };
-            let note = format!("depth at {usual} units per metre, as usual in this layout (");
-            log.note(Message::from(note) + Key::DEPTH_SCALE + ")");
-            usual
-        });
-        Ok(Self { intrinsics, units_per_metre, size: None })
-    }
+/// Some of a folder's frames.
+struct Chosen {
+    root: PathBuf,
+    frames: Frames,
+    indices: Vec<usize>,
+}
 
-    fn read(&mut self, file: &Path, log: &mut Log) -> Result<DepthImage<'static>> {
-        limits::check("bytes in an image", std::fs::metadata(file)?.len(), limits::RECORD_BYTES)?;
-        let (pixels, width, height) = depth_png::decode(&std::fs::read(file)?)?;
-        let [first_width, first_height] = *self.size.get_or_insert([width, height]);
-        if [width, height] != [first_width, first_height] {
-            return Err(Error::invalid(format!(
-                "this image is {width}×{height} and the first is {first_width}×{first_height}, \
-                 so the intrinsics cannot fit both"
-            )));
-        }
-        let Intrinsics { cx, cy, .. } = self.intrinsics;
-        if [cx / width as f64, cy / height as f64].iter().any(|share| !(0.3..=0.7).contains(share))
-        {
-            let finding = format!(
-                "the principal point ({cx}, {cy}) is far from the middle of the {width}×{height} images"
-            );
-            log.warn(Message::from(finding) + "; check " + Key::INTRINSICS);
-        }
-        Ok(DepthImage::new(pixels, width, height, self.intrinsics)?
-            .with_scale(self.units_per_metre)?)
+impl Posing for Chosen {
+    fn poses(&self, options: &RecordingOptions) -> Result<Poses<'_>> {
+        let placing = Placing::new(&self.root, &self.frames, options, &mut Log::default())?;
+        Ok(Box::new(move |at, shift| {
+            placing.pose(&self.frames, self.indices[at], shift).ok()?.ok()
+        }))
     }
 }
 
 struct Folder {
-    files: Vec<PathBuf>,
-    times: Option<Vec<i64>>,
-    poses: Poses,
+    frames: Frames,
+    placing: Placing,
     /// For depth images.
     camera: Option<Camera>,
-    /// A given pose goes between these two to become the sensor's.
-    frame_change: [Isometry3<f64>; 2],
-    offset: i64,
-    max_gap: i64,
+    /// Whether the scans are in the world's frame.
+    is_placed: bool,
     sweeps: bool,
     next: usize,
 }
@@ -160,86 +135,100 @@ impl Folder {
     fn new(path: &Path, frames: Frames, options: &RecordingOptions, log: &mut Log) -> Result<Self> {
         let bag_names = [&options.world_frame, &options.sensor_frame, &options.pose_topic];
         if !options.topics.is_empty() || bag_names.iter().any(|name| name.is_some()) {
-            log.warn("topics and frame names have no meaning for a folder, and are ignored");
+            let start = "topics and frame names have no meaning for a folder, and are ignored";
+            let is_for_scans = kind_of(frames.layout) == RangeKind::Cloud
+                && bag_names[..2].iter().any(|it| it.is_some());
+            match is_for_scans && options.points_in_world.is_none() {
+                true => log.warn(
+                    Message::from(start)
+                        + "; for scans that are placed already, use "
+                        + Key::POINTS_IN_WORLD,
+                ),
+                false => log.warn(start),
+            }
         }
-        let kind = kind_of(frames.layout);
-        let poses = Poses::find(path, &frames, options, log)?;
-        let camera = (kind == RangeKind::Depth)
-            .then(|| Camera::find(path, &frames, options, log))
-            .transpose()?;
-        let frame_change = match posing::camera_from_lidar(&frames, options, log)? {
-            Some(transform) => [transform.inverse(), transform],
-            None => [Isometry3::identity(), options.mount(kind)],
-        };
-        let (offset, max_gap) = (options.offset_nanos(), options.gap_nanos());
-        let Frames { files, times, .. } = frames;
-        let sweeps = !options.ignores_point_times;
-        Ok(Self { files, times, poses, camera, frame_change, offset, max_gap, sweeps, next: 0 })
+        let is_depth = kind_of(frames.layout) == RangeKind::Depth;
+        let placing = Placing::new(path, &frames, options, log)?;
+        let camera = is_depth.then(|| Camera::find(path, &frames, options, log)).transpose()?;
+        let traits =
+            Traits { has_images: is_depth, has_clouds: !is_depth, pairing: placing.pairing };
+        options.idle(traits).into_iter().for_each(|warning| log.warn(warning));
+        let is_placed = !is_depth
+            && options.points_in_world.unwrap_or_else(|| judge_viewpoints(&frames, &placing, log));
+        Ok(Self {
+            frames,
+            placing,
+            camera,
+            is_placed,
+            sweeps: !(options.ignores_point_times || is_placed),
+            next: 0,
+        })
     }
 
     fn read(&mut self, index: usize, log: &mut Log) -> Result<Option<Frame<'static>>> {
-        let file = &self.files[index];
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let time = self.times.as_ref().map(|times| times[index].saturating_add(self.offset));
-        let pose =
-            self.poses.of_frame(index, time, self.max_gap).map_err(|error| match error.kind() {
-                ErrorKind::Pose => {
-                    error.with_remedy(format!("mend it, or remove the frame {name}"))
-                }
-                _ => error,
-            })?;
-        let pose = match pose {
-            Ok(pose) => self.frame_change[0] * pose * self.frame_change[1],
-            Err(why) => {
-                log.drop_frame(why.reason());
-                return Ok(None);
-            }
+        self.read_file(index, log).map_err(|error| error.in_file(&self.frames.files[index]))
+    }
+
+    fn read_file(&mut self, index: usize, log: &mut Log) -> Result<Option<Frame<'static>>> {
+        let (frames, placing) = (&self.frames, &self.placing);
+        let file = &frames.files[index];
+        let name = match frames.sens {
+            Some(_) => format!("frame {index}").into(),
+            None => file.file_name().unwrap_or_default().to_string_lossy(),
+        };
+        let pose = placing.pose(frames, index, 0.0).map_err(|error| match error.kind() {
+            ErrorKind::Pose => error.with_remedy(format!("mend it, or remove the frame {name}")),
+            _ => error,
+        })?;
+        let Ok(pose) = pose.inspect_err(|why| log.drop_frame(why.reason())) else {
+            return Ok(None);
         };
         let mut raw_times = None;
         let data: RangeData<'_> = match &mut self.camera {
-            Some(camera) => camera.read(file, log)?.into(),
+            Some(camera) => camera.read(frames, index, log)?.into(),
             None => read_scan(file, self.sweeps.then_some(&mut raw_times))?.into(),
         };
-        let stamp = self.times.as_ref().map(|times| times[index]);
-        let time = time.or(match &self.poses {
-            Poses::File(trajectory) => trajectory.time(index),
-            Poses::Beside(_) => None,
-        });
+        let data = if self.is_placed { seen_from(&pose.inverse(), data) } else { data };
+        let (stamp, time) =
+            (frames.times.as_ref().map(|times| times[index]), placing.time(frames, index));
         let times = raw_times.and_then(|raw| raw.interpret(&data, stamp.or(time).unwrap_or(0)));
-        let (frame, unswept) =
-            sweep::attach(Frame::new(pose, data)?, times, |times| self.path(index, time?, times))?;
+        let (frame, unswept) = sweep::attach(Frame::new(pose, data)?, times, |times| {
+            placing.path(frames, index, times)
+        })?;
         unswept.into_iter().for_each(|why| log.warn(why.warning("the folder")));
         Ok(Some(frame.with_name(name).with_time(time.map_or(f64::NAN, time::seconds))))
     }
+}
 
-    /// The poses through a scan's sweep. Poses that are paired in order take their frames' times.
-    fn path(&self, index: usize, time: i64, times: &PointTimes) -> Option<sweep::Path> {
-        let (max_gap, between) = (self.max_gap, self.frame_change);
-        if let Poses::File(trajectory) = &self.poses
-            && trajectory.time(0).is_some()
-        {
-            return times.path(time, &Mounted { poses: trajectory, max_gap, between });
+/// Whether scans are in the world's frame, where no option says.
+fn judge_viewpoints(frames: &Frames, placing: &Placing, log: &mut Log) -> bool {
+    let Some(moved) = viewpoints::moved(frames) else { return false };
+    let (verdict, is_only_pose) =
+        (viewpoints::are_placed(frames, moved), placing.is_from_viewpoints());
+    let is_placed = verdict.unwrap_or(is_only_pose);
+    let whose = if is_placed { "the world's" } else { "the sensor's" };
+    let start = Message::from(format!(
+        "each scan has a VIEWPOINT, and its points are taken to be in {whose} frame"
+    ));
+    let [yes, no] =
+        [Message::from(Key::POINTS_IN_WORLD), Message::from(Key::POINTS_IN_WORLD) + "=false"];
+    match verdict {
+        None => log
+            .warn(start + ", though the scans do not show it; say which with " + yes + " or " + no),
+        Some(true) if !is_only_pose => {
+            log.warn(start + ", where they overlap best; say so with " + yes)
         }
-        let mut track = PoseTrack::default();
-        for (near, stamp) in
-            self.times.as_ref()?.iter().enumerate().take(index + 3).skip(index.saturating_sub(2))
-        {
-            if let Ok(Ok(pose)) = self.poses.of_frame(near, None, max_gap) {
-                track.insert(stamp.saturating_add(self.offset), pose);
-            }
-        }
-        times.path(time, &Mounted { poses: &track, max_gap, between })
+        Some(_) => log.note(start + ", where they overlap best"),
     }
+    is_placed
 }
 
 impl Source for Folder {
     fn next_frame(&mut self, log: &mut Log) -> Result<Option<Frame<'static>>> {
-        while self.next < self.files.len() {
+        while self.next < self.frames.files.len() {
             let index = self.next;
             self.next += 1;
-            if let Some(frame) =
-                self.read(index, log).map_err(|error| error.in_file(&self.files[index]))?
-            {
+            if let Some(frame) = self.read(index, log)? {
                 return Ok(Some(frame));
             }
         }
@@ -251,6 +240,6 @@ impl Source for Folder {
     }
 
     fn frame_count(&self) -> Option<u64> {
-        Some(self.files.len() as u64)
+        Some(self.frames.files.len() as u64)
     }
 }

@@ -37,8 +37,8 @@ const W_LAST: Shape = Shape::Quaternion([1, 2, 3, 4, 5, 6, 7]);
 const W_FIRST: Shape = Shape::Quaternion([1, 2, 3, 5, 6, 7, 4]);
 
 impl Columns {
-    /// From the first row, and what stands above it.
-    pub(super) fn of(table: &mut Table) -> Result<Self> {
+    /// From the first row, what stands above it, and the file's name.
+    pub(super) fn of(table: &mut Table, name: &str) -> Result<Self> {
         let width = table.len();
         if let Some(mut header) = table.header(|header| named_pose(header).is_some())
             && let Some(columns) = header.fit(width.max(7), named_pose)?
@@ -65,6 +65,25 @@ impl Columns {
                     .error(cause)
                     .with_remedy("add a header, such as `time x y z qw qx qy qz`"));
             }
+            7 if ["pose_left", "pose_right", "pose_lcam", "pose_rcam"]
+                .iter()
+                .any(|it| name.starts_with(it)) =>
+            {
+                Self {
+                    shape: Shape::Quaternion([0, 1, 2, 3, 4, 5, 6]),
+                    ..untimed("TartanAir", "x y z qx qy qz qw")
+                }
+            }
+            7 => {
+                let cause = "found 7 numbers, which could have qw at either end of the quaternion";
+                let remedy = "add the header `x y z qx qy qz qw`, or `x y z qw qx qy qz`";
+                return Err(table.error(cause).with_remedy(remedy));
+            }
+            // It counts frames, of which there are 30 in a second.
+            8 if name.ends_with(".gt.freiburg") => Self {
+                tick: Some(1e9 / 30.0),
+                ..timed("ICL-NUIM", "frame x y z qx qy qz qw", W_LAST)
+            },
             8 => timed("TUM", "time x y z qx qy qz qw", W_LAST),
             12 => untimed("KITTI", "a 3×4 matrix, row by row"),
             13 => timed("timed 3×4 matrices", "time and a 3×4 matrix", Shape::Matrix(1)),

@@ -6,8 +6,9 @@ use crate::text::{Lines, Table};
 use fiesta_core::Isometry3;
 use std::path::Path;
 
-/// A 4×4 or 3×4 matrix, such as a frame's `.pose.txt`.
-pub(crate) fn read_matrix(path: &Path) -> Result<Isometry3<f64>> {
+/// A 4×4 or 3×4 matrix, such as a frame's `.pose.txt`. ScanNet fills it with −infinity where its
+/// tracking was lost, and that is no pose.
+pub(crate) fn read_matrix(path: &Path) -> Result<Option<Isometry3<f64>>> {
     let read = || -> Result<_> {
         let (mut table, mut values) = (Table::new(Lines::open(path)?, 4), Vec::new());
         while values.len() <= 16 && table.advance()? {
@@ -15,9 +16,15 @@ pub(crate) fn read_matrix(path: &Path) -> Result<Isometry3<f64>> {
                 values.push(table.number(column)?);
             }
         }
-        Ok(pose_from_values(&values)?)
+        matrix_or_lost(&values)
     };
     read().map_err(|error| error.in_file(path))
+}
+
+pub(crate) fn matrix_or_lost(values: &[f64]) -> Result<Option<Isometry3<f64>>> {
+    let is_lost =
+        values.len() == 16 && values[..12].iter().all(|value| *value == f64::NEG_INFINITY);
+    Ok(if is_lost { None } else { Some(pose_from_values(values)?) })
 }
 
 /// The line `Tr` of a KITTI calibration, if it has one: from the lidar to camera 0.

@@ -48,10 +48,7 @@ impl PoseTrack {
             [Some((start, pose)), _] if *start == time => return Ok(*pose),
             [Some((start, from)), Some((end, to))] if end.saturating_sub(*start) <= max_gap => {
                 let share = time.abs_diff(*start) as f64 / end.abs_diff(*start) as f64;
-                let position = from.translation.vector
-                    + (to.translation.vector - from.translation.vector) * share;
-                let turn = from.rotation.try_slerp(&to.rotation, share, 1e-9);
-                return Ok(Isometry3::from_parts(position.into(), turn.unwrap_or(from.rotation)));
+                return Ok(blend(from, to, share));
             }
             [Some(_), Some(_)] => NoPose::Gap,
             [Some(_), None] => NoPose::After,
@@ -83,6 +80,28 @@ impl PoseTrack {
             self.poses.pop_first();
         }
     }
+}
+
+fn blend(from: &Isometry3<f64>, to: &Isometry3<f64>, share: f64) -> Isometry3<f64> {
+    let position =
+        from.translation.vector + (to.translation.vector - from.translation.vector) * share;
+    let turn = from.rotation.try_slerp(&to.rotation, share, 1e-9);
+    Isometry3::from_parts(position.into(), turn.unwrap_or(from.rotation))
+}
+
+/// The pose at a place, which may have a fraction, among `count` that `nth` reads.
+pub(crate) fn in_order(
+    place: f64,
+    count: usize,
+    nth: impl Fn(usize) -> Result<Option<Isometry3<f64>>, Error>,
+) -> Result<Result<Isometry3<f64>, NoPose>, Error> {
+    if place < 0.0 || place.ceil() >= count as f64 {
+        return Ok(Err(if place < 0.0 { NoPose::Before } else { NoPose::After }));
+    }
+    let (from, share) = (nth(place as usize)?, place.fract());
+    let blended = |(from, to)| blend(&from, &to, share);
+    let pose = if share == 0.0 { from } else { from.zip(nth(place as usize + 1)?).map(blended) };
+    Ok(pose.ok_or(NoPose::Empty))
 }
 
 /// The error for frames and poses whose clocks never meet. `frames` has no offset added.

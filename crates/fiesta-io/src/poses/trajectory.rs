@@ -1,15 +1,17 @@
 //! A file of poses.
 
 use super::columns::{Columns, Row};
-use super::{NoPose, PoseTrack};
+use super::log_file;
+use super::track::{NoPose, PoseTrack, in_order};
 use crate::error::{Error, Result};
+use crate::source::RecordingOptions;
 use crate::text::{Lines, Table};
 use crate::{limits, time};
 use fiesta_core::Isometry3;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// The poses of a TUM, KITTI or EuRoC file, or of a table whose header names its columns.
+/// The poses of a TUM, KITTI or EuRoC file, of a Redwood or Open3D `.log`, or of a table whose header names its columns.
 pub struct Trajectory {
     path: PathBuf,
     format: &'static str,
@@ -18,19 +20,27 @@ pub struct Trajectory {
     track: PoseTrack,
     /// The rows whose pose is no rigid transform, by time.
     spoilt: BTreeMap<i64, usize>,
+    /// Added to a frame's number, where poses are paired in order.
+    offset: f64,
 }
 
 impl Trajectory {
     /// Fails on a row that cannot be read. A row that is no rigid transform fails where it is used.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref()).map_err(|error| error.in_file(path))
+        Self::read_for(path.as_ref(), &RecordingOptions::new())
+    }
+
+    /// With the options' corrections.
+    pub(crate) fn read_for(path: &Path, options: &RecordingOptions) -> Result<Self> {
+        Self::read(path, options).map_err(|error| error.in_file(path))
     }
 
     /// Whether the file's header names a pose, or its first row is one.
     pub(crate) fn recognises(path: &Path) -> bool {
-        Self::start(path).is_ok_and(|(mut table, columns)| {
-            columns.is_named || columns.read(&mut table).is_ok_and(|row| row.pose.is_ok())
-        })
+        log_file::recognises(path)
+            || Self::start(path).is_ok_and(|(mut table, columns)| {
+                columns.is_named || columns.read(&mut table).is_ok_and(|row| row.pose.is_ok())
+            })
     }
 
     fn start(path: &Path) -> Result<(Table, Columns)> {
@@ -38,17 +48,29 @@ impl Trajectory {
         if !table.advance()? {
             return Err(Error::invalid("the file holds no pose"));
         }
-        let columns = Columns::of(&mut table)?;
+        let columns =
+            Columns::of(&mut table, &path.file_name().unwrap_or_default().to_string_lossy())?;
         Ok((table, columns))
     }
 
-    fn read(path: &Path) -> Result<Self> {
+    fn rows(path: &Path) -> Result<(&'static str, Vec<Row>)> {
+        if log_file::recognises(path) {
+            return Ok(("Redwood log", log_file::read(path)?));
+        }
         let (mut table, columns) = Self::start(path)?;
         let mut rows = vec![columns.read(&mut table)?];
         while table.advance()? {
             rows.push(columns.read(&mut table)?);
             limits::check("poses", rows.len() as u64, limits::ROWS)?;
         }
+        Ok((columns.format, rows))
+    }
+
+    fn read(path: &Path, options: &RecordingOptions) -> Result<Self> {
+        let (format, mut rows) = Self::rows(path)?;
+        rows.iter_mut()
+            .flat_map(|row| &mut row.pose)
+            .for_each(|pose| *pose = options.mending.apply(*pose));
         let (mut track, mut spoilt) = (PoseTrack::default(), BTreeMap::new());
         for (index, row) in rows.iter().enumerate() {
             match (row.time, &row.pose) {
@@ -66,7 +88,7 @@ impl Trajectory {
                 format!("{repeated} of {} poses have the time of the one before", rows.len());
             return Err(Error::invalid(cause).with_remedy("save the times with all their digits"));
         }
-        Ok(Self { path: path.into(), format: columns.format, rows, track, spoilt })
+        Ok(Self { path: path.into(), format, rows, track, spoilt, offset: options.pose_offset })
     }
 
     /// Each row's time in seconds, if the file has times, and its pose, in the file's order.
@@ -130,12 +152,20 @@ impl Trajectory {
         time: Option<i64>,
         max_gap: i64,
     ) -> Result<Result<Isometry3<f64>, NoPose>> {
+        self.shifted((index, 0.0), time, max_gap)
+    }
+
+    /// The same, so many rows further on.
+    pub(crate) fn shifted(
+        &self,
+        (index, rows): (usize, f64),
+        time: Option<i64>,
+        max_gap: i64,
+    ) -> Result<Result<Isometry3<f64>, NoPose>> {
         let Some(time) = time.filter(|_| self.time(0).is_some()) else {
-            return if index < self.len() {
-                self.pose(index).map(Ok)
-            } else {
-                Ok(Err(NoPose::After))
-            };
+            return in_order(index as f64 + rows + self.offset, self.len(), |row| {
+                self.pose(row).map(Some)
+            });
         };
         let [before, after] = self.track.bracket(time);
         let from = before.unwrap_or(i64::MIN).max(time.saturating_sub(max_gap));

@@ -1,11 +1,13 @@
 //! Joins range messages with their poses, whichever of the two arrives first.
 
+use super::sensor::{Decoded, Placement, Sensor};
 use super::tf::{LookUp, TransformBuffer};
-use super::{CameraInfo, Decoder, Encoding, Timing, Transform, Unplaced, header};
+use super::{Encoding, Timing, Transform, Unplaced, header};
+use crate::cloud::seen_from;
 use crate::error::{Error, Result};
-use crate::sweep::{self, PointTimes, PoseSource, Unswept};
+use crate::sweep::{self, PointTimes, PoseSource};
 use crate::time;
-use fiesta_core::{Frame, Isometry3, Message, Point3, PointCloud, Provenance, RangeData};
+use fiesta_core::{Frame, Isometry3, Message, Provenance, RangeData};
 use std::collections::VecDeque;
 
 /// How long a frame waits for its pose, and a pose is kept for a late frame: nanoseconds of stamps.
@@ -14,53 +16,6 @@ const PATIENCE: i64 = 10_000_000_000;
 const MOST_WAITING_BYTES: usize = 256 << 20;
 
 pub(crate) const UNREADABLE: &str = "unreadable message";
-
-/// One topic of range data.
-pub(crate) struct Sensor {
-    pub topic: String,
-    pub decoder: Decoder,
-    pub placement: Placement,
-}
-
-/// How a sensor's pose follows from the frames of the tree.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Placement {
-    /// The frame that carries the sensor, where that is not the one in each message's header.
-    pub carrier: Option<String>,
-    /// From the sensor to its carrier.
-    pub mount: Isometry3<f64>,
-    /// The points stay where the header's frame has them, and only the rays start at the sensor.
-    pub points_are_placed: bool,
-}
-
-impl Sensor {
-    /// What errors call the message with this stamp.
-    pub fn name(&self, stamp: i64) -> String {
-        format!("{} at {:.3} s", self.topic, time::seconds(stamp))
-    }
-
-    /// A message's data, and its points' times if they are wanted and it has any.
-    pub fn decode(
-        &mut self,
-        (encoding, message): (Encoding, Vec<u8>),
-        stamp: i64,
-        with_times: bool,
-    ) -> Result<Decoded> {
-        let (data, times) = self.decoder.decode(encoding, message, with_times)?;
-        let mut times = times.and_then(|times| times.interpret(&data, stamp));
-        if let Some(Ok(times)) = &mut times
-            && self.decoder.deskewed
-        {
-            times.provenance = Provenance::Odometry;
-        }
-        Ok(Decoded { data, times })
-    }
-}
-
-pub(crate) struct Decoded {
-    pub data: RangeData<'static>,
-    pub times: Option<Result<PointTimes, Unswept>>,
-}
 
 /// Why a message gave no frame.
 #[derive(Debug)]
@@ -81,12 +36,15 @@ struct Poses {
 struct Waiting {
     sensor: usize,
     stamp: i64,
+    /// That of the sensor's message before.
+    stamp_before: i64,
     frame: String,
     content: Content,
     bytes: usize,
     verdict: Option<Result<Poses, Unplaced>>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "either owns far more on the heap")]
 enum Content {
     /// An image stays packed, and may wait for its CameraInfo.
     Image(Encoding, Vec<u8>),
@@ -131,6 +89,7 @@ impl PoseSource for Carried<'_> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Awaited {
     Pose,
+    /// Or an image's own CameraInfo. It can do without either.
     RestOfSweep,
     Nothing,
 }
@@ -141,15 +100,15 @@ enum Awaited {
 pub(crate) struct Assembler {
     pub world: String,
     pub sensors: Vec<Sensor>,
-    /// Why the last frame has no sweep, though its points have times.
-    pub warning: Option<Message>,
+    /// About the last frame, each with a few words for its kind.
+    pub warnings: Vec<(&'static str, Message)>,
     offset: i64,
     sweeps: bool,
-    transforms: TransformBuffer,
+    pub transforms: TransformBuffer,
     waiting: VecDeque<Waiting>,
     waiting_bytes: usize,
     /// The stamp of each sensor's last message.
-    latest: Vec<i64>,
+    pub latest: Vec<i64>,
 }
 
 impl Assembler {
@@ -158,7 +117,7 @@ impl Assembler {
             world,
             latest: vec![0; sensors.len()],
             sensors,
-            warning: None,
+            warnings: Vec::new(),
             offset: timing.offset,
             sweeps: timing.sweeps,
             transforms: TransformBuffer::new(timing),
@@ -174,19 +133,15 @@ impl Assembler {
         self.transforms.insert(transform, is_static)
     }
 
-    pub fn push_camera_info(&mut self, sensor: usize, info: CameraInfo) {
-        self.sensors[sensor].decoder.camera_info = Some(info);
-    }
-
-    /// A fault beyond the header is not reported until the frame has its pose.
+    /// A fault beyond the header is not reported until the frame has its pose. `stamp` takes the
+    /// place of the header's.
     pub fn push_range(
         &mut self,
         sensor: usize,
-        encoding: Encoding,
-        message: Vec<u8>,
+        (encoding, message): (Encoding, Vec<u8>),
+        stamp: i64,
     ) -> Result<()> {
-        let header = header(encoding, &message)?;
-        let (stamp, frame) = (header.stamp, String::from(header.frame));
+        let frame = String::from(header(encoding, &message)?.frame);
         let mut bytes = size_of::<Waiting>() + frame.len() + message.len();
         let content = match &mut self.sensors[sensor] {
             source if source.decoder.is_of_images() => Content::Image(encoding, message),
@@ -196,8 +151,8 @@ impl Assembler {
             let (points, missing) = (cloud.len(), cloud.missing_directions().len());
             bytes = bytes.max(cloud.bytes().len() + 12 * missing) + 8 * (points + missing);
         }
-        let waiting = Waiting { sensor, stamp, frame, content, bytes, verdict: None };
-        self.latest[sensor] = stamp;
+        let stamp_before = std::mem::replace(&mut self.latest[sensor], stamp);
+        let waiting = Waiting { sensor, stamp, stamp_before, frame, content, bytes, verdict: None };
         self.waiting_bytes += bytes;
         self.waiting.push_back(waiting);
         Ok(())
@@ -231,7 +186,7 @@ impl Assembler {
             Some(verdict) => verdict,
             None => {
                 let oldest = &self.waiting[0];
-                let overdue = (self.latest[oldest.sensor] - oldest.stamp).abs() > PATIENCE
+                let overdue = self.latest[oldest.sensor].abs_diff(oldest.stamp) > PATIENCE as u64
                     || (self.waiting_bytes > MOST_WAITING_BYTES && self.waiting.len() > 1);
                 if !(overdue || self.awaited(oldest) == Awaited::Nothing) {
                     return None;
@@ -264,13 +219,20 @@ impl Assembler {
 
     /// The pose of the points' own frame, where they are not in the sensor's.
     fn points_frame(&self, waiting: &Waiting, time: i64) -> Option<LookUp> {
-        let is_placed = self.sensors[waiting.sensor].placement.points_are_placed;
-        is_placed.then(|| self.transforms.look_up(&self.world, &waiting.frame, time))
+        let placement = &self.sensors[waiting.sensor].placement;
+        let frame = if placement.points_are_in_world { &self.world } else { &waiting.frame };
+        let is_placed = placement.points_are_placed || placement.points_are_in_world;
+        is_placed.then(|| self.transforms.look_up(&self.world, frame, time))
     }
 
     fn is_finished(&self, waiting: &Waiting) -> bool {
-        self.sensors[waiting.sensor].placement.points_are_placed
-            && !self.transforms.is_rigid([&waiting.frame, self.carried(waiting).frames[1]])
+        let (placement, time) =
+            (&self.sensors[waiting.sensor].placement, waiting.stamp.saturating_add(self.offset));
+        let moving = || {
+            self.transforms.moving_links([&waiting.frame, self.carried(waiting).frames[1]], time)
+        };
+        placement.points_are_in_world
+            || (placement.points_are_placed && moving().is_none_or(|links| !links.is_empty()))
     }
 
     fn awaited(&self, waiting: &Waiting) -> Awaited {
@@ -278,6 +240,13 @@ impl Assembler {
         let LookUp { pose, is_final } = carried.look_up(time);
         if !(is_final && self.points_frame(waiting, time).is_none_or(|points| points.is_final)) {
             return Awaited::Pose;
+        }
+        if self.sensors[waiting.sensor]
+            .decoder
+            .awaits_calibration(waiting.stamp, waiting.stamp_before)
+            && self.latest[waiting.sensor] == waiting.stamp
+        {
+            return Awaited::RestOfSweep;
         }
         let is_raw = |times: &&PointTimes| {
             !(times.provenance == Provenance::Odometry || self.is_finished(waiting))
@@ -305,9 +274,9 @@ impl Assembler {
     }
 
     fn build(&mut self, waiting: Waiting, poses: Poses) -> Result<Frame<'static>> {
-        let Waiting { sensor, stamp, content, .. } = waiting;
+        let Waiting { sensor, stamp, content, frame: own, .. } = waiting;
         let source = &mut self.sensors[sensor];
-        let Decoded { mut data, mut times } = match content {
+        let Decoded { mut data, mut times, offset } = match content {
             Content::Image(encoding, message) => source.decode((encoding, message), stamp, false),
             Content::Cloud(decoded) => decoded,
         }?;
@@ -316,22 +285,12 @@ impl Assembler {
             times.iter_mut().flatten().for_each(|times| times.drop_fillers(&data));
             data = seen_from(&poses.world_from_sensor.inv_mul(world_from_points), data);
         }
-        let frame = Frame::new(poses.world_from_sensor, data)?;
+        let pose = offset.into_iter().fold(poses.world_from_sensor, |pose, offset| pose * offset);
+        let frame = Frame::new(pose, data)?;
+        source.judge_axes(&frame, [&self.world, &own]);
         let (frame, unswept) = sweep::attach(frame, times, |_| poses.path)?;
-        self.warning = unswept.map(|why| why.warning(&source.topic));
+        let unswept = unswept.map(|why| ("not de-skewed", why.warning(&source.topic)));
+        self.warnings = source.doubts().chain(unswept).collect();
         Ok(frame.with_time(time::seconds(stamp.saturating_add(self.offset))).with_sensor(sensor))
     }
-}
-
-/// A cloud that was published in another frame, as its sensor saw it. Points at the origin of that
-/// frame are fillers, as they are in a sensor's own.
-pub(crate) fn seen_from(
-    sensor_from_points: &Isometry3<f64>,
-    data: RangeData<'static>,
-) -> RangeData<'static> {
-    let RangeData::Cloud(cloud) = &data else { return data };
-    let rotation = sensor_from_points.rotation.to_rotation_matrix();
-    let moved = |point| sensor_from_points.translation * (rotation * Point3::from(point));
-    let points = cloud.points().filter(|point| *point != [0.0; 3]).map(|point| moved(point).into());
-    PointCloud::from(points.collect::<Vec<[f64; 3]>>()).into()
 }

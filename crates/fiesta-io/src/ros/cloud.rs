@@ -56,6 +56,13 @@ fn check_count(points: usize) -> Result<()> {
     limits::check("points in a frame", points as u64, limits::FRAME_POINTS)
 }
 
+/// Whether a `sensor_msgs/PointCloud2` has rows, in which each beam keeps its place.
+pub(super) fn is_organised(encoding: Encoding, message: &[u8]) -> Result<bool> {
+    let mut wire = Wire::new(encoding, message)?;
+    wire.header()?;
+    Ok(wire.u32()? > 1)
+}
+
 /// A `sensor_msgs/PointCloud2`. The usual layouts keep the message as their buffer.
 pub(super) fn point_cloud2(
     encoding: Encoding,
@@ -179,12 +186,12 @@ pub(super) fn laser_scan(encoding: Encoding, message: &[u8]) -> Result<Timed> {
     for beam in 0..count {
         let (range, time) = (wire.f32()?, beam as f64 * f64::from(time_increment));
         let (sin, cos) = (f64::from(first_angle) + beam as f64 * f64::from(step)).sin_cos();
-        // Drivers write "no echo" as infinity (REP 117), NaN, 0 or the maximum range itself.
-        // Something too near to measure, such as −infinity, is no empty beam and must never clear.
-        if range.is_nan() || range == 0.0 || range >= farthest {
+        // "Nothing in range" is +infinity (REP 117), or the maximum range itself. NaN, 0 and
+        // −infinity may be errors or something too near to measure, and must never clear.
+        if range >= farthest {
             empty.push([cos as f32, sin as f32, 0.0]);
             times.missing.push(time);
-        } else if range >= nearest.max(0.0) {
+        } else if range >= nearest && range > 0.0 {
             let range = f64::from(range);
             points.push([(range * cos) as f32, (range * sin) as f32, 0.0]);
             times.values.push(time);

@@ -1,10 +1,12 @@
 //! One topic's messages as range data.
 
-use super::camera::{Camera, Rays};
-use super::{CameraInfo, Encoding, RangeType, cloud, image};
+use super::beams::Beams;
+use super::{Calibrations, Encoding, RangeType, cloud, image};
+use crate::camera::{Camera, CameraFile, CameraInfo, Developer};
 use crate::error::{Error, ErrorKind, Result};
+use crate::source::RecordingOptions;
 use crate::sweep::RawTimes;
-use fiesta_core::{DepthImage, Intrinsics, RangeData};
+use fiesta_core::{Intrinsics, RangeData, Vector3};
 
 /// An image topic's name without the suffix that image_transport adds.
 pub(crate) fn image_topic(topic: &str) -> &str {
@@ -15,77 +17,99 @@ pub(crate) fn image_topic(topic: &str) -> &str {
 /// Decodes the messages of one topic.
 pub(crate) struct Decoder {
     range_type: RangeType,
-    rectified: bool,
     /// Whether the topic's name says that an odometry has de-skewed its clouds.
     pub deskewed: bool,
     /// Stands in for the CameraInfo, distortion and all.
-    pub intrinsics: Option<Intrinsics>,
-    pub depth_scale: Option<f64>,
-    pub camera_info: Option<CameraInfo>,
-    rays: Rays,
+    given: Option<CameraInfo>,
+    pub calibrations: Calibrations,
+    pub developer: Developer,
+    beams: Beams,
+}
+
+/// What a message holds.
+pub(crate) struct Measurement {
+    pub data: RangeData<'static>,
+    pub times: Option<RawTimes>,
+    /// Where the sensor is in the message's coordinate frame.
+    pub origin: Vector3<f64>,
 }
 
 impl Decoder {
-    pub fn new(topic: &str, range_type: RangeType) -> Self {
+    pub fn new(topic: &str, range_type: RangeType, options: &RecordingOptions) -> Result<Self> {
+        let file = options.camera_file.as_deref().map(CameraFile::read).transpose()?;
+        let mut developer = Developer::default();
         // No message says whether it is rectified. By convention the topic's name does.
         let mut words = topic.split(['/', '_']);
-        let rectified = words.any(|word| matches!(word, "rect" | "rectified" | "undistorted"));
+        developer.is_rectified =
+            words.any(|word| matches!(word, "rect" | "rectified" | "undistorted"));
+        developer.is_along_ray =
+            options.depth_along_ray.unwrap_or(topic.contains("DepthPerspective"));
+        developer.units_per_metre =
+            options.depth_scale.or(file.as_ref().and_then(|it| it.units_per_metre));
+        let pinhole = |Intrinsics { fx, fy, cx, cy, .. }| CameraInfo::pinhole([fx, fy, cx, cy]);
         let words = ["deskewed", "undistort", "registered", "compensated"];
-        Self {
+        Ok(Self {
             range_type,
-            rectified,
             deskewed: words.iter().any(|word| topic.contains(word)),
-            intrinsics: None,
-            depth_scale: None,
-            camera_info: None,
-            rays: Rays::default(),
-        }
+            given: options.intrinsics.map(pinhole).or(file.map(|file| file.info)),
+            calibrations: Calibrations::default(),
+            developer,
+            beams: Beams::default(),
+        })
     }
 
+    fn info<'a>(
+        given: &'a Option<CameraInfo>,
+        all: &'a Calibrations,
+        stamp: i64,
+    ) -> Result<&'a CameraInfo> {
+        let lacking = || Error::new(ErrorKind::Options, "the images have no CameraInfo");
+        given.as_ref().or_else(|| all.at(stamp)).ok_or_else(lacking)
+    }
+
+    /// That of the first image.
     pub fn camera(&self) -> Result<Camera> {
-        match (self.intrinsics, &self.camera_info) {
-            (Some(intrinsics), _) => Ok(Camera { intrinsics, lens: None }),
-            (None, Some(info)) => info.camera(self.rectified),
-            (None, None) => Err(Error::new(ErrorKind::Options, "the images have no CameraInfo")),
-        }
+        Self::info(&self.given, &self.calibrations, i64::MIN)?.camera(self.developer.is_rectified)
     }
 
-    /// The data, and the points' times if they are wanted and it has any.
+    /// Whether a live camera sends a CameraInfo with each image, and this one's has yet to come.
+    pub fn awaits_calibration(&self, stamp: i64, stamp_before: i64) -> bool {
+        let newest = self.calibrations.newest.filter(|_| self.given.is_none());
+        newest.is_some_and(|newest| newest == stamp_before && newest < stamp)
+    }
+
+    /// The points' times are read if they are wanted and it has any.
     pub fn decode(
         &mut self,
-        encoding: Encoding,
-        message: Vec<u8>,
+        (encoding, message): (Encoding, Vec<u8>),
+        stamp: i64,
         with_times: bool,
-    ) -> Result<(RangeData<'static>, Option<RawTimes>)> {
+    ) -> Result<Measurement> {
         let (cloud, times) = match self.range_type {
-            RangeType::PointCloud2 => cloud::point_cloud2(encoding, message, with_times)?,
+            RangeType::PointCloud2 => {
+                let is_organised = cloud::is_organised(encoding, &message)?;
+                let timed = cloud::point_cloud2(encoding, message, with_times)?;
+                if is_organised { self.beams.add_empty(timed) } else { timed }
+            }
             RangeType::Livox => cloud::livox(encoding, &message)?,
             RangeType::LaserScan => cloud::laser_scan(encoding, &message)?,
-            RangeType::Image => return Ok((self.depth(image::raw(encoding, &message)?)?, None)),
-            RangeType::CompressedImage => {
-                return Ok((self.depth(image::compressed(encoding, &message)?)?, None));
+            RangeType::Image | RangeType::CompressedImage => {
+                let info = Self::info(&self.given, &self.calibrations, stamp)?;
+                let origin = self.developer.admit(info, info.image_size())?.origin;
+                let read = if self.range_type == RangeType::Image {
+                    image::raw
+                } else {
+                    image::compressed
+                };
+                let image = self.developer.develop(info, read(encoding, &message)?)?;
+                return Ok(Measurement { data: image.into(), times: None, origin });
             }
         };
-        Ok((cloud.into(), times.filter(|_| with_times)))
+        let times = times.filter(|_| with_times);
+        Ok(Measurement { data: cloud.into(), times, origin: Vector3::zeros() })
     }
 
     pub fn is_of_images(&self) -> bool {
         self.range_type.is_image()
-    }
-
-    /// An image with distortion comes out as a cloud.
-    fn depth(&mut self, pixels: image::Pixels) -> Result<RangeData<'static>> {
-        let Camera { intrinsics, lens } = self.camera()?;
-        if let (None, Some(info)) = (self.intrinsics, &self.camera_info) {
-            info.check_size(pixels.width, pixels.height)?;
-        }
-        let mut image = DepthImage::new(pixels.values, pixels.width, pixels.height, intrinsics)?;
-        if let Some(scale) = self.depth_scale {
-            image = image.with_scale(scale)?;
-        }
-        Ok(match lens {
-            Some(lens) => self.rays.cloud(lens, &image).into(),
-            None => image.into(),
-        })
     }
 }

@@ -1,19 +1,13 @@
-//! Messages that carry depth images: Image, and CompressedImage as PNG or compressedDepth.
+//! Messages that carry depth images: Image, and CompressedImage as PNG, TIFF or compressedDepth.
 
 use super::wire::Wire;
 use super::{Encoding, RangeType, rvl};
+use crate::depth_file::png::SIGNATURE as PNG_SIGNATURE;
+use crate::depth_file::{Pixels, check_size, png, tiff};
 use crate::error::{Error, Result};
-use crate::{depth_png, limits};
-use fiesta_core::DepthPixels;
 
-const PNG_SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-
-/// A depth image without its camera.
-pub(super) struct Pixels {
-    pub width: usize,
-    pub height: usize,
-    pub values: DepthPixels<'static>,
-}
+/// The bytes that compressedDepth puts before its image.
+const DEPTH_HEADER: usize = 12;
 
 /// What an image topic carries.
 #[derive(Clone, Debug)]
@@ -38,10 +32,13 @@ pub(crate) fn image_format(
     }
     let name = wire.name()?.trim();
     let _length = wire.u32()?;
+    let data = wire.take(wire.remaining())?;
     // A PNG's first chunk has its bits a sample and its colour type: here 16, and grey.
-    let deep_grey =
-        wire.take(26).is_ok_and(|png| png.starts_with(PNG_SIGNATURE) && png[24..] == [16, 0]);
-    let is_depth = name.contains("compressedDepth") || (deep_grey && !name.starts_with("bayer"));
+    let deep_grey = data.starts_with(PNG_SIGNATURE) && data.get(24..26) == Some(&[16, 0]);
+    let encoding = name.split(';').next().unwrap_or_default();
+    let is_depth = is_compressed_depth(name, data)
+        || (deep_grey && !name.starts_with("bayer"))
+        || (tiff::recognises(data) && pixel_size(encoding).is_some());
     Ok(ImageFormat { name: name.into(), is_depth })
 }
 
@@ -53,11 +50,10 @@ fn pixel_size(format: &str) -> Option<usize> {
     }
 }
 
-fn check_size(width: usize, height: usize) -> Result<()> {
-    if width == 0 || height == 0 {
-        return Err(Error::invalid(format!("its image is {width}×{height} pixels")));
-    }
-    limits::check("pixels in an image", width as u64 * height as u64, limits::IMAGE_PIXELS)
+/// Old versions of compressedDepth name only the encoding, so its PNG is known by its place.
+fn is_compressed_depth(format: &str, data: &[u8]) -> bool {
+    let image = data.get(DEPTH_HEADER..).unwrap_or_default();
+    format.contains("compressedDepth") || image.starts_with(PNG_SIGNATURE)
 }
 
 /// A `sensor_msgs/Image`.
@@ -108,11 +104,15 @@ pub(super) fn compressed(encoding: Encoding, message: &[u8]) -> Result<Pixels> {
     wire.header()?;
     let (format, data) = (wire.name()?, wire.bytes()?);
     if data.starts_with(PNG_SIGNATURE) && !format.starts_with("32FC1") {
-        let (values, width, height) = depth_png::decode(data)?;
+        let (values, width, height) = png::decode(data)?;
         return Ok(Pixels { width, height, values: values.into() });
     }
-    if !format.contains("compressedDepth") {
-        let cause = format!("its format is \"{format}\", not a 16-bit PNG or compressedDepth");
+    if tiff::recognises(data) {
+        return tiff::decode(data);
+    }
+    if !is_compressed_depth(format, data) {
+        let cause =
+            format!("its format is \"{format}\", not a 16-bit PNG, a TIFF or compressedDepth");
         return Err(Error::invalid(cause));
     }
 
@@ -125,7 +125,7 @@ pub(super) fn compressed(encoding: Encoding, message: &[u8]) -> Result<Pixels> {
         let values = rvl::decode(wire.take(wire.remaining())?, width * height);
         (values.ok_or_else(|| Error::invalid("its RVL code is damaged"))?, width, height)
     } else {
-        depth_png::decode(wire.take(wire.remaining())?)?
+        png::decode(wire.take(wire.remaining())?)?
     };
     if !format.starts_with("32FC1") {
         return Ok(Pixels { width, height, values: values.into() });

@@ -7,15 +7,16 @@
 //! reader of bags. It is hidden because its calls follow the node's needs: they take only CDR, and
 //! trust the sensor numbers that they are given.
 
-pub use crate::export::FloorPlan;
+pub use crate::export::{FloorPlan, storey};
 
-use super::tf::TransformBuffer;
+use super::link_watch::LinkWatch;
 use super::{
-    Assembler, CameraInfo, Decoder, Dropped, Encoding, MessageType, Placement, PoseType, Sensor,
-    Timing, Transform, Tree, UNREADABLE, Unplaced, frame_name, header, is_world_name, transforms,
+    Assembler, Decoder, Dropped, Encoding, MessageType, Placement, PoseType, Sensor, StuckStamps,
+    Timing, TransformBuffer, UNREADABLE, Unplaced, camera_info, frame_name, header, is_world_name,
+    transforms,
 };
 use crate::error::{Error, ErrorKind, Result};
-use crate::source::{RangeKind, RecordingOptions};
+use crate::source::{Pairing, RangeKind, RecordingOptions, Traits, doubts};
 use fiesta_core::{Frame, Isometry3, Key, Message};
 
 /// What a pose topic places. No frame can have this name.
@@ -49,9 +50,20 @@ pub struct Skipped {
 pub struct Stream {
     assembler: Assembler,
     options: RecordingOptions,
-    /// Each sensor's kind, and the frame of its latest message.
-    sensors: Vec<(RangeKind, String)>,
+    sensors: Vec<Heard>,
     poses: Option<PoseTopic>,
+    links: LinkWatch,
+    warnings: Vec<(&'static str, Message)>,
+}
+
+/// What a sensor's messages have shown.
+struct Heard {
+    kind: RangeKind,
+    /// That of its latest message.
+    frame: String,
+    stamps: StuckStamps,
+    /// What was odd about its depth scale, once that has been judged.
+    scale: Option<Option<Message>>,
 }
 
 struct PoseTopic {
@@ -59,7 +71,6 @@ struct PoseTopic {
     /// Empty where the messages do not say whose pose they hold.
     child: String,
     statics: TransformBuffer,
-    tree: Tree<()>,
 }
 
 impl Stream {
@@ -78,17 +89,20 @@ impl Stream {
             let Some(MessageType::Range(range_type)) = MessageType::of(type_name) else {
                 return Err(unfit(type_name));
             };
-            let mut decoder = Decoder::new(topic, range_type);
-            (decoder.intrinsics, decoder.depth_scale) = (options.intrinsics, options.depth_scale);
-            decoders.push(Sensor { topic: topic.into(), decoder, placement: Placement::default() });
+            let decoder = Decoder::new(topic, range_type, options)?;
+            decoders.push(Sensor::new(topic, decoder, Placement::default()));
             let kind = if range_type.is_image() { RangeKind::Depth } else { RangeKind::Cloud };
-            kinds.push((kind, String::new()));
+            kinds.push(Heard {
+                kind,
+                frame: String::new(),
+                stamps: StuckStamps::default(),
+                scale: None,
+            });
         }
         let timing = Timing::new(options);
         let poses = pose_type.map(|name| match MessageType::of(name) {
             Some(MessageType::Poses(kind)) => {
-                let (statics, tree) = (TransformBuffer::new(timing), Tree::default());
-                Ok(PoseTopic { kind, child: String::new(), statics, tree })
+                Ok(PoseTopic { kind, child: String::new(), statics: TransformBuffer::new(timing) })
             }
             _ => Err(unfit(name)),
         });
@@ -98,7 +112,16 @@ impl Stream {
             options: options.clone(),
             sensors: kinds,
             poses: poses.transpose()?,
+            links: LinkWatch::default(),
+            warnings: Vec::new(),
         })
+    }
+
+    /// A warning for each option that can have no effect on these sensors.
+    pub fn idle_options(&self) -> Vec<Message> {
+        let has = |kind| self.sensors.iter().any(|sensor| sensor.kind == kind);
+        let (has_images, has_clouds) = (has(RangeKind::Depth), has(RangeKind::Cloud));
+        self.options.idle(Traits { has_images, has_clouds, pairing: Pairing::ByTime })
     }
 
     /// The frame in which the map is built.
@@ -135,18 +158,69 @@ impl Stream {
         self.assembler.hurry();
     }
 
-    /// Why the last frame has no sweep, though its points have times.
-    pub fn take_warning(&mut self) -> Option<Message> {
-        self.assembler.warning.take()
+    /// What has looked wrong since the last call, each with a few words for its kind. A fault that
+    /// lasts comes again with each frame.
+    pub fn take_warnings(&mut self) -> Vec<(&'static str, Message)> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    fn warn(&mut self, kind: &'static str, warning: Option<Message>) {
+        if let Some(warning) = warning {
+            self.warnings.retain(|(other, _)| *other != kind);
+            self.warnings.push((kind, warning));
+        }
+    }
+
+    fn inspect(&mut self, frame: &Frame<'_>) {
+        for (kind, warning) in std::mem::take(&mut self.assembler.warnings) {
+            self.warn(kind, Some(warning));
+        }
+        let heard = &mut self.sensors[frame.sensor()];
+        heard.scale = heard.scale.take().or_else(|| doubts::about_scale(frame));
+        let scale = heard.scale.clone().flatten();
+        self.warn("depth scale", scale);
+        let links = self.assembler.transforms.moving_links(self.frames(frame.sensor()), i64::MAX);
+        let name =
+            |child| self.poses.as_ref().filter(|_| child == BODY).map_or(child, |it| &*it.child);
+        let odd = links
+            .into_iter()
+            .flatten()
+            .find_map(|[_, child]| self.links.warning(child, name(child)));
+        self.warn("link", odd);
+    }
+
+    /// The world, and the frame that carries a sensor.
+    fn frames(&self, sensor: usize) -> [&str; 2] {
+        let carrier = self.assembler.sensors[sensor].placement.carrier.as_ref();
+        [self.world_frame(), carrier.unwrap_or(&self.sensors[sensor].frame)]
+    }
+
+    /// A stamp that is 0 or has stuck gives way to that of the newest pose.
+    fn stamp(&mut self, sensor: usize, message: &[u8]) -> Result<i64> {
+        let stamp = header(Encoding::Cdr, message)?.stamp;
+        let Some(newest) = self.assembler.transforms.newest(self.frames(sensor)) else {
+            return Ok(stamp);
+        };
+        let is_stuck = self.sensors[sensor].stamps.mend(stamp, newest, message).is_some();
+        if !(is_stuck || (stamp == 0 && newest > super::CLOCK_JUMP)) {
+            return Ok(stamp);
+        }
+        let topic = &self.assembler.sensors[sensor].topic;
+        let text = format!(
+            "the stamps of {topic} do not advance, so each frame takes the newest pose; mend its driver"
+        );
+        self.warn("stamps", Some(text.into()));
+        Ok(newest.saturating_sub(self.options.offset_nanos()))
     }
 
     /// The oldest frame, unless it still waits for its pose.
     pub fn pop(&mut self) -> Option<Result<Frame<'static>, Skipped>> {
-        Some(self.assembler.pop()?.map_err(|dropped| match dropped {
+        let outcome = self.assembler.pop()?.inspect(|frame| self.inspect(frame));
+        Some(outcome.map_err(|dropped| match dropped {
             Dropped::Unplaced { name, why } => {
                 let remedy = match why {
                     Unplaced::NoChain => self.missing_chain(),
-                    _ => Message::default(),
+                    _ => self.other_clock(),
                 };
                 Skipped {
                     reason: why.reason(),
@@ -157,9 +231,22 @@ impl Stream {
         }))
     }
 
+    /// Advice, if the newest frame and the newest pose are far apart though both have just come.
+    fn other_clock(&self) -> Message {
+        let pose = self.assembler.transforms.newest(self.frames(0));
+        let offset = pose.map(|pose| pose.saturating_sub(self.assembler.latest[0]));
+        match offset.filter(|offset| offset.abs_diff(self.options.offset_nanos()) > 2_000_000_000) {
+            Some(offset) => {
+                Message::from("; if poses still come, they are on another clock: set ")
+                    + Key::TIME_OFFSET.with(format!("{:.2}", crate::time::seconds(offset)))
+            }
+            None => Message::default(),
+        }
+    }
+
     fn missing_chain(&self) -> Message {
-        let frames = self.sensors.iter().filter(|(_, frame)| !frame.is_empty());
-        let frames: Vec<_> = frames.map(|(_, frame)| frame.as_str()).collect();
+        let frames = self.sensors.iter().map(|sensor| sensor.frame.as_str());
+        let frames: Vec<_> = frames.filter(|frame| !frame.is_empty()).collect();
         let world = self.world_frame();
         Message::from(format!("; the world is {world:?} and the data is in {frames:?}"))
             + "; publish the missing link, or set "
@@ -171,13 +258,13 @@ impl Stream {
     fn note_frame(&mut self, sensor: usize, message: &[u8]) -> Result<(), Skipped> {
         let frame = header(Encoding::Cdr, message).map_err(unreadable)?.frame;
         let is_posed = self.options.sensor_frame.is_some() || self.poses.is_some();
-        if !is_posed && self.is_placed(self.sensors[sensor].0, frame) {
+        if !is_posed && self.is_placed(self.sensors[sensor].kind, frame) {
             let detail = Message::from(format!("the points are in {frame:?} already; set "))
                 + Key::SENSOR_FRAME
                 + " to where their rays start";
             return Err(Skipped { reason: "no origin for the rays", detail });
         }
-        frame.clone_into(&mut self.sensors[sensor].1);
+        frame.clone_into(&mut self.sensors[sensor].frame);
         Ok(())
     }
 
@@ -186,39 +273,68 @@ impl Stream {
     }
 
     fn take(&mut self, role: Role, message: Vec<u8>) -> Result<()> {
-        match (role, &mut self.poses) {
+        match (role, &self.poses) {
             (Role::Range(sensor), _) => {
-                self.assembler.push_range(sensor, Encoding::Cdr, message)?
+                let stamp = self.stamp(sensor, &message)?;
+                self.assembler.push_range(sensor, (Encoding::Cdr, message), stamp)
             }
-            (Role::CameraInfo(sensor), _) => self
-                .assembler
-                .push_camera_info(sensor, CameraInfo::decode(Encoding::Cdr, &message)?),
-            (Role::Poses, None) | (Role::Tf, Some(_)) => {}
-            (Role::Tf | Role::StaticTf, poses) => {
-                for transform in transforms(PoseType::Tf, Encoding::Cdr, &message)? {
-                    self.assembler.push_transform(&transform, role == Role::StaticTf)?;
-                    if let Some(poses) = poses {
-                        poses.tree.insert(transform.parent, transform.child, ())?;
-                        poses.statics.insert(&transform, true)?;
-                    }
+            (Role::CameraInfo(sensor), _) => self.take_calibration(sensor, &message),
+            (Role::Poses, None) | (Role::Tf, Some(_)) => Ok(()),
+            (Role::Poses, Some(poses)) => self.take_transforms(role, poses.kind, &message),
+            (Role::Tf | Role::StaticTf, _) => self.take_transforms(role, PoseType::Tf, &message),
+        }
+    }
+
+    fn take_calibration(&mut self, sensor: usize, message: &[u8]) -> Result<()> {
+        let (header, own) = (header(Encoding::Cdr, message)?, &self.sensors[sensor].frame);
+        if !(header.frame == own
+            || header.frame.is_empty()
+            || own.is_empty()
+            || self.options.has_camera())
+        {
+            let topic = &self.assembler.sensors[sensor].topic;
+            self.warn("calibration", Some(doubts::about_other_frame(topic, [own, header.frame])));
+        }
+        let calibrations = &mut self.assembler.sensors[sensor].decoder.calibrations;
+        calibrations.push(header.stamp, camera_info(Encoding::Cdr, message)?);
+        Ok(())
+    }
+
+    fn take_transforms(&mut self, role: Role, kind: PoseType, message: &[u8]) -> Result<()> {
+        for transform in transforms(kind, Encoding::Cdr, message)? {
+            let mut transform = match transform {
+                Ok(transform) => transform,
+                Err(invalid) => {
+                    let topic = if role == Role::Poses { "the pose topic" } else { "tf" };
+                    let warning = self.links.ignore(&invalid, topic);
+                    self.warn("invalid transform", warning);
+                    continue;
                 }
-            }
-            (Role::Poses, Some(poses)) => {
-                for transform in transforms(poses.kind, Encoding::Cdr, &message)? {
-                    transform.child.clone_into(&mut poses.child);
+            };
+            match (role, &mut self.poses) {
+                (Role::Poses, Some(poses)) => {
+                    std::mem::replace(&mut transform.child, BODY).clone_into(&mut poses.child);
                     if self.options.world_frame.is_none() {
                         transform.parent.clone_into(&mut self.assembler.world);
                     }
-                    self.assembler
-                        .push_transform(&Transform { child: BODY, ..transform }, false)?;
                 }
+                (_, Some(poses)) => poses.statics.insert(&transform, true)?,
+                _ => {}
             }
+            if role != Role::StaticTf {
+                transform.parent_from_child =
+                    self.options.mending.apply(transform.parent_from_child);
+                self.links.note(&transform);
+            }
+            self.assembler.push_transform(&transform, role == Role::StaticTf)?;
         }
         Ok(())
     }
 
     fn placement(&self, sensor: usize) -> Placement {
-        let (kind, frame) = (self.sensors[sensor].0, self.sensors[sensor].1.as_str());
+        let (kind, frame) = (self.sensors[sensor].kind, self.sensors[sensor].frame.as_str());
+        let points_are_in_world =
+            kind == RangeKind::Cloud && self.options.points_in_world == Some(true);
         let (mount, is_mounted) =
             (self.options.mount(kind), self.options.body_from_sensor.is_some());
         let named = self.options.sensor_frame.as_deref().map(frame_name);
@@ -226,7 +342,12 @@ impl Stream {
         let Some(poses) = &self.poses else {
             let carrier = named.filter(|named| *named != frame).map(str::to_owned);
             let is_moved = kind == RangeKind::Cloud && (is_placed || !is_mounted);
-            return Placement { points_are_placed: is_moved && carrier.is_some(), carrier, mount };
+            return Placement {
+                points_are_placed: is_moved && carrier.is_some(),
+                points_are_in_world,
+                carrier,
+                mount,
+            };
         };
         let body_from_sensor = match named {
             None if is_mounted || is_placed => Some(Isometry3::identity()),
@@ -237,6 +358,7 @@ impl Stream {
             carrier: body_from_sensor.map(|_| BODY).or(named).map(str::to_owned),
             mount: body_from_sensor.unwrap_or_else(Isometry3::identity) * mount,
             points_are_placed: is_placed,
+            points_are_in_world,
         }
     }
 }
@@ -244,8 +366,7 @@ impl Stream {
 impl PoseTopic {
     /// A pose that names no body is that of the top of the sensor's static links.
     fn body_from(&self, frame: &str) -> Option<Isometry3<f64>> {
-        let above = self.tree.ancestors(frame);
-        let body = if self.child.is_empty() { above.last()? } else { self.child.as_str() };
+        let body = if self.child.is_empty() { self.statics.top(frame) } else { &self.child };
         self.statics.look_up(body, frame, 0).pose.ok()
     }
 }

@@ -24,6 +24,8 @@ pub(crate) enum PoseType {
     /// PoseStamped or PoseWithCovarianceStamped, which starts the same way.
     Pose,
     Transform,
+    /// PX4's VehicleOdometry.
+    Px4,
 }
 
 impl MessageType {
@@ -43,6 +45,7 @@ impl MessageType {
                 Self::Poses(PoseType::Pose)
             }
             ("geometry_msgs", "TransformStamped") => Self::Poses(PoseType::Transform),
+            ("px4_msgs", "VehicleOdometry") => Self::Poses(PoseType::Px4),
             _ => return None,
         })
     }

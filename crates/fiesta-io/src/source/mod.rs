@@ -1,12 +1,16 @@
 //! What the readers of folders and of bags have in common: what they take, and what they give.
 
 mod description;
+pub(crate) mod doubts;
+mod idle;
 mod log;
 mod options;
 
 pub use description::{Description, FrameLink, RangeKind, Topic};
+pub(crate) use idle::{Pairing, Traits};
 pub(crate) use log::Log;
 pub use log::{Notice, Remark};
+pub(crate) use options::Mending;
 pub use options::RecordingOptions;
 
 use crate::error::Result;

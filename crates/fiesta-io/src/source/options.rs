@@ -3,8 +3,10 @@
 use super::RangeKind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::time;
-use fiesta_core::nalgebra::{Quaternion, UnitQuaternion};
-use fiesta_core::{Intrinsics, Isometry3, Key, Message, SettingError, pose_from_quaternion};
+use fiesta_core::{
+    Intrinsics, Isometry3, Key, Message, PoseAxes, QuaternionOrder, SettingError,
+    pose_from_quaternion,
+};
 use std::path::PathBuf;
 
 /// How to read a [`Recording`](crate::Recording). What is set here wins over what the recording holds.
@@ -19,19 +21,39 @@ use std::path::PathBuf;
 pub struct RecordingOptions {
     pub(crate) poses: Option<PathBuf>,
     pub(crate) intrinsics: Option<Intrinsics>,
+    pub(crate) camera_file: Option<PathBuf>,
     pub(crate) depth_scale: Option<f64>,
+    pub(crate) depth_along_ray: Option<bool>,
     pub(crate) topics: Vec<String>,
     pub(crate) world_frame: Option<String>,
     pub(crate) sensor_frame: Option<String>,
     pub(crate) pose_topic: Option<String>,
     pub(crate) body_from_sensor: Option<Isometry3<f64>>,
     pub(crate) camera_body_frame: bool,
+    pub(crate) pose_axes: PoseAxes,
+    pub(crate) mending: Mending,
+    pub(crate) points_in_world: Option<bool>,
+    pub(crate) pose_offset: f64,
     pub(crate) time_offset: f64,
     pub(crate) max_pose_gap: Option<f64>,
     pub(crate) ignores_point_times: bool,
     pub(crate) skip_frames: u64,
     pub(crate) max_frames: Option<u64>,
     pub(crate) drop_bad_frames: bool,
+}
+
+/// What is done to each pose as it is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Mending {
+    pub order: QuaternionOrder,
+    pub inverts: bool,
+}
+
+impl Mending {
+    pub fn apply(self, read: Isometry3<f64>) -> Isometry3<f64> {
+        let pose = self.order.mend(read);
+        if self.inverts { pose.inverse() } else { pose }
+    }
 }
 
 impl RecordingOptions {
@@ -51,7 +73,21 @@ impl RecordingOptions {
 
     /// The depth camera's pinhole model.
     pub fn intrinsics(mut self, intrinsics: Intrinsics) -> Self {
-        self.intrinsics = Some(intrinsics);
+        (self.intrinsics, self.camera_file) = (Some(intrinsics), None);
+        self
+    }
+
+    /// Takes the depth camera from a file that [`read_intrinsics`](crate::read_intrinsics) reads,
+    /// with its distortion and its depth scale if it has them.
+    pub fn camera_file(mut self, file: impl Into<PathBuf>) -> Self {
+        (self.intrinsics, self.camera_file) = (None, Some(file.into()));
+        self
+    }
+
+    /// Whether a depth pixel holds the length of its ray, and not the depth along the optical axis.
+    /// By default only AirSim's `DepthPerspective` does.
+    pub fn depth_along_ray(mut self, is_ray_length: bool) -> Self {
+        self.depth_along_ray = Some(is_ray_length);
         self
     }
 
@@ -95,6 +131,38 @@ impl RecordingOptions {
     /// frame. That turn is applied after any [mounting](Self::body_from_sensor).
     pub fn camera_body_frame(mut self, x_is_forward: bool) -> Self {
         self.camera_body_frame = x_is_forward;
+        self
+    }
+
+    /// The axes of the posed frame, for depth images and clouds alike. The turn is applied last.
+    pub fn pose_axes(mut self, axes: PoseAxes) -> Self {
+        self.pose_axes = axes;
+        self
+    }
+
+    /// Says that the poses take the world to the sensor. In a bag, static links are left alone.
+    pub fn invert_poses(mut self, are_inverse: bool) -> Self {
+        self.mending.inverts = are_inverse;
+        self
+    }
+
+    /// Says that the poses' quaternions are out of order. In a bag, static links are left alone.
+    pub fn quaternion_order(mut self, order: QuaternionOrder) -> Self {
+        self.mending.order = order;
+        self
+    }
+
+    /// Whether the clouds are in the world's frame already, so that a pose says only where the rays
+    /// start. By default the name of their frame decides, or a PCD file's `VIEWPOINT`.
+    pub fn points_in_world(mut self, are_placed: bool) -> Self {
+        self.points_in_world = Some(are_placed);
+        self
+    }
+
+    /// Where poses are paired with frames in order, gives each frame the pose that is so many
+    /// places later. A fraction is interpolated.
+    pub fn pose_offset(mut self, places: f64) -> Self {
+        self.pose_offset = places;
         self
     }
 
@@ -160,6 +228,14 @@ impl RecordingOptions {
                 "from -9e9 to 9e9 seconds",
             );
         }
+        if !(-1e9..=1e9).contains(&self.pose_offset) {
+            return refuse(
+                Key::POSE_OFFSET,
+                "the pose offset",
+                self.pose_offset,
+                "from -1e9 to 1e9",
+            );
+        }
         if let Some(gap) = self.max_pose_gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
             return refuse(Key::MAX_POSE_GAP, "the largest pose gap", gap, "0 or more seconds");
         }
@@ -179,11 +255,16 @@ impl RecordingOptions {
 
     /// What a given pose is multiplied by, on the right, to be the sensor's.
     pub(crate) fn mount(&self, kind: RangeKind) -> Isometry3<f64> {
+        let is_depth = kind == RangeKind::Depth;
+        let camera =
+            if self.camera_body_frame && is_depth { PoseAxes::Body } else { PoseAxes::Data };
+        let turns = [camera, self.pose_axes].into_iter().filter(|axes| *axes != PoseAxes::Data);
         let mount = self.body_from_sensor.unwrap_or_else(Isometry3::identity);
-        if self.camera_body_frame && kind == RangeKind::Depth {
-            return mount * UnitQuaternion::new_unchecked(Quaternion::new(0.5, -0.5, 0.5, -0.5));
-        }
-        mount
+        turns.fold(mount, |mount, axes| mount * axes.posed_from_data(is_depth))
+    }
+
+    pub(crate) fn has_camera(&self) -> bool {
+        self.intrinsics.is_some() || self.camera_file.is_some()
     }
 
     pub(crate) fn offset_nanos(&self) -> i64 {

@@ -81,7 +81,7 @@ pub(super) fn split(line: &str, separator: Separator, cells: &mut Vec<Range<usiz
 }
 
 /// With a decimal point or comma, and an ASCII or typographic minus.
-pub(super) fn number(cell: &str) -> Option<f64> {
+pub(crate) fn number(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| cell.replace(',', ".").replace('\u{2212}', "-").parse().ok())
 }
 

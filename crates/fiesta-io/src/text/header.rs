@@ -6,6 +6,8 @@ use crate::error::{Error, Result, quoted};
 pub(crate) struct Header {
     line: usize,
     commented: bool,
+    /// By a mark, and not by blanks as the words of a title are.
+    is_separated: bool,
     columns: Vec<Column>,
 }
 
@@ -33,7 +35,7 @@ impl Header {
                 _ => columns.push(Column { name: plain(name), unit: plain(unit) }),
             }
         }
-        Self { line, commented, columns }
+        Self { line, commented, is_separated: mark.is_some(), columns }
     }
 
     /// Lines the names up with `width` columns. A comment may have other words round them, and
@@ -93,7 +95,35 @@ impl Header {
                 name.strip_suffix(axis).is_some_and(is_position)
             })
         };
-        Some([column('x')?, column('y')?, column('z')?])
+        let any = |names: &[&str]| self.find(|name| names.contains(&name));
+        let by_letter = || Some([column('x')?, column('y')?, column('z')?]);
+        let heights = ["up", "height", "elevation", "altitude", "z"];
+        by_letter().or_else(|| {
+            Some([any(&["east", "easting"])?, any(&["north", "northing"])?, any(&heights)?])
+        })
+    }
+
+    /// Whether the first three columns are named as something else than a position.
+    pub(crate) fn names_other_columns(&self) -> bool {
+        let counts = [
+            "", "id", "index", "idx", "n", "no", "nr", "num", "number", "point", "pointid",
+            "frame", "name", "label",
+        ];
+        let is_other = |name: &str| {
+            is_time(name)
+                || counts.contains(&name)
+                || name.starts_with("lat")
+                || name.starts_with("lon")
+        };
+        let first = self.columns.first().is_some_and(|column| is_other(&column.name));
+        first
+            || (self.is_separated
+                && !self.commented
+                && self
+                    .columns
+                    .iter()
+                    .take(3)
+                    .any(|it| it.name.len() > 1 && !it.name.ends_with(char::is_numeric)))
     }
 
     pub(crate) fn len(&self) -> usize {

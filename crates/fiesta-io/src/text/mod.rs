@@ -6,6 +6,7 @@ mod header;
 mod lines;
 mod table;
 
+pub(crate) use cells::number;
 pub(crate) use header::Header;
 pub(crate) use lines::Lines;
 pub(crate) use table::Table;
@@ -13,6 +14,15 @@ pub(crate) use table::Table;
 use crate::error::{Error, Result};
 use crate::limits;
 use std::path::Path;
+
+/// A small file's text, in which only numbers and ASCII names matter.
+pub(crate) fn read_lossy(path: &Path) -> Result<String> {
+    let (mut lines, mut text) = (Lines::open(path)?, String::new());
+    while lines.advance()? {
+        text.extend([lines.line(), "\n"]);
+    }
+    Ok(text)
+}
 
 /// Reads a small text file, such as settings, as UTF-8 with `\n` for line ends.
 ///

@@ -107,6 +107,10 @@ impl Table {
         self.above.iter().rev().map(|(line, text)| Header::new(*line, text)).find(wanted)
     }
 
+    pub(crate) fn header_right_above(&self) -> Option<Header> {
+        self.above.back().map(|(line, text)| Header::new(*line, text))
+    }
+
     /// Whether there were words, outside comments, above the first row.
     pub(crate) fn has_titles(&self) -> bool {
         self.titles > 0

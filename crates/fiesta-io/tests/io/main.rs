@@ -3,6 +3,7 @@
 
 mod bags;
 mod clouds;
+mod data_sets;
 mod exports;
 mod folders;
 mod map_file;
@@ -15,3 +16,4 @@ mod samples;
 mod sequences;
 mod sweeps;
 mod text;
+mod typed;

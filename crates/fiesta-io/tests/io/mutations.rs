@@ -23,6 +23,7 @@ fn corpus() -> Vec<(&'static str, Parser, Vec<Vec<u8>>)> {
         "# t x y z qx qy qz qw\n1 0 0 0 0 0 0 1\n2 1 0 0 0 0 0.6 0.8\n",
         "1 0 0 0 0 1 0 0 0 0 1 0\n",
         "time [ns];x;y;z;qw;qx;qy;qz\n1400000000500000000;1,5;2;3;1;0;0;0\n",
+        LOG,
     ]);
     let mut points = texts(&["Title\nx [m],y [m],z [m]\n\"1,5\",2,3\n4,5,6 # end\n"]);
     points.push("\u{FEFF}1 2 3\r\n4 5 6\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect());
@@ -31,6 +32,9 @@ fn corpus() -> Vec<(&'static str, Parser, Vec<Vec<u8>>)> {
         ("ply", parsers::ply, ply_files()),
         ("points", parsers::points, points),
         ("poses", parsers::poses, poses),
+        ("camera", parsers::camera, texts(&CAMERAS)),
+        ("sens", parsers::sens, vec![sens()]),
+        ("npy", parsers::npy, vec![npy([2, 1], &[1.0, 2.0])]),
         ("octomap", parsers::octomap, octomap_files()),
         ("map_file", parsers::map_file, vec![crate::map_file::small_map()]),
         ("folder", parsers::folder, folder),

@@ -115,7 +115,10 @@ fn remarks_name_options_by_key_and_print_as_notices_do() {
     };
     let remarks = read().take_remarks();
     let all = remarks.iter().fold(Message::default(), |all, it| all + it.message().clone());
-    assert_names(&all, &[Key::TIME_OFFSET, Key::DEPTH_SCALE, Key::INTRINSICS, Key::DEPTH_SCALE]);
+    assert_names(
+        &all,
+        &[Key::DEPTH_SCALE, Key::TIME_OFFSET, Key::POSE_OFFSET, Key::INTRINSICS, Key::DEPTH_SCALE],
+    );
     let notices = Vec::from_iter(read().take_notices().iter().map(ToString::to_string));
     assert_eq!(Vec::from_iter(remarks.iter().map(ToString::to_string)), notices);
 }

@@ -35,6 +35,25 @@ pub fn poses(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
     Trajectory::open(put(folder, "a.txt", bytes)).map(|trajectory| drop(trajectory.facts()))
 }
 
+pub fn camera(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
+    fiesta_io::read_intrinsics(put(folder, "camera.yaml", bytes)).map(drop)
+}
+
+pub fn sens(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
+    RecordingOptions::new()
+        .open(put(folder, "a.sens", bytes))?
+        .try_for_each(|frame| frame.map(drop))
+}
+
+pub fn npy(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let folder = &folder.join("arrays");
+    let _ = fs::create_dir(folder);
+    put(folder, "poses.txt", b"1 0 0 0 0 1 0 0 0 0 1 0\n");
+    put(folder, "depth0.npy", bytes);
+    let options = RecordingOptions::new().intrinsics(Intrinsics::new(2.0, 2.0, 1.0, 1.0).unwrap());
+    options.open(folder)?.try_for_each(|frame| frame.map(drop))
+}
+
 pub fn octomap(folder: &Path, bytes: &[u8]) -> Result<(), Error> {
     let map = Obstacles::open(put(folder, "a.bt", bytes))?;
     // A few valid bytes can fill gigabytes, which is slow but no fault: those get coarse voxels.

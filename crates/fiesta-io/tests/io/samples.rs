@@ -199,3 +199,71 @@ pub fn voxels_of(blocks: Vec<(BlockIndex, BlockStates)>) -> BTreeMap<VoxelIndex,
     };
     blocks.into_iter().flat_map(voxels).collect()
 }
+
+/// Uncompressed, with 16 bits a pixel.
+pub fn tiff(width: u32, pixels: &[u16]) -> Vec<u8> {
+    let (height, bytes) = (pixels.len() as u32 / width, 2 * pixels.len() as u32);
+    let tags = [
+        (256u16, width),
+        (257, height),
+        (258, 16),
+        (259, 1),
+        (262, 1),
+        (273, 8),
+        (278, height),
+        (279, bytes),
+    ];
+    let mut file = [&b"II*\0"[..], &(8 + bytes).to_le_bytes()].concat();
+    file.extend(pixels.iter().chain(&[tags.len() as u16]).flat_map(|word| word.to_le_bytes()));
+    for (tag, value) in tags {
+        let kind = if matches!(tag, 258 | 259 | 262) { 3 } else { 4 };
+        file.extend(
+            [&tag.to_le_bytes()[..], &[kind, 0, 1, 0, 0, 0], &value.to_le_bytes()].concat(),
+        );
+    }
+    [file, vec![0; 4]].concat()
+}
+
+pub fn npy([width, height]: [usize; 2], pixels: &[f32]) -> Vec<u8> {
+    let header =
+        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}), }}\n");
+    let start =
+        [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat();
+    start.into_iter().chain(pixels.iter().flat_map(|pixel| pixel.to_le_bytes())).collect()
+}
+
+/// Two frames of 2 × 2 pixels, all 1.5 m deep. Tracking is lost in the first, and the second is 7 m along x.
+pub fn sens() -> Vec<u8> {
+    let floats =
+        |values: &[f32]| Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes()));
+    let matrix = |f: f32, x: f32, c: f32| {
+        floats(&[f, 0., c, x, 0., f, c, 0., 0., 0., 1., 0., 0., 0., 0., 1.])
+    };
+    let longs =
+        |values: &[u64]| Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes()));
+    let mut file = [&4u32.to_le_bytes()[..], &longs(&[3]), b"cam"].concat();
+    file.extend(
+        [matrix(9., 0., 5.), matrix(1., 0., 0.), matrix(2., 0., 1.), matrix(1., 0., 0.)].concat(),
+    );
+    file.extend([2u32, 1, 10, 10, 2, 2].iter().flat_map(|word| word.to_le_bytes()));
+    file.extend([floats(&[1000.0]), longs(&[2])].concat());
+    let depth = miniz_oxide::deflate::compress_to_vec_zlib(&1500u16.to_le_bytes().repeat(4), 1);
+    for pose in [floats(&[f32::NEG_INFINITY; 16]), matrix(1., 7., 0.)] {
+        file.extend(
+            [pose, longs(&[0, 0, 4, depth.len() as u64]), b"jpeg".into(), depth.clone()].concat(),
+        );
+    }
+    file
+}
+
+/// Files that each say 5.85, 5.86, 4, 3.
+pub const CAMERAS: [&str; 6] = [
+    "image_width: 8\nimage_height: 6\ncamera_matrix:\n  rows: 3\n  cols: 3\n  data: [5.85, 0, 4, 0, 5.86, 3, 0, 0, 1]\n",
+    "%YAML:1.0\n---\ncamera_matrix: !!opencv-matrix\n  dt: d\n  data: [ 5.85, 0., 4., 0.,\n    5.86, 3., 0., 0., 1. ]\n",
+    "height: 6\nwidth: 8\nk:\n- 5.85\n- 0\n- 4\n- 0\n- 5.86\n- 3\n- 0\n- 0\n- 1\nroi:\n  height: 0\n  width: 0\n---\n",
+    "{\n\t\"width\": 8,\n\t\"intrinsic_matrix\": [5.85, 0, 0, 0, 5.86, 0, 4, 3, 1]\n}",
+    r#"{"colour":{"fx":9,"fy":9,"cx":4,"cy":3},"depth":{"fx":5.85,"fy":5.86,"cx":4,"cy":3}}"#,
+    "My camera\ncy = 3\nFX=5,85\nfy: 5.86 # pixels\ncx\t4\n",
+];
+
+pub const LOG: &str = "0 0 1\n1 0 0 7\n0 1 0 0\n0 0 1 0\n0 0 0 1\n";

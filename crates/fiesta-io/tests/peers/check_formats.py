@@ -135,6 +135,7 @@ def check_writing(name, *arguments):
         np.testing.assert_array_equal(fields["distance"], distance[index])
         np.testing.assert_array_equal(fields["state"], state[index])
 
+    run(FIESTA, "export", out["fiesta"], "-o", out["pgm"], "--band", "-1000,1000")
     pixels = np.array([205, 254, 0])[state.max(axis=2)].T[::-1]
     np.testing.assert_array_equal(np.asarray(Image.open(out["pgm"])), pixels)
     print(f"{name}: {len(occupied)} occupied voxels, a slice and the 2D map agree with .npz")

@@ -184,6 +184,28 @@ impl Chunks {
         Ok((!self.chunk_is_cut).then_some(&self.chunk))
     }
 
+    /// Passes over the bytes of the file that follow the open chunk.
+    pub fn skip_behind_chunk(&mut self, count: u64) -> Result<()> {
+        self.offset = self.offset.saturating_add(count).min(self.length);
+        Ok(self.file.seek(SeekFrom::Start(self.offset)).map(drop)?)
+    }
+
+    /// The CRC-32 of the file's bytes from `start` up to the last record.
+    pub fn checksum_from(&mut self, start: u64) -> Result<u32> {
+        self.file.seek(SeekFrom::Start(start))?;
+        let (mut checksum, mut buffer) = (crc32fast::Hasher::new(), vec![0; 1 << 17]);
+        let mut bytes = (&mut self.file).take(self.mark.saturating_sub(start));
+        while let count @ 1.. = bytes.read(&mut buffer)? {
+            checksum.update(&buffer[..count]);
+        }
+        self.file.seek(SeekFrom::Start(self.offset))?;
+        Ok(checksum.finalize())
+    }
+
+    pub fn is_in_chunk(&self) -> bool {
+        self.in_chunk
+    }
+
     /// Says where an error was met.
     pub fn locate(&self, error: Error) -> Error {
         error.at(format_args!("byte {}", self.mark))

@@ -13,6 +13,7 @@ const SCHEMA: u8 = 0x03;
 const CHANNEL: u8 = 0x04;
 const MESSAGE: u8 = 0x05;
 const CHUNK: u8 = 0x06;
+const DATA_END: u8 = 0x0f;
 
 pub(super) struct Mcap {
     chunks: Chunks,
@@ -20,6 +21,9 @@ pub(super) struct Mcap {
     schemas: BTreeMap<u16, String>,
     /// What the current record has left, by its own length.
     left: u64,
+    /// Whether the last chunk had a checksum, and whether any message has had none.
+    is_chunk_checked: bool,
+    any_unchecked: bool,
 }
 
 impl Mcap {
@@ -32,7 +36,14 @@ impl Mcap {
         chunks.seek(chunks.length() - 8)?;
         let has_footer = chunks.length() > 8 && chunks.array()? == *MCAP_MAGIC;
         chunks.seek(8)?;
-        Ok(Self { chunks, has_footer, schemas: BTreeMap::new(), left: 0 })
+        Ok(Self {
+            chunks,
+            has_footer,
+            schemas: BTreeMap::new(),
+            left: 0,
+            is_chunk_checked: false,
+            any_unchecked: false,
+        })
     }
 
     fn spend(&mut self, count: u64) -> Result<()> {
@@ -82,11 +93,17 @@ impl Mcap {
                     let _sequence = self.field::<4>()?;
                     let logged = u64::from_le_bytes(self.field()?).try_into().unwrap_or(i64::MAX);
                     let _published = self.field::<8>()?;
+                    self.any_unchecked |= !(self.is_chunk_checked && self.chunks.is_in_chunk());
                     Some(Entry::Message { channel, logged })
                 }
                 CHUNK => {
                     self.enter()?;
                     continue;
+                }
+                DATA_END if self.any_unchecked && self.left >= 4 && !self.chunks.is_in_chunk() => {
+                    let checksum = u32::from_le_bytes(self.field()?);
+                    self.check_data(checksum)?;
+                    None
                 }
                 _ => None,
             };
@@ -98,6 +115,17 @@ impl Mcap {
         Err(Error::new(ErrorKind::Truncated, "the file ends without its footer"))
     }
 
+    /// Writers differ on whether the checksum covers the magic number, and 0 means that there is none.
+    fn check_data(&mut self, checksum: u32) -> Result<()> {
+        if checksum == 0
+            || self.chunks.checksum_from(0)? == checksum
+            || self.chunks.checksum_from(8)? == checksum
+        {
+            return Ok(());
+        }
+        Err(Error::new(ErrorKind::Damaged, "the data before this does not match its checksum"))
+    }
+
     fn enter(&mut self) -> Result<()> {
         self.chunks.refuse_nesting()?;
         let _time_span = self.field::<16>()?;
@@ -107,10 +135,13 @@ impl Mcap {
         let stored = u64::from_le_bytes(self.field()?);
         // A writer that streams a chunk leaves its lengths at the largest value until it is closed.
         let never_closed = stored == u64::MAX && !self.has_footer;
-        if !never_closed && stored != self.left {
+        if !never_closed && stored > self.left {
             return Err(Error::invalid("a chunk's records are not as long as the chunk"));
         }
-        if compression.is_empty() && checksum == 0 {
+        // A later version of the format may add fields.
+        let trailing = self.left.saturating_sub(stored);
+        self.is_chunk_checked = checksum != 0;
+        if compression.is_empty() && checksum == 0 && trailing == 0 {
             // Its records follow in the file, where those of no interest need not be read.
             return Ok(());
         }
@@ -119,7 +150,7 @@ impl Mcap {
             Some(content) if checksum != 0 && crc32fast::hash(content) != checksum => {
                 Err(Error::new(ErrorKind::Damaged, "a chunk does not match its checksum"))
             }
-            _ => Ok(()),
+            _ => self.chunks.skip_behind_chunk(trailing),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Chooses what to read from a bag. Where one thing fits it is used, and a note says so. Where none
 //! or several do, the refusal says what is missing or which option decides.
 
+mod calibration;
 mod chain;
+mod clocks;
 mod poses;
 mod refusal;
 mod topics;
@@ -13,7 +15,7 @@ pub(super) use topics::Input;
 
 use super::survey::Survey;
 use crate::error::{Error, ErrorKind};
-use crate::source::RecordingOptions;
+use crate::source::{Log, Pairing, RangeKind, RecordingOptions, Traits};
 use fiesta_core::{Key, Message};
 
 /// With more topics of range data than this, each is not tried to see whether it fits.
@@ -24,6 +26,9 @@ pub(super) struct Plan {
     pub inputs: Vec<Input>,
     pub poses: Poses,
     pub notes: Vec<Message>,
+    pub warnings: Vec<Message>,
+    /// What those advise.
+    pub advice: Vec<Choice>,
 }
 
 impl Plan {
@@ -41,8 +46,63 @@ impl Plan {
         Self::for_topics(survey, &chosen, options)
     }
 
+    pub fn tell(&self, survey: &Survey, log: &mut Log) {
+        survey.warnings.iter().for_each(|warning| log.warn(warning.as_str()));
+        self.notes.iter().for_each(|note| log.note(note.clone()));
+        self.warnings.iter().for_each(|warning| log.warn(warning.clone()));
+    }
+
     pub fn frame_count(&self, survey: &Survey) -> u64 {
         self.inputs.iter().map(|input| survey.topics[input.topic].count).sum()
+    }
+
+    /// Every choice of poses or of a world that might place the same frames.
+    pub fn sources(&self, survey: &Survey) -> Vec<Choice> {
+        match self.poses {
+            Poses::Bag(_) => poses::sources(survey, &self.inputs),
+            Poses::File(_) => Vec::new(),
+        }
+    }
+
+    pub fn pairing(&self) -> Pairing {
+        match &self.poses {
+            Poses::Bag(chain) if !chain.moves() => Pairing::Fixed,
+            Poses::File(trajectory) if trajectory.span().is_none() => Pairing::InOrder,
+            _ => Pairing::ByTime,
+        }
+    }
+
+    fn warn(&mut self, survey: &Survey, options: &RecordingOptions) {
+        let has = |kind| self.inputs.iter().any(|input| input.kind == kind);
+        let traits = Traits {
+            has_images: has(RangeKind::Depth),
+            has_clouds: has(RangeKind::Cloud),
+            pairing: self.pairing(),
+        };
+        self.warnings = options.idle(traits);
+        for input in &self.inputs {
+            let topic = &survey.topics[input.topic];
+            self.warnings.extend(input.doubt.clone());
+            if let Some(stamp) = topic.stamps.frozen.filter(|_| traits.pairing == Pairing::ByTime) {
+                self.warnings.push(Message::from(format!(
+                    "the stamps of {} do not advance from {:.3} s, so the times at which its messages were \
+                     logged are used; `fiesta check` finds their delay",
+                    topic.name,
+                    crate::time::seconds(stamp)
+                )));
+            }
+        }
+        match &mut self.poses {
+            Poses::Bag(chain) => {
+                self.warnings.append(&mut chain.warnings);
+                self.advice.append(&mut chain.advice);
+            }
+            Poses::File(_) if options.sensor_frame.is_some() => {
+                self.warnings
+                    .push(Message::from(Key::SENSOR_FRAME) + " has no effect on poses from a file");
+            }
+            Poses::File(_) => {}
+        }
     }
 
     fn for_the_one_that_fits(survey: &Survey, options: &RecordingOptions) -> Result<Self, Refusal> {
@@ -98,7 +158,9 @@ impl Plan {
         let mut inputs = inputs.collect::<Result<Vec<_>, _>>()?;
         let mut notes: Vec<_> = inputs.iter().map(|input| describe(survey, input).into()).collect();
         let poses = poses::choose(survey, &mut inputs, options, &mut notes)?;
-        Ok(Self { inputs, poses, notes })
+        let mut plan = Self { inputs, poses, notes, warnings: Vec::new(), advice: Vec::new() };
+        plan.warn(survey, options);
+        Ok(plan)
     }
 }
 
@@ -110,6 +172,9 @@ fn describe(survey: &Survey, input: &Input) -> String {
         if input.decoder.camera().is_ok_and(|camera| camera.lens.is_some()) {
             text += ", undoing its distortion";
         }
+    }
+    if input.kind == RangeKind::Depth && input.decoder.developer.is_along_ray {
+        text += ", as lengths of rays";
     }
     text
 }

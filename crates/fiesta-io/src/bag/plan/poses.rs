@@ -1,9 +1,11 @@
 //! Chooses where the poses come from: a file, tf or a topic.
 
-use super::chain::{self, Chain, Frames};
+use super::chain::{Chain, Frames};
+use super::clocks;
 use super::refusal::{Choice, Refusal, list, one_of};
 use super::{Input, topics};
-use crate::bag::survey::{Survey, Topic};
+use crate::bag::survey::Survey;
+use crate::bag::topic::Topic;
 use crate::poses::Trajectory;
 use crate::ros::is_world_name;
 use crate::ros::{MessageType, PoseType, Tree, frame_name};
@@ -13,7 +15,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 pub(in crate::bag) enum Poses {
-    Bag(Chain),
+    Bag(Box<Chain>),
     File(Trajectory),
 }
 
@@ -52,11 +54,71 @@ pub(super) fn choose(
         Some(_) => tf.chain(survey, inputs, options)?,
         None => the_one_that_fits(survey, &tf, inputs, options)?,
     };
+    if let Some(topic) = named.filter(|topic| !chain.reads(*topic)) {
+        let (name, world) = (&survey.topics[topic].name, &chain.world);
+        let cause =
+            format!("the poses of {name} are not among the links from `{world}` to the sensor");
+        let remedy = Message::from("check ")
+            + Key::WORLD_FRAME
+            + ", or give the sensor's place on the posed body with "
+            + Key::MOUNT;
+        return Err(Refusal::new(cause, remedy));
+    }
+    if !chain.changes() {
+        chain.warnings.extend(passed_over(survey, &tf));
+    }
     notes.append(&mut chain.notes);
     for (input, placement) in inputs.iter_mut().zip(chain.placements.drain(..)) {
         input.placement = placement;
     }
-    Ok(Poses::Bag(chain))
+    Ok(Poses::Bag(chain.into()))
+}
+
+/// For a sensor that stands still: what moves, and might be carrying it.
+fn passed_over(survey: &Survey, tf: &Frames) -> Option<Message> {
+    let start = "the sensor stands still, though ";
+    let moving =
+        others(survey, tf).filter(|(topic, _)| topic.links.links().any(|link| link.value.changes));
+    let choices = Vec::from_iter(moving.map(|(topic, _)| Choice::PoseTopic(topic.name.clone())));
+    if !choices.is_empty() {
+        return Some(
+            Message::from(start)
+                + "other poses in the bag move; if they are its own, use "
+                + one_of(&choices),
+        );
+    }
+    let body = tf.moving_body()?;
+    let finding = format!("{start}`{body}` moves; if that carries it, use ");
+    Some(Message::from(finding) + Key::SENSOR_FRAME.with(body) + " with " + Key::MOUNT)
+}
+
+/// The topics of poses beside tf, except those that sound like a command.
+fn others<'a>(survey: &'a Survey, tf: &'a Frames) -> impl Iterator<Item = (&'a Topic, usize)> {
+    survey.topics.iter().zip(0..).filter(|(topic, index)| {
+        let words = ["goal", "initialpose", "setpoint", "target"];
+        let is_command = words.iter().any(|word| topic.name.contains(word));
+        !(is_command || pose_type(topic).is_none() || topic.is_static() || tf.reads(*index))
+    })
+}
+
+/// Every choice of poses or of a world that might place these inputs.
+pub(super) fn sources(survey: &Survey, inputs: &[Input]) -> Vec<Choice> {
+    let Ok(tf) = Frames::of_tf(survey, &tf_topics(survey, inputs, None), None) else {
+        return Vec::new();
+    };
+    let topics = others(survey, &tf).map(|(topic, _)| topic);
+    let topics = topics.chain(
+        survey
+            .topics
+            .iter()
+            .zip(0..)
+            .filter(|(it, at)| tf.reads(*at) && !it.is_static())
+            .map(|it| it.0),
+    );
+    let own = survey.topics[inputs[0].topic].frames.first();
+    let sensor = inputs[0].placement.carrier.as_ref().or(own).map_or("", String::as_str);
+    let worlds = tf.worlds_above(sensor).map(|frame| Choice::WorldFrame(frame.into()));
+    worlds.chain(topics.map(|topic| Choice::PoseTopic(topic.name.clone()))).collect()
 }
 
 fn from_file(
@@ -72,12 +134,12 @@ fn from_file(
             Message::from("use either ") + Key::POSES + " or " + Key::POSE_TOPIC,
         ));
     }
-    let trajectory = Trajectory::open(file)?;
+    let trajectory = Trajectory::read_for(file, options)?;
     notes.push(format!("the poses are from {}", file.display()).into());
     for input in inputs {
         let topic = &survey.topics[input.topic];
-        match (trajectory.span(), topic.stamps.span) {
-            (Some(poses), Some(frames)) => chain::check_overlap(frames, poses, options)?,
+        match trajectory.span() {
+            Some(poses) => clocks::check_overlap(&topic.stamps, (poses, 0), options)?,
             _ if trajectory.len() as u64 == topic.count => {}
             _ => {
                 let (poses, frames, name) = (trajectory.len(), topic.count, &topic.name);
@@ -93,7 +155,7 @@ fn from_file(
             .world_frame
             .as_deref()
             .map_or(is_world_name(frame), |world| frame_name(world) == frame);
-        if input.kind == RangeKind::Cloud && is_world {
+        if input.kind == RangeKind::Cloud && is_world && options.points_in_world != Some(false) {
             input.placement.points_are_placed = true;
             notes.push(
                 format!(
@@ -112,6 +174,7 @@ fn named(survey: &Survey, name: &str) -> Result<usize, Refusal> {
         Some((index, topic)) if pose_type(topic).is_some() => return Ok(index),
         Some((_, Topic { count: 0, .. })) => format!("{name} has no messages"),
         Some((_, Topic { fault: Some(fault), .. })) => format!("{name} cannot be read: {fault}"),
+        Some((_, topic)) if !topic.ignored.is_empty() => format!("{name} has no valid pose"),
         Some((_, topic)) => format!("{name} is {}, which has no poses", topic.type_name),
         None => format!("the bag has no topic {name}"),
     };
@@ -163,7 +226,7 @@ fn the_one_that_fits(
     let by_tf = match tf.chain(survey, inputs, options) {
         Ok(chain)
             if (options.world_frame.is_some() && (chain.moves() || !needs_origin))
-                || (chain.moves() && is_world_name(&chain.world)) =>
+                || (chain.changes() && is_world_name(&chain.world)) =>
         {
             return Ok(chain);
         }
@@ -171,18 +234,15 @@ fn the_one_that_fits(
     };
     // A pose that does not say whose it is could be anything's. It is taken for the sensor's only
     // where tf has nothing else to offer, and never if it sounds like a command.
-    let may_guess = (by_tf.is_err() || needs_origin) && !tf.moves();
+    let may_guess = (by_tf.is_err() || needs_origin) && !tf.changes();
     let (mut fitting, mut unfit, mut possible) = (Vec::new(), Vec::new(), Vec::new());
-    for (topic, index) in survey.topics.iter().zip(0..) {
-        let is_command = ["goal", "initialpose", "setpoint", "target"]
-            .iter()
-            .any(|word| topic.name.contains(word));
-        if is_command || pose_type(topic).is_none() || topic.is_static() || tf.reads(index) {
-            continue;
-        }
+    for (topic, index) in others(survey, tf) {
         let choice = Choice::PoseTopic(topic.name.clone());
         let is_tf = pose_type(topic) == Some(PoseType::Tf);
-        if is_tf || !(may_guess || names_its_child(&topic.links)) {
+        // PX4's is that of the vehicle, though it names none.
+        let is_known = names_its_child(&topic.links)
+            || (pose_type(topic) == Some(PoseType::Px4) && !tf.changes());
+        if is_tf || !(may_guess || is_known) {
             possible.push(choice);
             continue;
         }
@@ -195,11 +255,17 @@ fn the_one_that_fits(
             Err(refusal) => unfit.push((choice, refusal)),
         }
     }
+    let any_changes = fitting.iter().any(|(_, chain)| chain.changes());
+    fitting.retain(|(_, chain)| chain.changes() || !any_changes);
     match by_tf {
         // Odometry that only repeats a link of tf adds nothing.
-        Ok(chain) if chain.moves() && fitting.iter().all(|(_, other)| tf.has(&other.world)) => {
+        Ok(chain)
+            if chain.changes()
+                && (!any_changes || fitting.iter().all(|(_, other)| tf.has(&other.world))) =>
+        {
             Ok(chain)
         }
+        Ok(chain) if chain.moves() && !any_changes => Ok(chain),
         _ if fitting.len() == 1 => Ok(fitting.remove(0).1),
         _ if fitting.len() > 1 => {
             let choices = fitting.into_iter().map(|(choice, _)| choice).collect();

@@ -1,5 +1,6 @@
 //! Why a bag cannot be mapped with the options given, and which options would settle it.
 
+use crate::bag::survey::Survey;
 use crate::error::{Error, ErrorKind};
 use crate::source::RecordingOptions;
 use fiesta_core::{Key, Message};
@@ -11,15 +12,21 @@ pub(in crate::bag) enum Choice {
     PoseTopic(String),
     WorldFrame(String),
     SensorFrame(String),
+    /// In seconds.
+    TimeOffset(String),
+    CameraBodyFrame,
 }
 
 impl Choice {
-    fn parts(&self) -> (Key, &str) {
+    /// A switch has an empty value.
+    pub fn parts(&self) -> (Key, &str) {
         match self {
             Self::Topic(name) => (Key::TOPIC, name),
             Self::PoseTopic(name) => (Key::POSE_TOPIC, name),
             Self::WorldFrame(name) => (Key::WORLD_FRAME, name),
             Self::SensorFrame(name) => (Key::SENSOR_FRAME, name),
+            Self::TimeOffset(seconds) => (Key::TIME_OFFSET, seconds),
+            Self::CameraBodyFrame => (Key::CAMERA_BODY_FRAME, ""),
         }
     }
 
@@ -32,8 +39,11 @@ impl Choice {
     }
 
     /// For the program, not quoted.
-    pub fn arguments(&self) -> [String; 2] {
-        [self.parts().0.to_string(), self.value().into()]
+    pub fn arguments(&self) -> Vec<String> {
+        match self.parts() {
+            (key, _) if *self == Self::CameraBodyFrame => vec![key.to_string()],
+            (key, value) => key.arguments(value),
+        }
     }
 
     /// `None` if the options have made this choice already.
@@ -48,6 +58,11 @@ impl Choice {
             Self::SensorFrame(name) => {
                 options.sensor_frame.is_none().then(|| options.sensor_frame(name))
             }
+            Self::TimeOffset(seconds) => {
+                let seconds = seconds.parse().ok().filter(|new| *new != options.time_offset)?;
+                Some(options.time_offset(seconds)).filter(|options| options.validate().is_ok())
+            }
+            Self::CameraBodyFrame => Some(options.camera_body_frame(true)),
         }
     }
 }
@@ -73,7 +88,9 @@ impl Refusal {
     }
 
     /// The error, with what was amiss in the files.
-    pub fn after(self, warnings: &[String]) -> Error {
+    pub fn after(self, survey: &Survey) -> Error {
+        let ignored = survey.ignored(|_, _| true).into_iter().take(3);
+        let warnings = Vec::from_iter(survey.warnings.iter().cloned().chain(ignored));
         if warnings.is_empty() {
             return self.error;
         }

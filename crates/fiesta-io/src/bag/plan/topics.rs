@@ -1,9 +1,11 @@
 //! Which topics have range data, and which CameraInfo goes with an image.
 
+use super::calibration;
 use super::refusal::{Refusal, list};
-use crate::bag::survey::{Survey, Topic};
+use crate::bag::survey::Survey;
+use crate::bag::topic::Topic;
 use crate::error::{Error, ErrorKind};
-use crate::ros::{Decoder, MessageType, Placement, RangeType, frame_name, image_topic};
+use crate::ros::{Decoder, MessageType, Placement, RangeType, frame_name};
 use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Key, Message};
 
@@ -12,6 +14,8 @@ pub(in crate::bag) struct Input {
     pub topic: usize,
     pub kind: RangeKind,
     pub camera_info: Option<usize>,
+    /// About that.
+    pub doubt: Option<Message>,
     pub decoder: Decoder,
     pub placement: Placement,
 }
@@ -52,6 +56,36 @@ pub(super) fn no_range_data(survey: &Survey) -> Error {
         let cause = format!("the bag has no range data, only raw packets on {name} ({type_name})");
         return Error::new(ErrorKind::Unsupported, cause)
             .with_remedy("play it through the sensor's driver, and record the PointCloud2");
+    }
+    let conversions = [
+        (
+            "CompressedPointCloud2",
+            "compressed clouds",
+            "point_cloud_transport's republish",
+            "PointCloud2",
+        ),
+        ("DisparityImage", "disparities", "stereo_image_proc's point_cloud_node", "PointCloud2"),
+        ("MultiEchoLaserScan", "scans with several echoes", "laser_proc", "LaserScan"),
+        ("FFMPEGPacket", "video", "image_transport's republish", "depth images"),
+        ("/PointCloud", "clouds of the old type", "point_cloud_converter", "PointCloud2"),
+    ];
+    for Topic { name, type_name, .. } in survey.topics.iter().filter(|topic| topic.count > 0) {
+        if let Some((_, what, tool, result)) =
+            conversions.iter().find(|it| type_name.ends_with(it.0))
+        {
+            let cause = format!("the bag has range data only as {what} on {name} ({type_name})");
+            return Error::new(ErrorKind::Unsupported, cause)
+                .with_remedy(format!("play it through {tool}, and record the {result}"));
+        }
+    }
+    let is_named_depth = |topic: &&Topic| {
+        topic.image_format.is_some() && topic.name.to_lowercase().contains("depth")
+    };
+    if let Some(topic) = survey.topics.iter().find(is_named_depth) {
+        return Error::invalid(format!("the bag has no range data: {}", why_no_range_data(topic)))
+            .with_remedy(
+                "record depth as 16UC1 or 32FC1: raw, as PNG or TIFF, or as compressedDepth",
+            );
     }
     let topics = survey.topics.iter().filter(|topic| topic.count > 0).map(|topic| &topic.name);
     let cause =
@@ -105,60 +139,20 @@ impl Input {
         let range_type =
             range_type(topic).ok_or_else(|| Error::invalid(why_no_range_data(topic)))?;
         let kind = if range_type.is_image() { RangeKind::Depth } else { RangeKind::Cloud };
-        let mut decoder = Decoder::new(&topic.name, range_type);
-        (decoder.intrinsics, decoder.depth_scale) = (options.intrinsics, options.depth_scale);
-        let mut camera_info = None;
-        if kind == RangeKind::Depth && options.intrinsics.is_none() {
-            let info = camera_info_for(survey, topic)?;
-            decoder.camera_info.clone_from(&survey.topics[info].camera_info);
-
+        let mut decoder = Decoder::new(&topic.name, range_type, options)?;
+        let (mut camera_info, mut doubt) = (None, None);
+        if kind == RangeKind::Depth && !options.has_camera() {
+            let found = calibration::find(survey, topic)?;
+            (decoder.calibrations, doubt) = (found.calibrations, found.doubt);
+            let place = &survey.topics[found.topic].name;
             decoder
                 .camera()
-                .map_err(|error| error.at(&survey.topics[info].name).advising(give_the_camera()))?;
-            camera_info = Some(info);
+                .map_err(|error| error.at(place).advising(calibration::give_the_camera()))?;
+            camera_info = Some(found.topic);
         }
-        let placement = Placement { mount: options.mount(kind), ..Placement::default() };
-        Ok(Self { topic: index, kind, camera_info, decoder, placement })
+        let points_are_in_world = kind == RangeKind::Cloud && options.points_in_world == Some(true);
+        let placement =
+            Placement { mount: options.mount(kind), points_are_in_world, ..Placement::default() };
+        Ok(Self { topic: index, kind, camera_info, doubt, decoder, placement })
     }
-}
-
-fn give_the_camera() -> Message {
-    Message::from("give the camera with ") + Key::INTRINSICS.with("FX,FY,CX,CY")
-}
-
-/// Another camera's calibration would bend the map without a sign, so a guess is never made.
-fn camera_info_for(survey: &Survey, images: &Topic) -> Result<usize, Refusal> {
-    let name = frame_name(image_topic(&images.name));
-    // image_transport's convention, and that of the RealSense SDK's own recorder.
-    let beside = match name.strip_suffix("/image/data") {
-        Some(stream) => format!("{stream}/info/camera_info"),
-        None => format!("{}/camera_info", name.rsplit_once('/').map_or("", |(space, _)| space)),
-    };
-    let all: Vec<_> =
-        survey.topics.iter().zip(0..).filter(|(topic, _)| topic.camera_info.is_some()).collect();
-    let named =
-        |wanted: &str| all.iter().find(|(info, _)| frame_name(&info.name) == frame_name(wanted));
-    let by_frame = || {
-        let mut same = all.iter().filter(|(info, _)| info.frames.first() == images.frames.first());
-        same.next().filter(|first| same.all(|other| other.0.camera_info == first.0.camera_info))
-    };
-    let found = named(&format!("{name}/camera_info")).or_else(|| named(&beside)).or_else(by_frame);
-    found.map(|(_, index)| *index).ok_or_else(|| {
-        let mut cause = format!(
-            "{} has no CameraInfo, on /{} or in its frame",
-            images.name,
-            frame_name(&beside)
-        );
-        let others = all.iter().filter_map(|(info, _)| {
-            let camera = info.camera_info.as_ref()?.camera(false).ok()?.intrinsics;
-            Some(format!(
-                "{} has {},{},{},{}",
-                info.name, camera.fx, camera.fy, camera.cx, camera.cy
-            ))
-        });
-        if !all.is_empty() {
-            cause += &format!(" ({})", list(others, "and"));
-        }
-        Refusal::new(cause, give_the_camera())
-    })
 }

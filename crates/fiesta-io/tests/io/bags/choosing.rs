@@ -41,11 +41,11 @@ fn every_type_of_pose_topic_goes_on_through_the_static_links() {
 fn tf_wins_over_a_pose_topic_unless_that_is_named() {
     let mut bag = scanning("lidar");
     for time in times(10.0, 4) {
-        bag.tf("/tf", time, ["odom", "footprint"], Isometry3::identity());
+        bag.tf("/tf", time, ["odom", "footprint"], Isometry3::translation(time, 0.0, 0.0));
     }
     bag.fix(["footprint", "base"], mounting()).fix(["base", "lidar"], Isometry3::identity());
     bag.pose_topic("/truth", "nav_msgs/Odometry", Some("base")).sort();
-    bag.read(options()).assert_poses(3, |_| mounting());
+    bag.read(options()).assert_poses(3, |time| Isometry3::translation(time, 0.0, 0.0) * mounting());
     bag.read(options().pose_topic("truth")).assert_poses(3, robot);
 }
 

@@ -67,13 +67,13 @@ impl Bag {
 pub(super) const PIXELS: &[u8] = &[0, 0, 0xd0, 0x07];
 
 #[test]
-fn a_scans_empty_beams_have_directions_and_those_too_near_have_none() {
+fn a_scans_empty_beams_have_directions_and_those_too_near_or_invalid_have_none() {
     let ranges = [2.0, f32::INFINITY, 0.0, f32::NAN, 8.0, 3.0, f32::NEG_INFINITY, 0.05];
     let reading = Bag::new(Wire::Ros1).laser_scan(&ranges).read(still());
     assert_near(&points(&reading.frames[0]), &[[2.0, 0.0, 0.0], [0.0, 3.0, 0.0]]);
     let RangeData::Cloud(cloud) = reading.frames[0].data() else { panic!("no cloud") };
     let empty: Vec<_> = cloud.missing_directions().iter().map(|beam| beam.map(f64::from)).collect();
-    assert_near(&empty, &[[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [1.0, 0.0, 0.0]]);
+    assert_near(&empty, &[[0.0, 1.0, 0.0], [1.0, 0.0, 0.0]]);
 }
 
 #[test]

@@ -1,7 +1,11 @@
 //! ROS bags, through `Recording`.
 
+mod cameras;
 mod choosing;
+mod clocks;
 mod containers;
+mod links;
+mod meanings;
 mod messages;
 mod poses;
 mod spelling;

@@ -1,8 +1,6 @@
 //! Poses in time: late, early, out of order, with gaps, or on another clock.
 
 use super::*;
-use fiesta_core::nalgebra::{Quaternion, UnitQuaternion};
-use fiesta_io::ErrorKind;
 use rand::{Rng, SeedableRng};
 
 const LINK: [&str; 2] = ["odom", "lidar"];
@@ -92,21 +90,6 @@ fn clocks_that_never_overlap_show_both_spans_and_the_offset_that_mends_it() {
     let reading = bag.read(options().time_offset(-500.0));
     assert_eq!(reading.frames.len(), 5);
     assert_pose(&reading.frames[3], robot(10.3));
-}
-
-#[test]
-fn a_pose_that_is_not_rigid_refuses_its_frames_by_name_and_no_others() {
-    let mut bag = Bag::new(Wire::Cdr);
-    bag.drive(LINK, 6).scans("/points", "lidar", 5);
-    let zero = UnitQuaternion::new_unchecked(Quaternion::new(0.0, 0.0, 0.0, 0.0));
-    bag.tf("/tf", 10.22, LINK, Isometry3::from_parts([0.0; 3].into(), zero));
-    let outcomes: Vec<_> = bag.sort().with_file(|path| options().open(path).unwrap().collect());
-    assert_eq!(
-        outcomes.iter().map(Result::is_ok).collect::<Vec<_>>(),
-        [true, true, false, true, true]
-    );
-    let error = outcomes[2].as_ref().unwrap_err();
-    assert_eq!((error.kind(), error.place()), (ErrorKind::Pose, Some("/points at 10.250 s")));
 }
 
 #[test]

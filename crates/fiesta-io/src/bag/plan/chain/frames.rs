@@ -2,7 +2,8 @@
 
 use crate::bag::plan::Input;
 use crate::bag::plan::refusal::{Refusal, list};
-use crate::bag::survey::{LinkSurvey, Survey, Topic};
+use crate::bag::survey::Survey;
+use crate::bag::topic::{LinkSurvey, Topic};
 use crate::limits;
 use crate::ros::{Link, Tree, frame_name, is_world_name};
 use crate::source::RecordingOptions;
@@ -13,6 +14,9 @@ use std::collections::BTreeSet;
 #[derive(Clone, Default)]
 pub(in crate::bag::plan) struct Frames {
     pub(super) tree: Tree<LinkSurvey>,
+    /// Links that hold only before or after the tree's own for the same frame, each with its parent
+    /// and its child.
+    pub(super) others: Vec<([String; 2], LinkSurvey)>,
     topics: BTreeSet<usize>,
     pub(super) pose_topic: Option<PoseTopic>,
 }
@@ -64,14 +68,62 @@ impl Frames {
                         return Err(Refusal::new(cause, remedy + Key::POSE_TOPIC));
                     }
                 }
+                let replaced = frames
+                    .tree
+                    .get(link.parent, link.child)
+                    .filter(|it| it.is_static && !is_static);
+                frames.others.extend(
+                    replaced.map(|it| ([link.parent.into(), link.child.into()], it.clone())),
+                );
                 frames.tree.insert(link.parent, link.child, link.value.clone())?;
             }
         }
+        frames.keep_one_parent();
         for link in frames.tree.links() {
             let depth = frames.tree.ancestors(link.parent).len() as u64;
             limits::check("frames above a frame", depth, limits::FRAME_DEPTH)?;
         }
         Ok(frames)
+    }
+
+    /// A frame has one parent at a time. The tree keeps the link that moves for longest, or else the
+    /// latest. Links that move at the same time stay too, because only the user can choose.
+    fn keep_one_parent(&mut self) {
+        let span = |link: &LinkSurvey| link.stamps.span.filter(|_| !link.is_static);
+        let rank =
+            |link: &LinkSurvey| (span(link).map(|[first, last]| last - first), link.recency());
+        let gives_way = |link: &Link<'_, LinkSurvey>| {
+            let best = self.tree.above(link.child).max_by_key(|other| rank(other.value));
+            best.is_some_and(|best| match (span(best.value), span(link.value)) {
+                _ if best.parent == link.parent => false,
+                (Some(kept), Some(own)) => own[1] <= kept[0] || kept[1] <= own[0],
+                _ => true,
+            })
+        };
+        let losers = self.tree.links().filter(gives_way);
+        let losers = Vec::from_iter(
+            losers.map(|it| ([it.parent.to_owned(), it.child.into()], it.value.clone())),
+        );
+        losers.iter().for_each(|([parent, child], _)| self.tree.remove(parent, child));
+        self.others.extend(losers);
+    }
+
+    /// Whether anything in it has more than one pose.
+    pub fn changes(&self) -> bool {
+        moving(&self.tree).any(|link| link.value.changes)
+    }
+
+    /// A body that moves in a world.
+    pub fn moving_body(&self) -> Option<&str> {
+        let is_body = |link: &Link<'_, LinkSurvey>| {
+            link.value.changes && is_world_name(link.parent) && !is_world_name(link.child)
+        };
+        moving(&self.tree).find(is_body).map(|link| link.child)
+    }
+
+    /// The frames above this one that are named like a world.
+    pub fn worlds_above<'a>(&'a self, frame: &'a str) -> impl Iterator<Item = &'a str> {
+        self.tree.ancestors(frame).into_iter().skip(1).filter(|frame| is_world_name(frame))
     }
 
     pub fn moves(&self) -> bool {
@@ -124,6 +176,25 @@ impl Frames {
                 .above(old)
                 .filter(is_replaced)
                 .for_each(|above| frames.tree.remove(above.parent, old));
+        }
+        let replaced = self.tree.ancestors(body);
+        frames.others.retain(|([_, child], _)| !replaced.contains(&child.as_str()));
+        // The body has a new parent, so the static links that held it now hang from it.
+        let mut below = body;
+        while let Some(old) =
+            self.tree.above(below).find(|it| frames.tree.get(it.parent, below).is_some())
+        {
+            let pose = old.value.last.inverse();
+            frames.tree.remove(old.parent, below);
+            if old.parent == link.parent || old.parent == body || !old.value.is_static {
+                break;
+            }
+            frames.tree.insert(
+                below,
+                old.parent,
+                LinkSurvey { first: pose, last: pose, ..old.value.clone() },
+            )?;
+            below = old.parent;
         }
         frames.tree.insert(link.parent, body, link.value.clone())?;
         frames.pose_topic =

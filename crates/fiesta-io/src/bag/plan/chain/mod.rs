@@ -1,57 +1,23 @@
 //! Finds the world frame, and the links that lead from it to each sensor.
 
+mod faults;
 mod frames;
+mod links;
 mod placement;
 mod world;
 
 pub(super) use frames::Frames;
+pub(in crate::bag) use links::Chain;
 
 use super::Input;
+use super::clocks;
 use super::refusal::{Refusal, list};
-use crate::bag::survey::{LinkSurvey, Survey};
-use crate::error::Result;
-use crate::poses::no_overlap;
-use crate::ros::{CLOCK_JUMP, Placement, Tree};
+use crate::bag::survey::Survey;
+use crate::bag::topic::LinkSurvey;
+use crate::ros::{CLOCK_JUMP, Tree, is_world_name};
 use crate::source::RecordingOptions;
-use fiesta_core::Message;
 use frames::{PoseTopic, first_frame, moving};
 use std::collections::BTreeSet;
-
-/// Fails if no frame can have a pose.
-pub(super) fn check_overlap(
-    frames: [i64; 2],
-    poses: [i64; 2],
-    options: &RecordingOptions,
-) -> Result<()> {
-    const ROUNDING: i64 = 1_000_000;
-    let [first, last] = frames.map(|time| time.saturating_add(options.offset_nanos()));
-    if last.saturating_add(ROUNDING) < poses[0] || first.saturating_sub(ROUNDING) > poses[1] {
-        return Err(no_overlap(frames, poses));
-    }
-    Ok(())
-}
-
-/// The links that will be used.
-pub(in crate::bag) struct Chain {
-    pub world: String,
-    pub links: Tree<LinkSurvey>,
-    /// The frame of poses that do not say whose they are.
-    pub unnamed_body: Option<String>,
-    /// How far out of order the links' transforms come, in nanoseconds.
-    pub disorder: i64,
-    pub(super) placements: Vec<Placement>,
-    pub(super) notes: Vec<Message>,
-}
-
-impl Chain {
-    pub(super) fn moves(&self) -> bool {
-        moving(&self.links).next().is_some()
-    }
-
-    pub(super) fn reads(&self, topic: usize) -> bool {
-        self.links.links().any(|link| link.value.topic == topic)
-    }
-}
 
 impl Frames {
     pub fn chain(
@@ -70,7 +36,7 @@ impl Frames {
             .unwrap_or(first_frame(&survey.topics[inputs[0].topic]));
         let world = self.world(first, options, &mut notes)?;
 
-        let mut links = Tree::default();
+        let (mut links, mut doubt) = (Tree::default(), None);
         for (input, placement) in inputs.iter().zip(&placements) {
             let topic = &survey.topics[input.topic];
             let in_headers = placement.carrier.is_none() || placement.points_are_placed;
@@ -92,10 +58,14 @@ impl Frames {
                     let mut kept = link.value.clone();
                     let is_repeated = kept.stamps.span.is_some_and(|[first, last]| first < last);
                     kept.is_static |= any_changes && is_repeated && !kept.changes;
-                    if let (false, Some(frames), Some(poses)) =
-                        (kept.is_static, topic.stamps.span, kept.stamps.span)
+                    let is_alone = self.others.iter().all(|([_, child], _)| child != link.child);
+                    if let (false, true, Some(poses)) = (kept.is_static, is_alone, kept.stamps.span)
                     {
-                        check_overlap(frames, poses, options)?;
+                        clocks::check_overlap(&topic.stamps, (poses, kept.stamps.lead()), options)?;
+                        // A link between worlds may be dated ahead on purpose.
+                        if kept.changes && !is_world_name(link.child) && doubt.is_none() {
+                            doubt = clocks::doubt(&topic.stamps, &kept.stamps, options);
+                        }
                     }
                     links.insert(link.parent, link.child, kept)?;
                 }
@@ -110,7 +80,41 @@ impl Frames {
         let disorder = disorder.max().unwrap_or(0);
         let unnamed_body =
             self.pose_topic.as_ref().filter(|poses| poses.is_guess).map(|poses| poses.body.clone());
-        Ok(Chain { world: world.into(), links, unnamed_body, disorder, placements, notes })
+        let (others, (warnings, advice)) = (self.others_for(&links), doubt.into_iter().unzip());
+        let world = world.into();
+        let mut chain = Chain {
+            world,
+            links,
+            others,
+            unnamed_body,
+            disorder,
+            placements,
+            notes,
+            warnings,
+            advice,
+        };
+        self.warn_of_links(survey, &mut chain);
+        Ok(chain)
+    }
+
+    /// The links that may hold the chain's frames for a time, and all above those.
+    fn others_for(&self, links: &Tree<LinkSurvey>) -> Vec<([String; 2], LinkSurvey)> {
+        let is_used = |child: &str| links.above(child).next().is_some();
+        let mut others =
+            Vec::from_iter(self.others.iter().filter(|([_, child], _)| is_used(child)).cloned());
+        // Each side of the world may now be needed as far as the root.
+        let starts = links.links().map(|link| link.parent).filter(|_| !others.is_empty());
+        let starts = starts.chain(others.iter().map(|([parent, _], _)| parent.as_str()));
+        let above = BTreeSet::from_iter(starts.flat_map(|frame| self.tree.ancestors(frame)));
+        let more = above
+            .into_iter()
+            .filter(|frame| !is_used(frame))
+            .filter_map(|it| self.tree.above(it).next());
+        let more = Vec::from_iter(
+            more.map(|it| ([it.parent.to_owned(), it.child.into()], it.value.clone())),
+        );
+        others.extend(more);
+        others
     }
 
     fn describe(

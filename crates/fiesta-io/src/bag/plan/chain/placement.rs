@@ -3,7 +3,8 @@
 use super::frames::{Frames, first_frame, moving, ticked};
 use crate::bag::plan::Input;
 use crate::bag::plan::refusal::{Choice, Refusal, list};
-use crate::bag::survey::{LinkSurvey, Survey, Topic};
+use crate::bag::survey::Survey;
+use crate::bag::topic::{LinkSurvey, Topic};
 use crate::ros::{Link, Placement, frame_name, is_world_name};
 use crate::source::{RangeKind, RecordingOptions};
 use fiesta_core::{Key, Message};
@@ -20,7 +21,7 @@ impl Frames {
         let topic = &survey.topics[input.topic];
         let (frame, is_cloud) = (first_frame(topic), input.kind == RangeKind::Cloud);
         let is_mounted = options.body_from_sensor.is_some();
-        let is_world = self.is_world(frame);
+        let is_world = self.is_world(frame) && options.points_in_world != Some(false);
         let carrier = match (options.sensor_frame.as_deref().map(frame_name), &self.pose_topic) {
             (Some(named), _) if named == frame || self.has(named) => Some(named),
             (Some(named), _) => {
@@ -65,11 +66,7 @@ impl Frames {
                 notes.push(Message::from(guess) + Key::MOUNT + " if it is not");
             }
         }
-        Ok(Placement {
-            carrier: carrier.map(Into::into),
-            mount: input.placement.mount,
-            points_are_placed,
-        })
+        Ok(Placement { carrier: carrier.map(Into::into), points_are_placed, ..input.placement })
     }
 
     fn moving_below<'a>(&'a self, frame: &'a str) -> impl Iterator<Item = Link<'a, LinkSurvey>> {
@@ -119,7 +116,7 @@ impl Frames {
         let has_clouds = |frame: &str| {
             survey.topics.iter().any(|other| {
                 other.image_format.is_none()
-                    && other.camera_info.is_none()
+                    && other.calibrations.is_empty()
                     && first_frame(other) == frame
             })
         };

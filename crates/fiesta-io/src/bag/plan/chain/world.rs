@@ -120,6 +120,17 @@ impl Frames {
         let cause =
             format!("the chain of frames to `{sensor}` is broken: the bag lacks the link {links}");
         let mount = Key::MOUNT.with("X,Y,Z,QX,QY,QZ,QW");
+        // An odometry may have its own name for the camera, below its body.
+        let is_camera =
+            |frame: &str| ["cam", "optical"].iter().any(|word| frame.to_lowercase().contains(word));
+        let cameras = self.tree.links().map(|link| link.child).filter(|frame| {
+            is_camera(frame)
+                && is_camera(sensor)
+                && self.tree.ancestors(frame).iter().any(|up| ends.contains(up))
+        });
+        let cameras =
+            cameras.filter(|_| !bodies.is_empty()).map(|frame| Choice::SensorFrame(frame.into()));
+        let cameras = Vec::from_iter(cameras.filter(|camera| !bodies.contains(camera)));
         let remedy = match &bodies[..] {
             [] => Message::from("record that link too, or ") + give_poses,
             [_] => {
@@ -132,6 +143,10 @@ impl Frames {
                     + mount
             }
         };
-        Refusal::new(cause, remedy).offering(bodies)
+        let remedy = match cameras.is_empty() {
+            true => remedy,
+            false => remedy + ", or use " + one_of(&cameras) + " if that is the same camera",
+        };
+        Refusal::new(cause, remedy).offering([cameras, bodies].concat())
     }
 }
