@@ -24,6 +24,10 @@ pub(crate) struct Cast {
 }
 
 impl Cast {
+    pub fn is_deskewed(&self) -> bool {
+        self.decision.treatment == Treatment::Deskew
+    }
+
     /// Valid returns that the depth filter dropped.
     pub fn filtered_points(&self) -> usize {
         self.filtered.as_ref().map_or(0, |filtered| filtered.dropped_returns)

@@ -1,6 +1,6 @@
 //! Drops the border of a depth image, and the pixels that the previous image does not confirm.
 
-use crate::{DepthImage, DepthPixels, Error, Frame, Intrinsics, Isometry3, Vector3};
+use crate::{DepthImage, Error, Frame, Intrinsics, Isometry3, Vector3};
 use std::collections::BTreeMap;
 
 /// The depth of a dropped pixel, in metres. It must not be a missing return, which may clear, so
@@ -55,21 +55,23 @@ impl DepthFilter {
         let original = Previous::new(frame.world_from_sensor(), image);
         let (width, height) = (image.width(), image.height());
         let check = self.tolerance.zip(self.previous.get(&frame.sensor()));
-        let check = check.map(|(tolerance, previous)| Check::new(&original, previous, tolerance));
+        let check =
+            check.map(|(tolerance, previous)| Check::new(image, &original, previous, tolerance));
         let inside = |at: usize, length: usize| at >= self.margin && length - at > self.margin;
-        let (mut depths, mut dropped) = (original.depths.clone(), [0; 2]);
+        let (mut depths, mut dropped) = (image.to_floats(), [0; 2]);
         for (v, row) in depths.chunks_exact_mut(width).enumerate() {
             for (u, depth) in row.iter_mut().enumerate() {
                 let confirmed = || check.as_ref().is_none_or(|check| check.allows(u, v, *depth));
-                if !(inside(u, width) && inside(v, height) && (*depth == 0.0 || confirmed())) {
-                    dropped[usize::from(*depth == 0.0)] += 1;
+                let is_return = original.depths[v * width + u] > 0.0;
+                if !(inside(u, width) && inside(v, height) && (!is_return || confirmed()))
+                    && image.ray(u, v).is_some()
+                {
+                    dropped[usize::from(!is_return)] += 1;
                     *depth = (DROPPED * image.units_per_metre()) as f32;
                 }
             }
         }
-        let image = DepthImage::new(depths, width, height, image.intrinsics())?
-            .with_scale(image.units_per_metre())?;
-        let frame = Frame::new(*frame.world_from_sensor(), image)?;
+        let frame = Frame::new(*frame.world_from_sensor(), image.with_pixels(depths)?)?;
         Ok(Filtered { frame, dropped_returns: dropped[0], dropped_missing: dropped[1], original })
     }
 
@@ -83,21 +85,10 @@ impl DepthFilter {
 
 impl Previous {
     fn new(world_from_camera: &Isometry3<f64>, image: &DepthImage<'_>) -> Self {
-        let (width, stride) = (image.width(), image.row_stride());
-        let mut depths = Vec::with_capacity(width * image.height());
-        for row in (0..image.height()).map(|v| v * stride..v * stride + width) {
-            match image.pixels() {
-                DepthPixels::U16(pixels) => depths.extend(
-                    pixels[row].iter().map(|&raw| f32::from(if raw == u16::MAX { 0 } else { raw })),
-                ),
-                DepthPixels::F32(pixels) => depths.extend(
-                    pixels[row]
-                        .iter()
-                        .map(|&raw| if raw > 0.0 && raw.is_finite() { raw } else { 0.0 }),
-                ),
-                _ => {}
-            }
-        }
+        let (width, mut depths) = (image.width(), image.to_floats());
+        depths
+            .iter_mut()
+            .for_each(|raw| *raw = if *raw > 0.0 && raw.is_finite() { *raw } else { 0.0 });
         let (matrix, Intrinsics { fx, fy, cx, cy, .. }) =
             (world_from_camera.to_matrix(), image.intrinsics());
         Self {
@@ -116,6 +107,8 @@ impl Previous {
 
 /// Looks up one image's pixels in the image before it.
 struct Check<'a> {
+    /// If it has rays, the earlier image is taken to have had the same.
+    image: &'a DepthImage<'a>,
     now: &'a Previous,
     before: &'a Previous,
     height_before: usize,
@@ -124,13 +117,18 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn new(now: &'a Previous, before: &'a Previous, tolerance: f32) -> Self {
+    fn new(
+        image: &'a DepthImage<'a>,
+        now: &'a Previous,
+        before: &'a Previous,
+        tolerance: f32,
+    ) -> Self {
         let columns =
             [now.column(0), now.column(1), now.column(2), now.column(3) - before.column(3)];
         let before_from_now =
             [0, 1, 2].map(|row| columns.map(|it| before.column(row).dot(&it) as f32));
         let height_before = before.depths.len().checked_div(before.width).unwrap_or(0);
-        Self { now, before, height_before, before_from_now, tolerance }
+        Self { image, now, before, height_before, before_from_now, tolerance }
     }
 
     /// A point that the earlier image could not see is allowed: to drop it would hide whatever a
@@ -138,11 +136,19 @@ impl<'a> Check<'a> {
     #[inline]
     fn allows(&self, u: usize, v: usize, raw: f32) -> bool {
         let ([fx, fy, cx, cy], depth) = (self.now.camera, raw * self.now.metres_per_unit);
-        let (x, y) = ((u as f32 - cx) * depth / fx, (v as f32 - cy) * depth / fy);
+        let [x, y] = match self.image.rays().and_then(|rays| rays.get(u, v)) {
+            Some(ray) => ray.map(|slope| slope as f32 * depth),
+            None => [(u as f32 - cx) * depth / fx, (v as f32 - cy) * depth / fy],
+        };
+        let start = [u, v];
         let [x, y, z] =
             self.before_from_now.map(|row| row[0] * x + row[1] * y + row[2] * depth + row[3]);
         let ([fx, fy, cx, cy], width) = (self.before.camera, self.before.width);
-        let (u, v) = (x / z * fx + cx + 0.5, y / z * fy + cy + 0.5);
+        let [u, v] = match self.image.rays() {
+            Some(rays) => crate::lens::pixel_of(rays, [x / z, y / z].map(f64::from), start)
+                .map_or([-1.0; 2], |pixel| pixel.map(|at| at as f32)),
+            None => [x / z * fx + cx + 0.5, y / z * fy + cy + 0.5],
+        };
         if !(z > 0.0
             && u >= 0.0
             && v >= 0.0

@@ -18,9 +18,12 @@
 //! The feature `io` adds map files, settings files and `Recording`. The default feature `full` adds
 //! every format to it; the others name single formats, as in `fiesta-io`.
 
+mod agreement;
 mod builder;
 mod cadence;
 mod casting;
+#[cfg(feature = "io")]
+mod check;
 mod clock;
 mod depth_filter;
 mod deskew;
@@ -30,24 +33,28 @@ mod error;
 mod field;
 #[cfg(feature = "io")]
 mod field_bytes;
+mod lens;
 mod mapper;
 mod retention;
 mod sensor_path;
 mod settings;
 mod shape;
 mod statistics;
+mod too_close;
 mod verify;
 mod warning;
 
 pub use builder::MapperBuilder;
+#[cfg(feature = "io")]
+pub use check::{Check, Reading, Verdict};
 pub use error::Error;
 pub use field::Field;
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Key,
-    Lattice, Message, Point3, PointCloud, Provenance, RangeData, Sample, SettingError, State,
-    Sweep, Track, UnknownSpace, Vector3, Voxel, VoxelBox, VoxelIndex, clearance, nalgebra,
-    pose_from_matrix, pose_from_quaternion,
+    Lattice, Message, PixelRays, Point3, PointCloud, PoseAxes, Provenance, QuaternionOrder,
+    RangeData, Sample, SettingError, State, Sweep, Track, UnknownSpace, Vector3, Voxel, VoxelBox,
+    VoxelIndex, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
 };
 #[cfg(feature = "io")]
 pub use fiesta_io::{self as io, Recording, RecordingOptions};

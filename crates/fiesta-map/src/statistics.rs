@@ -1,6 +1,6 @@
 //! What a mapper has done, in numbers.
 
-use crate::{CastReport, Simd};
+use crate::{CastReport, DepthPixels, RangeData, Simd};
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -118,6 +118,39 @@ impl Returns {
     }
 }
 
+/// What the frames have had in place of a return.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct EmptyBeams {
+    /// Anything that may clear.
+    pub any: bool,
+    /// Anything that may not: a value that is invalid, or a point with no direction.
+    pub any_unusable: bool,
+    /// A pixel of 0, which a camera may write for either.
+    pub any_zero: bool,
+}
+
+impl EmptyBeams {
+    pub fn note(&mut self, data: &RangeData<'_>) {
+        match data {
+            _ if self.any_zero => {}
+            RangeData::Depth(image) => match image.pixels() {
+                DepthPixels::F32(pixels) => {
+                    self.any_zero = pixels.contains(&0.0);
+                    self.any |= self.any_zero || pixels.contains(&f32::INFINITY);
+                    self.any_unusable |= pixels.iter().any(|pixel| pixel.is_nan() || *pixel < 0.0);
+                }
+                DepthPixels::U16(pixels) => (self.any, self.any_zero) = (true, pixels.contains(&0)),
+                _ => {}
+            },
+            RangeData::Cloud(cloud) => {
+                (self.any, self.any_unusable) =
+                    (self.any || !cloud.missing_directions().is_empty(), true)
+            }
+            _ => {}
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tally {
     pub depth: Returns,
@@ -127,6 +160,9 @@ pub(crate) struct Tally {
     pub frames_outside: u64,
     /// Frames with no time of their own after which something was moving.
     pub untimed_with_tracks: u64,
+    /// Whether the last frame was one of those.
+    pub has_untimed_tracks: bool,
+    pub empty_beams: EmptyBeams,
     pub integration: Stopwatch,
     pub update: Stopwatch,
 }

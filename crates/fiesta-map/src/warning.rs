@@ -1,5 +1,6 @@
 //! Signs that a run is going wrong although no call has failed.
 
+use crate::agreement::Watch;
 use crate::clock::WildStamps;
 use crate::deskew::{Counts, Deskewing, Skew};
 use crate::settings::Checked;
@@ -36,6 +37,14 @@ pub enum WarningKind {
     WildStamp,
     /// Things are tracked in frames that have no time, so their speeds are guesses.
     UntimedTracks,
+    /// The frames contradict one another, so they or their poses are likely misread.
+    FramesDisagree,
+    /// A sensor seems to report its far limit where nothing is in range.
+    FarLimit,
+    /// A setting can have no effect on these frames.
+    NoEffect,
+    /// Pixels of 0 clear space, though a camera may write them for surfaces that it cannot measure.
+    ZerosClear,
 }
 
 /// A likely mistake. Its text says what was seen, and which setting to look at.
@@ -86,13 +95,19 @@ pub(crate) fn warnings(tally: &Tally, settings: &Checked, evicted_blocks: u64) -
         );
         found.push((WarningKind::OutOfBounds, Message::from(text) + Key::BOUNDS));
     }
-    if tally.untimed_with_tracks > 0 {
+    // A few short tracks that have ended again harm nobody.
+    if tally.has_untimed_tracks || tally.untimed_with_tracks * 10 > tally.total(|it| it.frames) {
         let text = format!(
             "{} frames with moving things have no time of their own, and are taken to come 15 a second: at \
              another rate the tracks' speeds are wrong, so give each frame its time",
             tally.untimed_with_tracks
         );
         found.push((WarningKind::UntimedTracks, text.into()));
+    }
+    if tally.empty_beams.any_zero {
+        let text = " lets pixels of 0 clear space, except where the map has something too close to measure: \
+                    if the camera writes 0 for dark or shiny surfaces too, those are erased";
+        found.push((WarningKind::ZerosClear, Message::from(Key::CLEAR_MISSING) + text));
     }
     if evicted_blocks > 0 {
         let text = format!(
@@ -148,6 +163,49 @@ pub(crate) fn about_sweeps(deskewing: &Deskewing, settings: &Checked) -> Vec<War
         found.push((WarningKind::PoseJumps, text.into()));
     }
     found.into_iter().map(|(kind, text)| Warning { kind, text }).collect()
+}
+
+pub(crate) fn about_agreement(watch: &Watch) -> Option<Warning> {
+    // Such a shell moves with the sensor, so it explains any disagreement too.
+    let Some(((range, share), shorter)) =
+        watch.far_limits().find_map(|it| it.found.zip(it.advice()))
+    else {
+        return watch.warning().map(|text| Warning { kind: WarningKind::FramesDisagree, text });
+    };
+    let text = format!(
+        "{:.0}% of a frame's returns share the greatest range, {range:.2} m, wherever the sensor is: if \
+         that is its far limit, they make a false shell, so use ",
+        100.0 * share
+    );
+    Some(Warning {
+        kind: WarningKind::FarLimit,
+        text: Message::from(text) + Key::MAX_RANGE.with(shorter),
+    })
+}
+
+pub(crate) fn about_idle_settings(tally: &Tally, settings: &Checked) -> Option<Warning> {
+    let [no_images, no_clouds] = [tally.depth.frames == 0, tally.clouds.frames == 0];
+    let (for_images, beams) =
+        ("it is for depth images, and the frames are clouds", tally.empty_beams);
+    let rules = [
+        (settings.depth_margin > 0 && no_images, Key::DEPTH_MARGIN, for_images),
+        (settings.depth_tolerance.is_some() && no_images, Key::DEPTH_TOLERANCE, for_images),
+        (
+            settings.deskew == Deskew::On && no_clouds,
+            Key::DESKEW,
+            "it is for clouds, and the frames are depth images",
+        ),
+        (
+            settings.clear_missing.is_some() && beams.any_unusable && !beams.any,
+            Key::CLEAR_MISSING,
+            "no frame has a beam that says \"nothing in range\" and has a direction; NaN, -inf and a scan's 0 never clear",
+        ),
+    ];
+    let idle = rules.into_iter().filter(|(is_idle, ..)| *is_idle && no_images != no_clouds);
+    let texts = idle.map(|(_, key, why)| Message::from(key) + " has no effect: " + why);
+    texts
+        .reduce(|all, text| all + "; " + text)
+        .map(|text| Warning { kind: WarningKind::NoEffect, text })
 }
 
 pub(crate) fn about_stamps(wild: WildStamps) -> Warning {

@@ -7,6 +7,7 @@ mod direct;
 mod file;
 mod report;
 
+use crate::agreement::Watch;
 use crate::cadence::Cadence;
 use crate::casting::Casting;
 use crate::clock::Clock;
@@ -16,8 +17,9 @@ use crate::retention::{Budget, Occupancy};
 use crate::sensor_path::SensorPath;
 use crate::settings::Checked;
 use crate::statistics::Tally;
+use crate::too_close;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
-use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, VoxelIndex};
+use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, RangeData, VoxelIndex};
 use fiesta_grid::{Grid, SensorModel};
 use std::time::Instant;
 
@@ -47,6 +49,7 @@ pub struct Mapper {
     cadence: Cadence,
     path: SensorPath,
     tally: Tally,
+    watch: Watch,
 }
 
 impl Mapper {
@@ -76,6 +79,7 @@ impl Mapper {
             cadence: Cadence::new(settings.update_every, settings.update_period),
             path: SensorPath::default(),
             tally: Tally::default(),
+            watch: Watch::default(),
             settings,
             recorded,
             lattice,
@@ -142,7 +146,18 @@ impl Mapper {
         let (position, now) =
             (pose.translation.vector.into(), clock.advance(frame.sensor(), frame.time()));
         let sensor = self.lattice.voxel_at(&position).ok_or(CastError::OutOfReach)?;
-        let cast = self.casting.cast(frame, &mut self.marks)?;
+        let guarded = match (frame.data(), self.settings.clear_missing) {
+            (RangeData::Depth(image), Some(_)) => {
+                let occupied = |block| self.occupancy.block_states(block).occupied();
+                too_close::guard(
+                    (frame, image),
+                    (self.lattice, self.ranges_for(frame)[0]),
+                    occupied,
+                )?
+            }
+            _ => None,
+        };
+        let cast = self.casting.cast(guarded.as_ref().unwrap_or(frame), &mut self.marks)?;
         let start = self.free_at_start(&position)?;
         if self.occupancy.decay.is_some() {
             // Decay may be what makes room, so time goes on though frames are refused.

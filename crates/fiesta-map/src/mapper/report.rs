@@ -61,6 +61,8 @@ impl Mapper {
         let (settings, evicted) = (&self.settings, self.occupancy.evicted_blocks);
         let mut found = warning::warnings(&self.tally, settings, evicted);
         found.extend(warning::about_sweeps(&self.casting.deskewing, settings));
+        found.extend(warning::about_agreement(&self.watch));
+        found.extend(warning::about_idle_settings(&self.tally, settings));
         found.extend(self.clock.wild_stamps().map(warning::about_stamps));
         found
     }
@@ -112,9 +114,17 @@ impl Mapper {
         let all_outside = |marks: &BlockMarks| (marks.hit & bounds.mask_in(marks.block)).is_empty();
         let any = hits().next().is_some();
         self.tally.frames_outside += u64::from(any && hits().all(all_outside));
-        if let Some(rule) = self.occupancy.dynamic().filter(|rule| rule.tracker.any_moves()) {
-            self.tally.untimed_with_tracks +=
-                u64::from(frame.time().is_none() || rule.stall.is_stalled());
+        self.tally.has_untimed_tracks = self.occupancy.dynamic().is_some_and(|rule| {
+            rule.tracker.any_moves() && (frame.time().is_none() || rule.stall.is_stalled())
+        });
+        self.tally.untimed_with_tracks += u64::from(self.tally.has_untimed_tracks);
+        self.watch.note(
+            frame,
+            self.settings.ranges(matches!(frame.data(), RangeData::Depth(_))),
+            cast.is_deskewed(),
+        );
+        if self.settings.clear_missing.is_some() {
+            self.tally.empty_beams.note(frame.data());
         }
         let returns = match frame.data() {
             RangeData::Depth(_) => &mut self.tally.depth,

@@ -27,8 +27,8 @@ pub struct Config {
     /// For exports and pictures.
     pub output: OutputSettings,
     pub(super) notes: Vec<Message>,
-    /// Whether a launch file of the original FIESTA went into it.
-    pub(super) is_from_launch_file: bool,
+    /// The topic of poses that a launch file of the original FIESTA names.
+    pub(super) launch_poses: Option<String>,
 }
 
 impl Config {
@@ -89,7 +89,7 @@ impl Config {
             input: self.input.over(&input),
             output: self.output.over(&file.output),
             notes: [&self.notes[..], &file.notes].concat(),
-            is_from_launch_file: self.is_from_launch_file || file.is_from_launch_file,
+            launch_poses: self.launch_poses.clone().or(file.launch_poses.clone()),
         }
     }
 
@@ -130,14 +130,35 @@ impl Config {
 
     /// What may make the map wrong.
     pub fn warnings(&self) -> Vec<Message> {
-        let uncalibrated = self.is_from_launch_file && self.input.mount.is_none();
-        let topic = self.input.pose_topic.as_deref().filter(|_| uncalibrated);
-        Vec::from_iter(topic.and_then(super::launch::calibration_warning))
+        let mut warnings =
+            Vec::from_iter(self.unmounted_poses().and_then(super::launch::calibration_warning));
+        if self.settings.on_memory_limit.is_some() && self.settings.memory_limit.is_none() {
+            warnings.push(
+                Message::from(Key::ON_MEMORY_LIMIT) + " has no effect without " + Key::MEMORY_LIMIT,
+            );
+        }
+        warnings
+    }
+
+    /// A launch file's topic of poses, if it is in force and no option says where the sensor is.
+    fn unmounted_poses(&self) -> Option<&str> {
+        let InputSettings { pose_topic, mount, sensor_frame, .. } = &self.input;
+        let is_in_force =
+            *pose_topic == self.launch_poses && mount.is_none() && sensor_frame.is_none();
+        pose_topic.as_deref().filter(|_| is_in_force)
     }
 
     /// How frames are read and posed. It leaves out which of them to take.
     pub fn recording_options(&self) -> Result<crate::RecordingOptions, Error> {
-        Ok(self.input.recording_options()?.sweeps(self.settings.deskew != Some(super::Deskew::Off)))
+        let options = self
+            .input
+            .recording_options()?
+            .sweeps(self.settings.deskew != Some(super::Deskew::Off));
+        // The original applies a pose to the data itself, whatever tf says.
+        Ok(match self.unmounted_poses() {
+            Some(_) => options.body_from_sensor(crate::Isometry3::identity()),
+            None => options,
+        })
     }
 
     /// Opens a folder or a bag with these options.

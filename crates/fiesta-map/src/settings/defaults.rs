@@ -91,10 +91,14 @@ impl Settings {
     }
 }
 
+pub(crate) fn default_ranges(depth: bool) -> [f64; 2] {
+    if depth { [0.3, 5.0] } else { [0.5, 30.0] }
+}
+
 impl Checked {
     /// The minimum and maximum range. A default gives way to a given one that would cross it.
     pub(crate) fn ranges(&self, depth: bool) -> [f64; 2] {
-        let (min, max) = if depth { (0.3, 5f64) } else { (0.5, 30.0) };
+        let [min, max] = default_ranges(depth);
         match (self.min_range, self.max_range) {
             (Some(min), Some(max)) => [min, max],
             (Some(min), None) => [min, if min < max { max } else { 2.0 * min }],

@@ -72,6 +72,15 @@ pub struct Description {
 }
 
 impl Description {
+    /// The program's arguments that give the option this value, not quoted.
+    pub fn arguments(&self, text: &str) -> Vec<String> {
+        match (self.kind, text) {
+            (Kind::Switch, "true") => vec![self.key.to_string()],
+            (Kind::Switch, _) => vec![format!("{}={text}", self.key)],
+            _ => self.key.arguments(text),
+        }
+    }
+
     /// Its identity and name.
     pub fn key(&self) -> Key {
         self.key

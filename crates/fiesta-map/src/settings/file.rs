@@ -1,6 +1,6 @@
 //! The settings file: TOML whose keys are the options. Each value is read as its flag's would be.
 
-use super::Config;
+use super::{Config, Kind};
 use std::collections::HashSet;
 use toml::de::{DeTable, DeValue};
 
@@ -42,16 +42,28 @@ fn as_toml(text: &str, config: &mut Config) -> String {
     let mut begun = false;
     let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let mend = |line: &str| {
+        let line = &with_plain_blanks(line);
         let content = line.split('#').next().unwrap_or_default().trim();
         let first_word = content.split([' ', '\t', ':', ',', ';']).next().unwrap_or_default();
         begun |= content.contains(['=', '[', '{']) || Config::option(first_word).is_some();
+        // As in YAML. No title has a single word and a number, and the parser says what is wrong.
+        begun |= content.split_once(':').is_some_and(|(key, value)| {
+            let is_value = |text: &str| text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok();
+            !key.trim().contains(' ') && (key.contains('_') || is_value(value.trim()))
+        });
         if !begun && !content.is_empty() {
             config.notes.push(format!("taking {content:?} as the title of the settings").into());
             return String::new();
         }
         let value =
             content.split_once('=').map(|(_, value)| value.trim().trim_start_matches(['-', '+']));
+        let name = content.split('=').next().unwrap_or_default().trim();
+        let is_list = Config::option(name)
+            .is_some_and(|it| matches!(it.kind(), Kind::Numbers(_) | Kind::Pose | Kind::Camera));
         match value.and_then(|value| value.split_once(',')) {
+            Some((first, _)) if is_list && first.trim().parse::<f64>().is_ok() => {
+                format!("{name} = {:?}", content.split_once('=').unwrap_or_default().1.trim())
+            }
             Some((whole, fraction)) if digits(whole) && digits(fraction) => {
                 line.replacen(',', ".", 1)
             }
@@ -61,6 +73,22 @@ fn as_toml(text: &str, config: &mut Config) -> String {
     let lines: Vec<_> = text.lines().map(mend).collect();
     // With no setting at all, it is some other kind of file, and the parser should say so.
     if begun { lines.join("\n") } else { text.to_owned() }
+}
+
+/// Outside quotes, a blank of any kind is a space. Text that is pasted from a web page has others.
+fn with_plain_blanks(line: &str) -> String {
+    let mut quote = None;
+    let plain = |letter: char| {
+        if matches!(letter, '"' | '\'') && quote.is_none_or(|open| open == letter) {
+            quote = quote.xor(Some(letter));
+        }
+        if quote.is_none() && (letter.is_whitespace() || letter == '\u{200b}') {
+            ' '
+        } else {
+            letter
+        }
+    };
+    line.chars().map(plain).collect()
 }
 
 fn set(config: &mut Config, name: &str, value: &DeValue<'_>) -> Result<(), String> {

@@ -1,9 +1,9 @@
 //! The original FIESTA's ROS launch files. docs/from-the-original.md has the table of parameters.
 
+use super::roslaunch::{self, Values, truth};
 use super::{Camera, Config};
 use crate::{Key, Message};
-use roxmltree::{Document, Node};
-use std::collections::BTreeMap;
+use roxmltree::Document;
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -24,8 +24,8 @@ pub(super) fn read(text: &str) -> Result<Config> {
     }
     let document = Document::parse(text.trim_end())
         .map_err(|error| format!("this is no well-formed XML: {error}"))?;
-    let mut given = Parameters::of(&document)?;
-    let mut config = Config { is_from_launch_file: true, ..Config::default() };
+    let mut given = Parameters(roslaunch::mapper(&document)?);
+    let mut config = Config::default();
 
     let settings = &mut config.settings;
     settings.voxel = Some(given.number("resolution", 0.1)?);
@@ -59,6 +59,7 @@ pub(super) fn read(text: &str) -> Result<Config> {
         given.group(["focal_x", "focal_y", "center_x", "center_y"], camera)?.map(Camera::Pinhole);
     recording.topic.extend(given.take("~depth", "a topic")?);
     recording.pose_topic = given.take("~transform", "a topic")?;
+    config.launch_poses.clone_from(&recording.pose_topic);
 
     if !given.0.is_empty() {
         let names: Vec<_> = given.0.into_keys().collect();
@@ -79,64 +80,9 @@ pub(super) fn calibration_warning(pose_topic: &str) -> Option<Message> {
 }
 
 /// The mapper node's parameters, and its remapped topics under `~name`, each with its line.
-struct Parameters(BTreeMap<String, (String, u32)>);
+struct Parameters(Values);
 
 impl Parameters {
-    fn of(document: &Document<'_>) -> Result<Self> {
-        let line = |element: Node<'_, '_>| document.text_pos_at(element.range().start).row;
-        let mut arguments = BTreeMap::new();
-        let mut mappers = Vec::new();
-        let mut pending = vec![document.root_element()];
-        while let Some(element) = pending.pop() {
-            let place = |cause| format!("line {}: {cause}", line(element));
-            let name = element.tag_name().name();
-            let is_mapper = |package: &str| package.eq_ignore_ascii_case("fiesta");
-            let mapper = name == "node" && element.attribute("pkg").is_some_and(is_mapper);
-            let matters = mapper || matches!(name, "launch" | "group" | "arg");
-            if !matters || !enabled(element, &arguments).map_err(place)? {
-                continue;
-            }
-            let value = element.attribute("value").or(element.attribute("default"));
-            match (name, element.attribute("name"), value) {
-                ("arg", Some(name), Some(value)) => {
-                    // One that cannot be resolved is an error only where it is used.
-                    let value = substitute(value, &arguments).ok();
-                    arguments.extend(value.map(|value| (name, value)));
-                }
-                _ if mapper => mappers.push(element),
-                _ => pending.extend(element.children().rev()),
-            }
-        }
-        let [mapper] = mappers[..] else {
-            return Err(format!("found {} nodes with pkg=\"fiesta\", expected 1", mappers.len()));
-        };
-
-        let mut found = BTreeMap::new();
-        for element in mapper.children().filter(Node::is_element) {
-            let place = |cause| format!("line {}: {cause}", line(element));
-            if !enabled(element, &arguments).map_err(place)? {
-                continue;
-            }
-            let attribute = |name| {
-                let text = element.attribute(name).ok_or_else(|| format!("`{name}` is missing"));
-                text.and_then(|text| substitute(text, &arguments)).map_err(place)
-            };
-            let (prefix, name, value) = match element.tag_name().name() {
-                "param" => ("", attribute("name")?, attribute("value")?),
-                "remap" => ("~", attribute("from")?, attribute("to")?),
-                "rosparam" => {
-                    return Err(place(
-                        "<rosparam> is not read; write each value as a <param>".into(),
-                    ));
-                }
-                _ => continue,
-            };
-            let name = format!("{prefix}{}", name.trim_start_matches(['~', '/']));
-            found.insert(name, (value, line(element)));
-        }
-        Ok(Self(found))
-    }
-
     fn take<T: std::str::FromStr>(&mut self, name: &str, expected: &str) -> Result<Option<T>> {
         let Some((text, line)) = self.0.remove(name) else { return Ok(None) };
         let refuse = |_| format!("line {line}: {name} is `{text}`, but must be {expected}");
@@ -165,36 +111,4 @@ impl Parameters {
         }
         Ok(any.then_some(values))
     }
-}
-
-fn truth(text: &str) -> Result<bool> {
-    match text.trim().to_ascii_lowercase().as_str() {
-        "true" | "1" => Ok(true),
-        "false" | "0" => Ok(false),
-        _ => Err(format!("`{text}` is neither true nor false")),
-    }
-}
-
-/// Whether an element's `if` and `unless` let it count.
-fn enabled(element: Node<'_, '_>, arguments: &BTreeMap<&str, String>) -> Result<bool> {
-    let holds = |name| element.attribute(name).map(|text| truth(&substitute(text, arguments)?));
-    Ok(holds("if").unwrap_or(Ok(true))? && !holds("unless").unwrap_or(Ok(false))?)
-}
-
-/// With each `$(arg NAME)` replaced. The other substitutions need a running ROS.
-fn substitute(text: &str, arguments: &BTreeMap<&str, String>) -> Result<String> {
-    let mut parts = text.split("$(");
-    let mut result = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let (call, rest) = part.split_once(')').unwrap_or((part, ""));
-        let value = call.strip_prefix("arg ").and_then(|name| arguments.get(name.trim()));
-        result +=
-            value.ok_or_else(|| format!("$({call}) has no value here; write the value in"))?;
-        result += rest;
-        // Arguments made of arguments could double in length with each line.
-        if result.len() > 4096 {
-            return Err("a value is longer than the limit of 4096 bytes".into());
-        }
-    }
-    Ok(result)
 }

@@ -11,11 +11,15 @@ mod input;
 #[cfg(feature = "io")]
 mod launch;
 mod map;
+#[cfg(feature = "io")]
+mod roslaunch;
 mod table;
 mod value;
 
 pub use choices::{Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd};
 pub use config::Config;
+#[cfg(feature = "io")]
+pub(crate) use defaults::default_ranges;
 pub use description::{Description, Kind, Part};
 pub use input::{InputSettings, OutputSettings};
 pub(crate) use map::Checked;

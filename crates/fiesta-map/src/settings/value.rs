@@ -3,7 +3,8 @@
 use super::Kind;
 use crate::clearance::Axis;
 use crate::{
-    Declaration, Isometry3, UnknownSpace, Vector3, pose_from_matrix, pose_from_quaternion,
+    Declaration, Isometry3, PoseAxes, QuaternionOrder, UnknownSpace, Vector3, pose_from_matrix,
+    pose_from_quaternion,
 };
 use std::path::PathBuf;
 
@@ -53,7 +54,7 @@ impl Value for bool {
     const KIND: Kind = Kind::Switch;
 
     fn parse(text: &str) -> Result<Self, String> {
-        text.trim().parse().map_err(|_| "expected true or false".into())
+        text.trim().to_lowercase().parse().map_err(|_| "expected true or false".into())
     }
 
     fn text(&self) -> String {
@@ -126,24 +127,34 @@ impl Value for PathBuf {
 
 /// The place of a word among the choices.
 pub(super) fn choose(word: &str, choices: &[&str]) -> Result<usize, String> {
-    choices.iter().position(|choice| *choice == word.trim()).ok_or_else(|| {
+    choices.iter().position(|choice| choice.eq_ignore_ascii_case(word.trim())).ok_or_else(|| {
         let quoted = Vec::from_iter(choices.iter().map(|choice| format!("`{choice}`")));
         format!("expected {}", quoted.join(" or "))
     })
 }
 
-const UNKNOWN_SPACE: &[&str] = &["free", "obstacle"];
+/// For the choices that are types of fiesta-core.
+macro_rules! words {
+    ($($type:ident: $($variant:ident = $word:literal),+;)+) => {$(
+        impl Value for $type {
+            const KIND: Kind = Kind::Choice(&[$($word),+]);
 
-impl Value for UnknownSpace {
-    const KIND: Kind = Kind::Choice(UNKNOWN_SPACE);
+            fn parse(text: &str) -> Result<Self, String> {
+                Ok([$(Self::$variant),+][choose(text, &[$($word),+])?])
+            }
 
-    fn parse(text: &str) -> Result<Self, String> {
-        Ok([Self::Free, Self::Obstacle][choose(text, UNKNOWN_SPACE)?])
-    }
+            fn text(&self) -> String {
+                let all = [$((Self::$variant, $word)),+];
+                all.into_iter().find(|(variant, _)| variant == self).map_or("", |it| it.1).into()
+            }
+        }
+    )+};
+}
 
-    fn text(&self) -> String {
-        UNKNOWN_SPACE[usize::from(*self != Self::Free)].into()
-    }
+words! {
+    UnknownSpace: Free = "free", Obstacle = "obstacle";
+    PoseAxes: Data = "data", Body = "body", Optical = "optical", Frd = "frd";
+    QuaternionOrder: Xyzw = "xyzw", Wxyz = "wxyz", Yzwx = "yzwx";
 }
 
 impl Value for Declaration {

@@ -1,12 +1,15 @@
 //! The mapper as its users meet it.
 
+mod agreement;
 mod clearance;
 mod determinism;
 mod dynamic;
 mod files;
 mod filters;
 mod forgetting;
+mod launch_files;
 mod moving_things;
+mod pixels;
 mod rays_and_numbers;
 mod scenes;
 mod settings;
