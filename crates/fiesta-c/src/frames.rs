@@ -152,7 +152,7 @@ pub unsafe extern "C" fn fiesta_mapper_integrate_depth_u16(
     })
 }
 
-/// The same for floats, of which 0, NaN and infinity are missing.
+/// The same for floats, of which 0 and infinity are missing. NaN and negative values never clear.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_mapper_integrate_depth_f32(
     mapper: *mut fiesta_mapper,

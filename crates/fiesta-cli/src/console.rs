@@ -76,5 +76,16 @@ pub fn shell_word(text: &str) -> String {
     if !text.is_empty() && text.chars().all(plain) {
         return text.into();
     }
+    // Printed as they are, control characters would be spelled out, and name another file.
+    if text.contains(char::is_control) {
+        let escape = |letter: char| match letter {
+            '\'' | '\\' => format!("\\{letter}"),
+            _ if letter.is_control() => {
+                letter.to_string().bytes().map(|byte| format!("\\{byte:03o}")).collect()
+            }
+            _ => letter.into(),
+        };
+        return format!("$'{}'", String::from_iter(text.chars().map(escape)));
+    }
     format!("'{}'", text.replace('\'', r"'\''"))
 }

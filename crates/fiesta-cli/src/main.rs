@@ -17,7 +17,7 @@ use std::process::ExitCode;
 /// Maps depth images and lidar scans, with poses, into a signed distance field.
 #[derive(Parser)]
 #[command(name = "fiesta", version, max_term_width = 100)]
-#[command(after_help = "Start with `fiesta demo`, or with `fiesta info` on a recording of yours.")]
+#[command(after_help = "Start with `fiesta demo`, or with `fiesta check` on a recording of yours.")]
 struct Program {
     #[command(subcommand)]
     command: commands::Command,

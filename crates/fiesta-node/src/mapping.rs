@@ -48,6 +48,7 @@ impl Node {
             builder = mapper.settings().clone().into();
         }
         let stream = stream(parameters, mapper.settings().deskew != Some(Deskew::Off))?;
+        stream.idle_options().into_iter().for_each(|warning| log.say(Level::Warning, warning));
         let first = Snapshot {
             field: mapper.update(),
             world_frame: stream.world_frame().into(),
@@ -149,14 +150,14 @@ impl Node {
     fn map_frames(&mut self) {
         while let Some(frame) = self.stream.pop() {
             self.sweep_awaited = None;
-            if let Some(warning) = self.stream.take_warning() {
-                self.problem("not de-skewed", warning);
-            }
             match frame.map(|frame| self.integrate(&frame)) {
                 Ok(Ok(())) => {}
                 Ok(Err(error)) => self.problem("refused", error.message()),
                 Err(Skipped { reason, detail, .. }) => self.drop_frames(reason, 1, detail),
             }
+        }
+        for (kind, warning) in self.stream.take_warnings() {
+            self.problem(kind, warning);
         }
         let since = self.sweep_awaited.unwrap_or_else(Instant::now);
         self.sweep_awaited = self.stream.awaits_sweep().then_some(since);

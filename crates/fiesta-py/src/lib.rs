@@ -2,6 +2,7 @@
 //! interface. Every call here that does real work releases the GIL.
 
 mod batch;
+mod check;
 mod errors;
 mod field;
 mod frame;
@@ -23,5 +24,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<mapper::Mapper>()?;
     module.add_class::<recording::Recording>()?;
     module.add_class::<options::Config>()?;
+    module.add_function(wrap_pyfunction!(check::check, module)?)?;
     module.add_function(wrap_pyfunction!(plan::plan, module)?)
 }

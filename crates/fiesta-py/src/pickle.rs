@@ -59,6 +59,7 @@ enum Data {
         layout: [usize; 3],
         intrinsics: [f64; 4],
         scale: f64,
+        rays: Option<Vec<Option<[f64; 2]>>>,
     },
     Cloud {
         points: Points,
@@ -128,6 +129,10 @@ impl Data {
                     layout: [image.width(), image.height(), image.row_stride()],
                     intrinsics: [fx, fy, cx, cy],
                     scale: image.units_per_metre(),
+                    rays: image.rays().map(|rays| {
+                        let row = |row| (0..image.width()).map(move |column| rays.get(column, row));
+                        (0..image.height()).flat_map(row).collect()
+                    }),
                 }
             }
             RangeData::Cloud(cloud) => Self::Cloud {
@@ -145,15 +150,19 @@ impl Data {
 
     fn restore(self) -> Result<RangeData<'static>, Error> {
         Ok(match self {
-            Self::Depth { pixels, layout, intrinsics: [fx, fy, cx, cy], scale } => {
+            Self::Depth { pixels, layout, intrinsics: [fx, fy, cx, cy], scale, rays } => {
                 let pixels: DepthPixels<'_> = match pixels {
                     Pixels::Whole(pixels) => pixels.into(),
                     Pixels::Real(pixels) => pixels.into(),
                 };
                 let ([width, height, stride], camera) = (layout, Intrinsics::new(fx, fy, cx, cy)?);
-                DepthImage::strided(pixels, width, height, stride, camera)?
-                    .with_scale(scale)?
-                    .into()
+                let image = DepthImage::strided(pixels, width, height, stride, camera)?;
+                let rays = rays.map(|rays| {
+                    fiesta_map::PixelRays::from_fn(width, height, |u, v| {
+                        *rays.get(v * width + u)?
+                    })
+                });
+                rays.into_iter().try_fold(image.with_scale(scale)?, DepthImage::with_rays)?.into()
             }
             Self::Cloud { points, missing_directions } => {
                 let cloud: PointCloud<'_> = match points {

@@ -94,9 +94,9 @@ def test_a_scan_waits_for_its_chain_of_tf(ros):
 
 def test_a_cloud_in_the_world_starts_its_rays_at_the_sensor(ros):
     ros.start("-p sensor_frame:=lidar")
-    end(ros, DomainParticipant(ros.domain), DataWriter, "rt/tf", Tf).write(
-        Tf([Link(4, 0, "map", "lidar", [5.05, 3.05, 0.05, 0, 0, 1, 0])])
-    )
+    # The writer must outlive its message's delivery.
+    tf = end(ros, DomainParticipant(ros.domain), DataWriter, "rt/tf", Tf)
+    tf.write(Tf([Link(4, 0, "map", "lidar", [5.05, 3.05, 0.05, 0, 0, 1, 0])]))
     ros.publisher(PointCloud2, "/cloud").publish(cloud(4, "map", [[5.05, 0.05, 0.05]]))
     ros.wait_for("frames", 1)
     assert list(ros.query([[5.05, 0.05, 0.05], [5.05, 2, 0.05], [2, 0.05, 0.05]]).states) == [2, 1, 0]

@@ -220,7 +220,7 @@ fiesta_status fiesta_mapper_integrate_depth_u16(struct fiesta_mapper *mapper,
                                                 double time,
                                                 size_t sensor);
 
-// The same for floats, of which 0, NaN and infinity are missing.
+// The same for floats, of which 0 and infinity are missing. NaN and negative values never clear.
 fiesta_status fiesta_mapper_integrate_depth_f32(struct fiesta_mapper *mapper,
                                                 const float *pixels,
                                                 size_t row_bytes,

@@ -1,11 +1,11 @@
 //! `fiesta info`.
 
-use crate::options::RecordingFlags;
+use crate::options::{RecordingFlags, map_command};
 use crate::report::{self, Lines};
 use crate::{Report, console, maps};
 use anyhow::{Result, bail};
 use fiesta_io::{Description, FileKind, FrameLink, MapReader, Obstacles, RangeKind, Trajectory};
-use fiesta_map::MapperBuilder;
+use fiesta_map::{Config, MapperBuilder};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -21,15 +21,26 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { path, recording }: Arguments) -> Result<Report> {
-    match FileKind::of(&path)? {
+    let kind = FileKind::of(&path)?;
+    let given = Config::options()
+        .map(|option| option.key())
+        .filter(|key| !recording.0.texts(*key).is_empty());
+    for key in given.filter(|_| kind != FileKind::Recording) {
+        console::warn(format_args!("{key} has no effect: it is for recordings"));
+    }
+    match kind {
         FileKind::Map => saved_map(&path),
         FileKind::Recording => {
-            Ok(described(&path, &recording.0.recording_options()?.describe(&path)?))
+            Ok(described(&path, &recording.0, &recording.0.recording_options()?.describe(&path)?))
         }
         kind @ (FileKind::Cloud | FileKind::OctoMap) => {
             let kind = if kind == FileKind::Cloud { "cloud" } else { "octomap" };
             let (mut json, mut lines) = listed(kind, &Obstacles::open(&path)?.facts());
-            suggest(&path, &["--obstacles".into()], &mut json, &mut lines);
+            suggest(
+                map_command(&path, &Config::default(), &["--obstacles".into()]),
+                &mut json,
+                &mut lines,
+            );
             Ok(Report::new(json, lines))
         }
         FileKind::Poses => {
@@ -81,7 +92,7 @@ fn add_facts(facts: &[(String, String)], json: &mut Value, lines: &mut Lines) {
     }
 }
 
-fn described(path: &Path, found: &Description) -> Report {
+fn described(path: &Path, own: &Config, found: &Description) -> Report {
     let data = found.kind.map(|kind| if kind == RangeKind::Depth { "depth" } else { "cloud" });
     let topics = found.topics.iter().map(|topic| {
         json!({ "name": topic.name, "type": topic.message_type, "count": topic.count, "time_span": topic.time_span })
@@ -122,7 +133,7 @@ fn described(path: &Path, found: &Description) -> Report {
         lines.add("Problem", problem);
     }
     if found.problem.is_none() || !found.map_arguments.is_empty() {
-        suggest(path, &found.map_arguments, &mut json, &mut lines);
+        suggest(map_command(path, own, &found.map_arguments), &mut json, &mut lines);
     }
     Report::new(json, lines)
 }
@@ -170,12 +181,7 @@ fn frame_tree(links: &[FrameLink]) -> String {
     text
 }
 
-/// Adds the command that maps the file, quoted for pasting into a shell.
-fn suggest(path: &Path, arguments: &[String], json: &mut Value, lines: &mut Lines) {
-    let path = path.to_string_lossy();
-    let path = if path.starts_with('-') { format!("./{path}") } else { path.into_owned() };
-    let words = [&path].into_iter().chain(arguments).map(|word| console::shell_word(word));
-    let command = format!("fiesta map {} -o map.fiesta", words.collect::<Vec<_>>().join(" "));
+fn suggest(command: String, json: &mut Value, lines: &mut Lines) {
     lines.add("To map it", &command);
     json["map_command"] = json!(command);
 }

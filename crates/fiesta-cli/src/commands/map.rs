@@ -5,7 +5,7 @@ use crate::options::{EveryFlag, Outputs};
 use crate::{Exit, Report, console, progress};
 use anyhow::{Result, anyhow, bail};
 use fiesta_io::{ErrorKind, FileKind, Notice, Obstacles, RangeKind};
-use fiesta_map::{Config, Error, Frame, Mapper, MapperBuilder};
+use fiesta_map::{Config, Description, Error, Frame, Key, Mapper, MapperBuilder, Part};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -70,6 +70,22 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     Ok(Report::new(json, lines).failing(stop.or(written.failure)))
 }
 
+fn is_for_rays(option: &Description) -> bool {
+    let names = [
+        "min-range",
+        "max-range",
+        "deskew",
+        "clear-missing",
+        "depth-margin",
+        "depth-tolerance",
+        "height-band",
+        "body",
+        "start-free",
+        "decay",
+    ];
+    names.contains(&option.key().name())
+}
+
 /// Why a run ended early, with a map worth keeping.
 struct Stop {
     status: u8,
@@ -88,6 +104,14 @@ impl Job<'_> {
     fn warn(&mut self, warning: String) {
         console::warn(&warning);
         self.warnings.push(warning);
+    }
+
+    fn warn_of_idle(&mut self, is_idle: impl Fn(&Description) -> bool, why: &str) {
+        for key in Config::options().filter(|option| is_idle(option)).map(Description::key) {
+            if key != Key::OBSTACLES && !self.config.texts(key).is_empty() {
+                self.warn(format!("{key} has no effect {why}"));
+            }
+        }
     }
 
     fn tell(&mut self, notices: Vec<Notice>) {
@@ -111,6 +135,10 @@ impl Job<'_> {
     /// Takes in a cloud or an OctoMap as it stands.
     fn import(&mut self) -> Result<Mapper> {
         let obstacles = Obstacles::open(self.path)?;
+        self.warn_of_idle(
+            |option| option.part() == Part::Input || is_for_rays(option),
+            "on a finished map",
+        );
         let voxel = self.config.settings.voxel.or(obstacles.voxel_size());
         self.config.settings.threads.get_or_insert_with(mapping::cores);
         let mut mapper =
@@ -127,6 +155,9 @@ impl Job<'_> {
     fn map(&mut self) -> Result<(Mapper, Option<Stop>)> {
         let mut recording = self.config.recording_options()?.open(self.path)?;
         self.tell(recording.take_notices());
+        if self.config.input.obstacles == Some(true) {
+            self.warn_of_idle(is_for_rays, "with --obstacles, which casts no rays");
+        }
         let ahead = self.config.settings.threads.unwrap_or_else(mapping::cores) > 1;
         let depth = recording.kind() == RangeKind::Depth;
         // Decoding an image takes longer than mapping it, so its reader gets a core of its own.

@@ -1,5 +1,6 @@
 //! One module a command. Each has its `Arguments`, and a `run` that gives a report.
 
+mod check;
 mod completions;
 mod demo;
 mod export;
@@ -20,6 +21,8 @@ pub enum Command {
     Demo(demo::Arguments),
     /// Map a recording: a ROS bag, or a folder of depth images or scans
     Map(map::Arguments),
+    /// Find what is wrong with a recording, and the flags that mend it
+    Check(check::Arguments),
     /// Read distances and gradients from a map, or test spheres, segments and rays against it
     Query(query::Arguments),
     /// Show what a map, a recording, a cloud or a pose file holds
@@ -43,6 +46,7 @@ impl Command {
         match self {
             Self::Demo(arguments) => demo::run(arguments),
             Self::Map(arguments) => map::run(arguments),
+            Self::Check(arguments) => check::run(arguments),
             Self::Query(arguments) => query::run(arguments, json),
             Self::Info(arguments) => info::run(arguments),
             Self::Export(arguments) => export::run(arguments),

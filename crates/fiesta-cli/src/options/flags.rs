@@ -59,8 +59,22 @@ fn flag(option: &'static Description, is_saved: bool) -> Arg {
     let flag = Arg::new(name).long(name).help(help).help_heading(option.group());
     let flag =
         flag.value_parser(Readable(option)).hide_possible_values(option.kind() != Kind::Switch);
+    // The last one stands, so that the flags from `fiesta check` can be added to any command.
+    let flag = if option.is_repeatable() {
+        flag
+    } else {
+        flag.action(ArgAction::Set).overrides_with(name)
+    };
     match option.kind() {
-        Kind::Switch => flag.action(ArgAction::Set).num_args(0).default_missing_value("true"),
+        Kind::Switch if !is_beside(option, Key::POSES) => {
+            flag.num_args(0).default_missing_value("true")
+        }
+        // `=false` overrules a settings file, or what the recording suggests.
+        Kind::Switch => flag
+            .num_args(0..=1)
+            .require_equals(true)
+            .value_name("false")
+            .default_missing_value("true"),
         Kind::Path => flag.value_name(option.placeholder()).value_parser(value_parser!(PathBuf)),
         _ if option.is_repeatable() => {
             flag.value_name(option.placeholder()).action(ArgAction::Append)

@@ -1,7 +1,9 @@
 //! The groups of flags that commands share.
 
+mod command;
 mod flags;
 mod outputs;
 
+pub use command::map_command;
 pub use flags::{DrawingFlags, EveryFlag, LoadingFlags, RecordingFlags, SettingFlags};
 pub use outputs::{Format, Outputs};

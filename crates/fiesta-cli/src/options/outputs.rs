@@ -117,6 +117,22 @@ impl Outputs {
         let axis = axis.unwrap_or(up.axis());
         match format {
             Format::Map => Ok(mapper.save(path)?),
+            Format::Export(ExportFormat::MapServer) if self.drawing.band.is_none() => {
+                let heights = Export::new().heights(&field);
+                heights
+                    .into_iter()
+                    .fold(Export::new(), |it, [low, high]| it.band(low, high))
+                    .write(&field, path)?;
+                let [low, high] = heights.unwrap_or_default().map(report::tidy);
+                console::note(format_args!(
+                    "{} has the heights from {low} to {high} m, which leave out any floor and ceiling; choose others with --band",
+                    path.display()
+                ));
+                if up.axis() != Axis::Z {
+                    console::warn("a 2D map looks along z, which was not up for this sensor");
+                }
+                Ok(())
+            }
             Format::Export(format) => Ok(self.export(format)?.write(&field, path)?),
             Format::Page => {
                 let page = Page::new(&field).title(&self.title).sensor_path(&mapper.sensor_path());

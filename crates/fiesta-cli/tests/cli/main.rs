@@ -1,6 +1,7 @@
 //! The `fiesta` program, run as a user runs it.
 
 mod bad_input;
+mod checking;
 mod commands;
 mod config;
 mod flying;

@@ -12,12 +12,13 @@ const LIVOX_TYPES: [(&str, &str); 3] = [
     ("livox_interfaces", "livox_interfaces/CustomMsg"),
 ];
 
-const POSE_TYPES: [(&str, Option<&str>); 5] = [
+const POSE_TYPES: [(&str, Option<&str>); 6] = [
     ("tf", None),
     ("odometry", Some("nav_msgs/Odometry")),
     ("pose", Some("geometry_msgs/PoseStamped")),
     ("pose_with_covariance", Some("geometry_msgs/PoseWithCovarianceStamped")),
     ("transform", Some("geometry_msgs/TransformStamped")),
+    ("px4", Some("px4_msgs/VehicleOdometry")),
 ];
 
 /// How a shell's middleware names topics.

@@ -30,7 +30,7 @@ own! {
     LIVOX_PACKAGE: "livox_package" = ["livox_ros_driver2"],
         "That message's package: `livox_ros_driver2`, `livox_ros_driver` or `livox_interfaces`.";
     POSE_SOURCE: "pose_source" = ["tf"],
-        "`tf`, or the type of the topic `pose`: `odometry`, `pose`, `pose_with_covariance` or `transform`.";
+        "`tf`, or the type of the topic `pose`: `odometry`, `pose`, `pose_with_covariance`, `transform` or `px4`.";
     QUEUE_SIZE: "queue_size" = ["5"], "How many frames of each sensor may wait for the mapper.";
     PUBLISH_PERIOD: "publish_period" = ["1.0"], "Seconds of wall time between outputs.";
     SLICE_HEIGHT: "slice_height" = ["1.0"], "The world's z of the slice, in metres.";

@@ -5,10 +5,11 @@ use crate::{Error, Level};
 use fiesta_map::{Config, Description, Key, Kind, Message, Part, Settings};
 
 /// They choose among what a finished recording holds.
-const ONLY_FOR_RECORDINGS: [Key; 7] = [
+const ONLY_FOR_RECORDINGS: [Key; 8] = [
     Key::POSES,
     Key::TOPIC,
     Key::POSE_TOPIC,
+    Key::POSE_OFFSET,
     Key::OBSTACLES,
     Key::SKIP_FRAMES,
     Key::new("max-frames"),

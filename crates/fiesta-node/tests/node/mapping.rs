@@ -91,3 +91,19 @@ fn a_map_is_saved_reset_saved_on_exit_and_resumed() {
         assert_eq!(resumed.occupied().collect::<Vec<_>>(), [[2.05, y, 0.05]]);
     }
 }
+
+#[test]
+fn stuck_stamps_and_invalid_poses_show_in_the_diagnostics() {
+    let shell =
+        Shell::new(&[("max_pose_gap", "2"), ("depth_scale", "5"), ("depth_topics", "")]).start();
+    shell.send("pose", pose(7, [0.0, 0.0, 1.0]));
+    shell.send("pose", pose(8, [f64::NAN; 3]));
+    shell.send("pose", pose(9, [2.0, 0.0, 1.0]));
+    shell.send("cloud", cloud(0, &AHEAD));
+    let map = shell.wait_for("frames", 1);
+    assert_eq!(map.occupied().collect::<Vec<_>>(), [[4.05, 0.05, 1.05]]);
+    let said = format!("{:?} {}", map.diagnostics(), String::from_iter(shell.log.try_iter()));
+    for words in ["do not advance", "1 invalid transform", "depth_scale has no effect"] {
+        assert!(said.contains(words) && !map.diagnostics().is_well, "{words} is not in {said}");
+    }
+}

@@ -7,6 +7,7 @@
 1.0
 """
 
+from ._check import Check, check
 from ._field import Dense, Field, Samples, State
 from ._frame import Frame
 from ._mapper import Mapper
@@ -19,6 +20,7 @@ from ._warnings import MappingWarning
 
 __version__: str = _VERSION
 __all__ = [
+    "Check",
     "Contact",
     "Contacts",
     "Dense",
@@ -34,5 +36,6 @@ __all__ = [
     "State",
     "Track",
     "Trajectory",
+    "check",
     "plan",
 ]

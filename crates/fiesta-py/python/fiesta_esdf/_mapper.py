@@ -104,7 +104,7 @@ class Mapper:
         """Takes in an image from a pinhole camera with x right, y down and z forward.
 
         Integers are millimetres and floats are metres, unless `depth_scale` gives the units in a
-        metre. 0, 65535 and NaN are missing. `world_from_sensor` is a 4×4 or 3×4 matrix, and
+        metre. 0 and 65535 are missing, NaN is invalid. `world_from_sensor` is a 4×4 or 3×4 matrix, and
         `intrinsics` is (fx, fy, cx, cy) or a 3×3 matrix. `time`, in seconds, drives `decay` and the
         tracks' velocities. Give each of several sensors its own number.
         """

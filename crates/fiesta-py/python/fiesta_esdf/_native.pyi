@@ -13,7 +13,7 @@ _Rows: TypeAlias = list[NDArray[np.float64]]
 _Out: TypeAlias = tuple[NDArray[Any], ...]
 _Arrays: TypeAlias = tuple[NDArray[np.float32], NDArray[np.uint8], list[int], _Point] | None
 
-__all__ = ["VERSION", "Config", "Field", "Frame", "Mapper", "Recording", "plan"]
+__all__ = ["VERSION", "Config", "Field", "Frame", "Mapper", "Recording", "check", "plan"]
 
 VERSION: str
 
@@ -106,3 +106,4 @@ class Mapper:
     def fresh_warnings(self, is_final: bool) -> list[str]: ...
 
 def plan(field: Field, request: dict[str, Any]) -> NDArray[np.float64]: ...
+def check(path: str, config: Config) -> tuple[str, str, list[float] | None, list[tuple[str, str]], list[str]]: ...

@@ -107,13 +107,16 @@ class MapOptions(TypedDict, total=False):
 
 class RecordingOptions(TypedDict, total=False):
     poses: str | PathLike[str] | None
-    """Takes the poses from this TUM, KITTI or EuRoC file."""
+    """Takes the poses from this TUM, KITTI, EuRoC or Redwood file."""
     intrinsics: ArrayLike | PathLike[str] | None
     """The depth camera's pinhole model, or a file that holds it. Unit: pixels. Default: the
     recording's."""
     depth_scale: float | None
     """How many units of a depth pixel make a metre: 1000 for millimetres. Limits: positive. Default:
     by the format."""
+    depth_along_ray: bool | None
+    """A depth pixel holds the length of its ray, and not the depth along the optical axis. Default:
+    only on AirSim's DepthPerspective."""
     topic: str | Sequence[str] | None
     """A bag's topic of range data. Each one is a sensor."""
     world_frame: str | None
@@ -126,6 +129,19 @@ class RecordingOptions(TypedDict, total=False):
     """The sensor's pose on the posed body; or X,Y,Z alone, or a 3×4 or 4×4 matrix by rows. Unit: m."""
     camera_body_frame: bool | None
     """The depth camera is posed with x forward and z up, and not by its optical frame. Default: false."""
+    pose_axes: Literal["data", "body", "optical", "frd"] | None
+    """The axes of the posed frame, where the data has others: `body` has x forward and z up, `optical`
+    has z forward, and `frd` has x forward and z down. Default: data."""
+    invert_poses: bool | None
+    """The poses take the world to the sensor. Default: false."""
+    quaternion_order: Literal["xyzw", "wxyz", "yzwx"] | None
+    """What the numbers that are read as a quaternion's x, y, z and w really are. Default: xyzw."""
+    points_in_world: bool | None
+    """The clouds are in the world's frame already, and a pose says only where the rays start. Default:
+    by their frame's name, or a PCD's VIEWPOINT."""
+    pose_offset: float | None
+    """Where poses are paired with frames in order, gives each frame the pose so many places later.
+    Unit: frames. Limits: from -1e9 to 1e9. Default: 0."""
     time_offset: float | None
     """Is added to a frame's time to get the time on the poses' clock. Unit: s. Limits: from -9e9 to
     9e9. Default: 0."""

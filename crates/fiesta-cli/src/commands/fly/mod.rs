@@ -8,7 +8,7 @@ use super::plan::positions;
 use crate::options::{Format, Outputs};
 use crate::{Report, output, progress, usage};
 use anyhow::Result;
-use fiesta_map::Mapper;
+use fiesta_map::{Mapper, WarningKind};
 use fiesta_view::Page;
 use flight::{Moment, Outcome};
 use setup::Setup;
@@ -55,6 +55,7 @@ pub fn run(Arguments { seed, trials, output, threads, setup }: Arguments) -> Res
     let (mut outcomes, mut written) = (Vec::new(), None);
     if !pages.is_empty() || !maps.is_empty() {
         let (outcome, mapper) = fly_for_pages(&setup, seed, &pages)?;
+        warn(seed, &mapper);
         written = Some(outputs.write(&mapper));
         outcomes.push((seed, outcome));
         bar.inc(1);
@@ -64,7 +65,12 @@ pub fn run(Arguments { seed, trials, output, threads, setup }: Arguments) -> Res
         let seeds =
             std::iter::repeat_with(|| seed.checked_add(next.fetch_add(1, Ordering::Relaxed)));
         (seeds.map_while(|seed| seed.filter(|seed| *seed <= last)))
-            .map(|seed| Ok((seed, setup.flight(seed)?.fly(|_| {})?)))
+            .map(|seed| {
+                let mut flight = setup.flight(seed)?;
+                let outcome = flight.fly(|_| {})?;
+                warn(seed, &flight.mapper);
+                Ok((seed, outcome))
+            })
             .inspect(|_| bar.inc(1))
             .collect()
     };
@@ -85,6 +91,14 @@ pub fn run(Arguments { seed, trials, output, threads, setup }: Arguments) -> Res
     written.describe(&mut lines);
     json["outputs"] = written.names().into();
     Ok(Report::new(json, lines).failing(written.failure))
+}
+
+/// Of frames that contradict one another, as they may with much noise in the poses.
+fn warn(seed: u64, mapper: &Mapper) {
+    let about_input = [WarningKind::FramesDisagree, WarningKind::FarLimit];
+    for warning in mapper.warnings().iter().filter(|it| about_input.contains(&it.kind())) {
+        crate::console::warn(format_args!("seed {seed}: {warning}"));
+    }
 }
 
 /// Flies, writes the pages that replay the flight, and gives its map.
