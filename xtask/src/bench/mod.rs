@@ -8,6 +8,7 @@ mod fusion;
 mod instructions;
 mod long_bags;
 pub mod machine;
+mod misread;
 mod paper;
 pub mod program;
 mod python;
@@ -39,6 +40,8 @@ enum Suite {
     Fusion(fusion::Arguments),
     /// Counts a frame's instructions with NEON and with AVX2, under qemu.
     Instructions(instructions::Arguments),
+    /// Misreads the real sets in the usual ways, and scores the warning and `fiesta check`.
+    Misread(misread::Arguments),
     /// Reruns the experiments of the FIESTA paper.
     Paper(paper::Arguments),
     /// Times the installed Python package against Rust.
@@ -58,6 +61,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         Some(Suite::Flights(arguments)) => flights::run(*arguments),
         Some(Suite::Fusion(arguments)) => fusion::run(arguments),
         Some(Suite::Instructions(arguments)) => instructions::run(arguments),
+        Some(Suite::Misread(arguments)) => misread::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
         Some(Suite::Python(arguments)) => python::run(arguments),
         Some(Suite::Streaming(arguments)) => streaming::run(arguments),
