@@ -1,6 +1,7 @@
 //! The engine and the index that the settings choose.
 
 use crate::field::Movers;
+use crate::history::Moment;
 use crate::settings::Checked;
 use crate::{EngineKind, Field, Key, Lattice, Queue, SettingError, Shape};
 use fiesta_core::{BlockSize, ChangeSet, Execution, VoxelIndex};
@@ -12,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Either engine. Clones are handles of one, so that another thread can update it meanwhile.
 #[derive(Clone, Debug)]
-pub(crate) struct AnyEngine(Arc<Mutex<Chosen>>);
+pub(crate) struct AnyEngine(Arc<Mutex<(Chosen, Arc<Moment>)>>);
 
 #[derive(Debug)]
 enum Chosen {
@@ -22,13 +23,15 @@ enum Chosen {
 }
 
 impl AnyEngine {
-    fn lock(&self) -> MutexGuard<'_, Chosen> {
+    fn lock(&self) -> MutexGuard<'_, (Chosen, Arc<Moment>)> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `sensor` is where the newest frame was taken.
     pub fn take_in(&self, changes: &ChangeSet, sensor: Option<VoxelIndex>) {
-        match &mut *self.lock() {
+        let (chosen, moment) = &mut *self.lock();
+        moment.advance(changes);
+        match chosen {
             Chosen::Exact(engine, horizon) => {
                 if let Some((sensor, metres)) = sensor.zip(*horizon) {
                     engine.set_horizon(sensor, metres);
@@ -40,14 +43,17 @@ impl AnyEngine {
     }
 
     pub fn field(&self, movers: Movers) -> Field {
-        match &*self.lock() {
-            Chosen::Exact(engine, _) => Field::new(engine.snapshot(), movers),
-            Chosen::Wavefront(engine) => Field::new(engine.snapshot(), movers),
+        let (chosen, moment) = &*self.lock();
+        match chosen {
+            Chosen::Exact(engine, _) => Field::new(engine.snapshot(), movers).made_at(moment, true),
+            Chosen::Wavefront(engine) => {
+                Field::new(engine.snapshot(), movers).made_at(moment, false)
+            }
         }
     }
 
     pub fn bytes(&self) -> usize {
-        match &*self.lock() {
+        match &self.lock().0 {
             Chosen::Exact(engine, _) => engine.memory_bytes(),
             Chosen::Wavefront(engine) => engine.memory_bytes(),
         }
@@ -85,7 +91,7 @@ pub(crate) fn engine(
         let engine = ExactEngine::new(index, lattice, max_distance, unknown).map_err(its)?;
         Chosen::Exact(engine.with_execution(execution).into(), settings.horizon)
     };
-    Ok(AnyEngine(Arc::new(chosen.into())))
+    Ok(AnyEngine(Arc::new(Mutex::new((chosen, Arc::default())))))
 }
 
 pub(crate) fn execution(settings: &Checked) -> Result<Execution, SettingError> {

@@ -1,8 +1,10 @@
 //! A snapshot of either engine.
 
+use crate::history::Moment;
 use fiesta_core::{
     BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
-    Point3, Sample, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex, VoxelSet,
+    Point3, Sample, SettingError, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
+    VoxelSet, clearance,
 };
 use std::sync::Arc;
 
@@ -12,7 +14,15 @@ use std::sync::Arc;
 /// It is a [`DistanceField`], which has the queries. It also dereferences to one, so they can be
 /// called without importing the trait.
 #[derive(Clone)]
-pub struct Field(Arc<dyn DistanceField>);
+pub struct Field(Arc<dyn DistanceField>, Origin);
+
+/// What is known of a snapshot beside its answers.
+#[derive(Clone, Debug, Default)]
+struct Origin {
+    moment: Option<Arc<Moment>>,
+    sightings: Arc<VoxelSet>,
+    is_exact: bool,
+}
 
 /// What a snapshot holds beside its engine's field.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +35,57 @@ struct WithMovers<F>(F, Movers);
 
 impl Field {
     pub(crate) fn new(field: impl DistanceField + 'static, movers: Movers) -> Self {
-        Self(Arc::new(WithMovers(field, movers)))
+        let origin = Origin { sightings: Arc::clone(&movers.sightings), ..Origin::default() };
+        Self(Arc::new(WithMovers(field, movers)), origin)
+    }
+
+    /// Says which engine made it, and when.
+    pub(crate) fn made_at(self, moment: &Arc<Moment>, is_exact: bool) -> Self {
+        Self(self.0, Origin { moment: Some(Arc::clone(moment)), is_exact, ..self.1 })
+    }
+
+    /// Whether a point is within `radius` of an obstacle's cube: the inflated occupancy. It is the
+    /// opposite of [`sphere_is_free`](clearance::sphere_is_free), and mostly needs one look-up.
+    pub fn is_inflated(&self, point: &Point3<f64>, radius: f64) -> bool {
+        let (size, voxel) = (self.0.lattice().voxel_size(), self.0.lattice().voxel_at(point));
+        let stored = voxel.filter(|_| self.1.is_exact && radius >= 0.0).map(|it| self.0.voxel(it));
+        match stored.and_then(|voxel| voxel.distance).map(f64::from) {
+            // The point and the cube's nearest corner are each within half a diagonal of a centre.
+            Some(distance) if distance > radius + 1.74 * size => false,
+            Some(distance) if distance < radius.min(self.0.max_distance() - size) - 1e-3 * size => {
+                true
+            }
+            _ => !clearance::sphere_is_free(&*self.0, point, radius),
+        }
+    }
+
+    /// The voxels whose states differ from those in another snapshot. Distances differ only within
+    /// the maximum distance of them. Fails if the two have different voxel sizes.
+    ///
+    /// For snapshots of one mapper or copy, the cost follows the change. Others are compared whole,
+    /// as are two with more than half a million changes to blocks between them.
+    pub fn changed_since(&self, earlier: &Self) -> Result<VoxelSet, SettingError> {
+        if self.lattice() != earlier.lattice() {
+            let [own, other] = [self, earlier].map(|field| field.lattice().voxel_size());
+            return Err(SettingError::new("the other voxel size", other, own.to_string()));
+        }
+        let changed = |block| {
+            let [a, b] = [self, earlier].map(|field| field.block_states(block));
+            (block, (a.observed() ^ b.observed()) | (a.occupied() ^ b.occupied()))
+        };
+        Ok(self.blocks_touched_since(earlier).into_iter().map(changed).collect())
+    }
+
+    /// In ascending order, blocks among which are all whose states or sightings differ.
+    pub(crate) fn blocks_touched_since(&self, earlier: &Self) -> Vec<BlockIndex> {
+        let moments = self.1.moment.as_ref().zip(earlier.1.moment.as_ref());
+        let logged = moments.and_then(|(own, other)| own.blocks_between(other));
+        let mut blocks = logged.unwrap_or_else(|| [self.blocks(), earlier.blocks()].concat());
+        let sighted = self.1.sightings.blocks().chain(earlier.1.sightings.blocks());
+        blocks.extend(sighted.map(|(block, _)| block));
+        blocks.sort_unstable();
+        blocks.dedup();
+        blocks
     }
 
     /// The state of the voxel at a point, also where there is no sample. Unknown if no voxel holds it.

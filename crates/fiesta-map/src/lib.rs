@@ -13,15 +13,18 @@
 //! ```
 //!
 //! [`MapperBuilder`] has the settings. A [`Field`] answers the queries of [`DistanceField`], and
-//! [`clearance`] has the collision checks, which count a voxel's whole cube.
+//! [`clearance`] has the collision checks, which count a voxel's whole cube. [`query`] and
+//! [`Frontiers`] have what explorers ask.
 //!
-//! The feature `io` adds map files, settings files and `Recording`. The default feature `full` adds
-//! every format to it; the others name single formats, as in `fiesta-io`.
+//! The feature `io` adds map files, settings files, `Recording` and `MapCopy`. The default feature
+//! `full` adds every format to it; the others name single formats, as in `fiesta-io`.
 
 mod agreement;
 mod builder;
 mod cadence;
 mod casting;
+#[cfg(feature = "io")]
+mod changes;
 #[cfg(feature = "io")]
 mod check;
 mod clock;
@@ -33,6 +36,8 @@ mod error;
 mod field;
 #[cfg(feature = "io")]
 mod field_bytes;
+mod frontiers;
+mod history;
 mod lens;
 mod mapper;
 mod retention;
@@ -46,6 +51,8 @@ mod warning;
 
 pub use builder::MapperBuilder;
 #[cfg(feature = "io")]
+pub use changes::{ChangeSender, MapCopy};
+#[cfg(feature = "io")]
 pub use check::{Check, Reading, Verdict};
 pub use error::Error;
 pub use field::Field;
@@ -54,12 +61,14 @@ pub use fiesta_core::{
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Key,
     Lattice, Message, PixelRays, Point3, PointCloud, PoseAxes, Provenance, QuaternionOrder,
     RangeData, Sample, SettingError, State, Sweep, Track, UnknownSpace, Vector3, Voxel, VoxelBox,
-    VoxelIndex, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
+    VoxelIndex, VoxelSet, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
 };
 #[cfg(feature = "io")]
 pub use fiesta_io::{self as io, Recording, RecordingOptions};
+pub use fiesta_query as query;
 pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
+pub use frontiers::Frontiers;
 pub use mapper::Mapper;
 pub use settings::{
     Camera, Config, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings, Kind,

@@ -24,6 +24,11 @@ impl Motion {
         Self([Axis { lead: 0.0, velocity: 0.0, covariance }; 3])
     }
 
+    pub fn known(velocity: Vector3<f64>, sigma: f64, noise: f64) -> Self {
+        let covariance = [noise * noise, 0.0, sigma * sigma];
+        Self([0, 1, 2].map(|axis| Axis { lead: 0.0, velocity: velocity[axis], covariance }))
+    }
+
     pub fn velocity(&self) -> Vector3<f64> {
         self.0.map(|axis| axis.velocity).into()
     }

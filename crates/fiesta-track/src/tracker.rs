@@ -38,6 +38,30 @@ impl Tracker {
         Self::default()
     }
 
+    /// With another's tracks and sightings, as of a time. It is hidden because it serves only to
+    /// save a copy of a map.
+    #[doc(hidden)]
+    pub fn holding(tracks: &[Track], mut sightings: VoxelSet, at: (Lattice, f64)) -> Self {
+        let mut objects = Vec::new();
+        for track in tracks.iter().take(MOST_OBJECTS - 1) {
+            let is_inside = |voxel: &_| {
+                ((at.0.centre(*voxel) - track.position).abs() - track.size / 2.0).max() <= 0.0
+            };
+            let own: VoxelSet = sightings.voxels().filter(is_inside).collect();
+            own.blocks().for_each(|(block, voxels)| sightings.remove(block, voxels));
+            objects.push(Object::received(track, own, at));
+        }
+        let mut last_id = tracks.iter().map(|track| track.id).max().unwrap_or(0);
+        let first = sightings.voxels().next();
+        if let Some(voxel) = first {
+            last_id = last_id.wrapping_add(1);
+            let still = Track::new(last_id, at.0.centre(voxel), [0.0; 3].into(), [0.0; 3].into());
+            objects.push(Object::received(&still, sightings, at));
+            objects.last_mut().into_iter().for_each(|rest| rest.is_moving = false);
+        }
+        Self { objects, last_id }
+    }
+
     /// Takes in a frame. Every hit that it holds back is among the [sightings](Self::sightings), or
     /// has settled.
     pub fn observe(&mut self, scan: &Scan<'_>) -> Verdict {

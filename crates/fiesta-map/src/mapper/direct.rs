@@ -76,6 +76,26 @@ impl Mapper {
         self.set_masks(&masks(BlockStates::occupied), State::Occupied)
     }
 
+    /// A mapper with a snapshot's states, sightings and tracks. What lies behind a sighting is unknown.
+    #[cfg(feature = "io")]
+    pub(crate) fn holding(field: &crate::Field, settings: &crate::Settings) -> Result<Self, Error> {
+        let lasting = |block| {
+            let (states, still) = (field.block_states(block), !field.sightings(block));
+            (block, BlockStates::new(states.observed() & still, states.occupied() & still))
+        };
+        let mut mapper = Self::new(settings)?;
+        mapper.set_blocks(&Vec::from_iter(field.blocks().into_iter().map(lasting)))?;
+        let (sightings, now) =
+            (field.sighted_voxels().collect(), (mapper.lattice, mapper.clock.now()));
+        mapper.occupancy.set_tracker(fiesta_track::Tracker::holding(
+            field.tracks(),
+            sightings,
+            now,
+        ));
+        mapper.flush();
+        Ok(mapper)
+    }
+
     /// Leaves only the lasting map: drops the sightings and the tracks, until frames bring them back.
     /// A map to fly by needs them.
     pub fn drop_sightings(&mut self) {

@@ -69,11 +69,17 @@ impl Mapper {
 
     /// Counts and timings. It walks the whole map, so it is not for every frame.
     pub fn statistics(&self) -> Statistics {
-        let (grid, tally) = (&self.occupancy.grid, &self.tally);
         let states = self.occupancy.blocks().into_iter().map(|it| self.occupancy.block_states(it));
-        let (observed_voxels, occupied_voxels) = states.fold((0, 0), |all, states| {
-            (all.0 + states.observed().count() as u64, all.1 + states.occupied().count() as u64)
-        });
+        self.statistics_with(states.fold([0, 0], |all, states| {
+            [all[0] + states.observed().count() as u64, all[1] + states.occupied().count() as u64]
+        }))
+    }
+
+    /// The same with no walk, for a caller that counts the voxels itself. It is hidden because it
+    /// trusts those counts.
+    #[doc(hidden)]
+    pub fn statistics_with(&self, [observed_voxels, occupied_voxels]: [u64; 2]) -> Statistics {
+        let (grid, tally) = (&self.occupancy.grid, &self.tally);
         let movers = self.occupancy.dynamic().map(|rule| rule.movers(self.clock.now()));
         let movers = movers.unwrap_or_default();
         Statistics {

@@ -40,7 +40,7 @@ impl Budget {
         self.limit.unwrap_or(UNLIMITED_BYTES_AT_ONCE + self.empty_bytes)
     }
 
-    fn blocks(&self) -> u64 {
+    pub fn blocks(&self) -> u64 {
         self.limit().saturating_sub(self.empty_bytes) / self.block_bytes
     }
 

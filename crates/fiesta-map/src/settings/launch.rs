@@ -24,7 +24,33 @@ pub(super) fn read(text: &str) -> Result<Config> {
     }
     let document = Document::parse(text.trim_end())
         .map_err(|error| format!("this is no well-formed XML: {error}"))?;
-    let mut given = Parameters(roslaunch::mapper(&document)?);
+    translate(Parameters(roslaunch::mapper(&document)?))
+}
+
+impl Config {
+    /// The settings that the original's parameters amount to, for a node that is started with them.
+    /// `pose_topic` is where `~transform` leads. It is hidden because it serves only that node.
+    #[doc(hidden)]
+    pub fn of_original(
+        parameters: impl IntoIterator<Item = (String, String)>,
+        pose_topic: &str,
+    ) -> std::result::Result<Self, crate::Error> {
+        let given = parameters.into_iter().map(|(name, text)| (name, (text, 0))).collect();
+        let unplaced = |cause: String| crate::Error::Config(cause.replacen("line 0: ", "", 1));
+        let mut config = translate(Parameters(given)).map_err(unplaced)?;
+        // The original takes each pose as the sensor's own, whatever frames the messages name.
+        let is_cow_and_lady = calibration_warning(pose_topic).is_some();
+        config.set("mount", if is_cow_and_lady { COW_AND_LADY_MOUNT } else { "0,0,0" })?;
+        if is_cow_and_lady {
+            let note =
+                "these poses are of the Cow and Lady rig, so its calibration is the default ";
+            config.notes.push(Message::from(note) + Key::MOUNT);
+        }
+        Ok(config)
+    }
+}
+
+fn translate(mut given: Parameters) -> Result<Config> {
     let mut config = Config::default();
 
     let settings = &mut config.settings;

@@ -119,7 +119,7 @@ macro_rules! table {
 
             /// Fails on the first value that is outside its own limits.
             #[allow(dead_code, reason = "not every build checks every table")]
-            pub(super) fn check_limits(&self) -> Result<(), crate::SettingError> {
+            pub(crate) fn check_limits(&self) -> Result<(), crate::SettingError> {
                 let numbers = [$(self.$field.items().iter().flat_map(Value::numbers).collect::<Vec<_>>()),+];
                 Self::OPTIONS.iter().zip(numbers).try_for_each(|(option, it)| option.check(&it))
             }

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod clearance;
+mod copies;
 mod determinism;
 mod dynamic;
 mod files;

@@ -1,5 +1,6 @@
 //! One object's life: from its first sighting until it has gone, or has joined the lasting map.
 
+mod received;
 mod stance;
 mod wake;
 
