@@ -2,14 +2,16 @@
 
 use crate::options::LoadingFlags;
 use crate::report::{self, Lines};
-use anyhow::Result;
-use fiesta_map::{DistanceField, Field, Fusion, Mapper, MapperBuilder};
+use anyhow::{Result, anyhow};
+use fiesta_map::{
+    DistanceField, EngineKind, Field, Fusion, MapCopy, Mapper, MapperBuilder, Settings,
+};
 use std::path::{Path, PathBuf};
 
 /// A map's path, and the settings that may differ from those that it was saved with.
 #[derive(clap::Args)]
 pub struct MapArgument {
-    /// A .fiesta map
+    /// A .fiesta map, or a stream of changes
     #[arg(value_name = "MAP")]
     pub path: PathBuf,
 
@@ -29,9 +31,7 @@ pub struct LoadedMap {
 impl MapArgument {
     /// Reads the occupancy and rebuilds the distances.
     pub fn load(&self) -> Result<LoadedMap> {
-        let mut settings = self.settings.0.settings.clone();
-        settings.threads.get_or_insert_with(crate::mapping::cores);
-        let mut mapper = MapperBuilder::from(settings).load(&self.path)?;
+        let mut mapper = open(&self.path, &self.settings.0.settings)?;
         if self.lasting {
             mapper.drop_sightings();
         }
@@ -41,6 +41,32 @@ impl MapArgument {
     /// What a page is headed with.
     pub fn title(&self) -> String {
         title_of(&self.path)
+    }
+}
+
+/// A map, or the end of a stream of changes.
+pub fn open(path: &Path, settings: &Settings) -> Result<Mapper> {
+    let mut settings = settings.clone();
+    settings.threads.get_or_insert_with(crate::mapping::cores);
+    if !MapCopy::recognises(path) {
+        return Ok(MapperBuilder::from(settings).load(path)?);
+    }
+    warn_of_other_engine(&settings);
+    let mut copy = MapCopy::with_settings(&settings)?;
+    read_stream(&mut copy, path)?;
+    Ok(copy.to_mapper()?)
+}
+
+pub fn read_stream(copy: &mut MapCopy, path: &Path) -> Result<()> {
+    copy.read(path).map_err(|error| match copy.time() {
+        Some(_) => anyhow!("{error}; `fiesta merge --partial` takes the map up to there"),
+        None => error.into(),
+    })
+}
+
+pub fn warn_of_other_engine(settings: &Settings) {
+    if settings.engine == Some(EngineKind::Wavefront) {
+        crate::console::warn("--engine has no effect: streams and merged maps have the exact one");
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { output, settings, drawing }: Arguments) -> anyhow::Result<Report> {
-    let outputs = Outputs::new(&output, drawing.0.output, None)?;
+    let mut outputs = Outputs::new(&output, drawing.0.output, None)?;
     let tour = Tour::room().with_walker();
     let first = tour.frame(0);
     let mut mapper = MapperBuilder::from(settings.0.settings).defaults_for(&first).build()?;
@@ -37,7 +37,8 @@ pub fn run(Arguments { output, settings, drawing }: Arguments) -> anyhow::Result
     let bar = progress::bar(Some(tour.frames().len() as u64), "frames");
     for frame in tour.frames() {
         mapper.integrate(&frame)?;
-        mapper.update_if_due();
+        outputs.note(None, frame.time());
+        outputs.note(mapper.update_if_due(), None);
         match frame.time() {
             Some(time) if time < Tour::VISIT.start => before = at_visitor(&mapper),
             Some(time) if time < Tour::VISIT.end => during = at_visitor(&mapper),

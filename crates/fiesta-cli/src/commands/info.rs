@@ -21,6 +21,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { path, recording }: Arguments) -> Result<Report> {
+    if fiesta_map::MapCopy::recognises(&path) {
+        return super::merge::describe_stream(&path);
+    }
     let kind = FileKind::of(&path)?;
     let given = Config::options()
         .map(|option| option.key())

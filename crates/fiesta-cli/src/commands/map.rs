@@ -17,7 +17,7 @@ pub struct Arguments {
     #[arg(value_name = "INPUT")]
     path: PathBuf,
 
-    /// A file to write: .fiesta, .npz, .ply, .pcd, .bt, .pgm or .yaml, .html or .png; repeatable
+    /// A file to write: .fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm or .yaml, .html or .png; repeatable
     #[arg(short, long, value_name = "OUT", required = true)]
     output: Vec<PathBuf>,
 
@@ -39,7 +39,7 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     config.check()?;
     config.notes().iter().for_each(console::note);
     let outputs = Outputs::new(&output, config.output.clone(), Some(&path))?;
-    let mut job = Job { path: &path, resume, config, warnings: Vec::new() };
+    let mut job = Job { path: &path, resume, config, outputs, warnings: Vec::new() };
     job.config.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
 
     let started = Instant::now();
@@ -50,7 +50,7 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     mapper.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
 
     let (mut json, mut lines) = mapping::summarise(&mapper, started.elapsed());
-    let written = outputs.write(&mapper);
+    let written = job.outputs.write(&mapper);
     written.describe(&mut lines);
     json["outputs"] = json!(written.names());
     json["warnings"] = json!(job.warnings);
@@ -97,6 +97,7 @@ struct Job<'a> {
     path: &'a Path,
     resume: Option<PathBuf>,
     config: Config,
+    outputs: Outputs,
     warnings: Vec<String>,
 }
 
@@ -191,8 +192,9 @@ impl Job<'_> {
                     if read == first {
                         mapping::announce(&mapper, &frame);
                     }
+                    let taken = self.take(&mut mapper, &frame);
                     let place = || self.place(&frame, read);
-                    match self.take(&mut mapper, &frame) {
+                    match taken {
                         Ok(()) => Ok(true),
                         Err(error @ Error::MemoryLimit { .. }) => {
                             stop = Some((1, format!("{}: {error}", place())));
@@ -233,12 +235,14 @@ impl Job<'_> {
         }
     }
 
-    fn take(&self, mapper: &mut Mapper, frame: &Frame<'_>) -> Result<(), Error> {
+    fn take(&mut self, mapper: &mut Mapper, frame: &Frame<'_>) -> Result<(), Error> {
         if self.config.input.obstacles == Some(true) {
-            mapper.update_if_due();
+            self.outputs.note(mapper.update_if_due(), frame.time());
             return mapper.insert_obstacles(frame).map(drop);
         }
-        mapper.update_while_integrating(frame).1.map(drop)
+        let (update, report) = mapper.update_while_integrating(frame);
+        self.outputs.note(update, frame.time());
+        report.map(drop)
     }
 
     fn place(&self, frame: &Frame<'_>, number: u64) -> String {

@@ -7,6 +7,7 @@ mod export;
 mod fly;
 mod info;
 mod map;
+mod merge;
 mod plan;
 mod query;
 mod verify;
@@ -29,6 +30,8 @@ pub enum Command {
     Info(info::Arguments),
     /// Write a map in another format
     Export(export::Arguments),
+    /// Make one map of several maps or streams of changes
+    Merge(merge::Arguments),
     /// Measure a map's distance error against a k-d tree
     Verify(verify::Arguments),
     /// Show a map in the browser, or draw a slice of it
@@ -50,6 +53,7 @@ impl Command {
             Self::Query(arguments) => query::run(arguments, json),
             Self::Info(arguments) => info::run(arguments),
             Self::Export(arguments) => export::run(arguments),
+            Self::Merge(arguments) => merge::run(arguments),
             Self::Verify(arguments) => verify::run(arguments),
             Self::View(arguments) => view::run(arguments),
             Self::Plan(arguments) => plan::run(arguments),

@@ -1,16 +1,18 @@
 //! The files that a map is written to, each in the format that its extension names.
 
+use crate::mapping::Recorder;
 use crate::report::{self, Lines};
 use crate::{console, output, usage};
 use anyhow::Result;
 use fiesta_io::{Export, ExportFormat};
-use fiesta_map::{Mapper, OutputSettings, Slice};
+use fiesta_map::{Field, Mapper, OutputSettings, Slice};
 use fiesta_view::{Axis, Page, SliceImage, Up};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Map,
+    Changes,
     Page,
     Picture,
     Export(ExportFormat),
@@ -21,10 +23,11 @@ impl Format {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         Ok(match extension.to_str() {
             Some("fiesta") => Self::Map,
+            Some("changes") => Self::Changes,
             Some("html" | "htm") => Self::Page,
             Some("png") => Self::Picture,
             _ => Self::Export(ExportFormat::of(path).map_err(|_| {
-                let known = ".fiesta, .npz, .ply, .pcd, .bt, .pgm, .yaml, .html or .png";
+                let known = ".fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm, .yaml, .html or .png";
                 usage(format!("{}: the extension names no format; use {known}", path.display()))
             })?),
         })
@@ -36,6 +39,7 @@ pub struct Outputs {
     files: Vec<(PathBuf, Format)>,
     drawing: OutputSettings,
     title: String,
+    recorder: Option<Recorder>,
 }
 
 /// What came of writing the outputs.
@@ -49,7 +53,7 @@ impl Outputs {
     pub fn new(paths: &[PathBuf], drawing: OutputSettings, input: Option<&Path>) -> Result<Self> {
         let title = input.map_or("Demo".into(), crate::maps::title_of);
         let input = input.and_then(|path| path.canonicalize().ok());
-        let mut outputs = Self { files: Vec::new(), drawing, title };
+        let mut outputs = Self { files: Vec::new(), drawing, title, recorder: None };
         for path in paths {
             let format = Format::of(path)?;
             if input.is_some() && path.canonicalize().ok() == input {
@@ -62,12 +66,22 @@ impl Outputs {
             if let Format::Export(format) = format {
                 outputs.export(format)?.check(path)?;
             }
+            if format == Format::Changes {
+                outputs.recorder = Some(Recorder::new(path)?);
+            }
             outputs.files.push((path.clone(), format));
         }
         outputs.warn_of_idle_flags();
         // The map itself goes first: every other output can be made from it later.
         outputs.files.sort_by_key(|(_, format)| *format != Format::Map);
         Ok(outputs)
+    }
+
+    /// Notes an update, if there was one, and then the time of the frame that followed it.
+    pub fn note(&mut self, update: Option<Field>, time: Option<f64>) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.note(update, time);
+        }
     }
 
     fn warn_of_idle_flags(&self) {
@@ -117,6 +131,9 @@ impl Outputs {
         let axis = axis.unwrap_or(up.axis());
         match format {
             Format::Map => Ok(mapper.save(path)?),
+            Format::Changes => output::write(path, |file| {
+                self.recorder.iter().try_for_each(|it| it.write(&field, file))
+            }),
             Format::Export(ExportFormat::MapServer) if self.drawing.band.is_none() => {
                 let heights = Export::new().heights(&field);
                 heights

@@ -9,4 +9,5 @@ mod moving_things;
 mod real_data;
 mod real_sweeps;
 mod sandbox;
+mod sharing;
 mod stopping;

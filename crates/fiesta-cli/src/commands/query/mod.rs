@@ -1,5 +1,6 @@
 //! `fiesta query`.
 
+mod exploring;
 mod shapes;
 mod table;
 mod tracks;
@@ -64,6 +65,9 @@ pub struct Arguments {
     /// List the moving objects, with their positions, velocities and sizes
     #[arg(long, group = "question")]
     tracks: bool,
+
+    #[command(flatten)]
+    exploring: exploring::Questions,
 }
 
 pub fn run(arguments: Arguments, json: bool) -> Result<Report> {
@@ -76,6 +80,9 @@ pub fn run(arguments: Arguments, json: bool) -> Result<Report> {
         tracks::warn_if_untracked(&mapper);
     }
     drop(mapper);
+    if let Some(report) = arguments.exploring.answer(&field, json) {
+        return report;
+    }
     match arguments {
         Arguments { tracks: true, .. } => tracks::list(&field, json),
         Arguments { sphere, .. } if !sphere.is_empty() => {

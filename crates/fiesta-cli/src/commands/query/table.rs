@@ -14,6 +14,7 @@ pub enum Cell {
     Metres(f64),
     /// A value that the field holds in single precision, and so has no more digits.
     Single(f32),
+    /// An id or a count.
     Id(u64),
     State(State),
     Truth(bool),

@@ -1,0 +1,103 @@
+//! `fiesta merge`.
+
+use crate::options::{DrawingFlags, LoadingFlags, Outputs};
+use crate::report::Lines;
+use crate::{Report, console, maps, usage};
+use anyhow::{Context, Result, bail};
+use fiesta_map::{ChangeSender, Field, MapCopy, Mapper, Settings};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Maps or streams of changes, with one world frame and voxel size. Where they disagree,
+    /// occupied wins over free, and free over unknown
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// A file to write, in any format that `map` writes; repeatable
+    #[arg(short, long, value_name = "OUT", required = true)]
+    output: Vec<PathBuf>,
+
+    /// Take a stream that is cut short or damaged, as far as it is whole
+    #[arg(long)]
+    partial: bool,
+
+    #[command(flatten)]
+    settings: LoadingFlags,
+
+    #[command(flatten)]
+    drawing: DrawingFlags,
+}
+
+pub fn run(Arguments { inputs, output, partial, settings, drawing }: Arguments) -> Result<Report> {
+    let outputs = Outputs::new(&output, drawing.0.output, Some(&inputs[0]))?;
+    // In an order and under names that do not depend on the order of the arguments.
+    let inputs: BTreeMap<_, _> =
+        inputs.iter().map(|path| (path.canonicalize().unwrap_or(path.clone()), path)).collect();
+    if let Some(path) =
+        output.iter().find(|it| it.canonicalize().is_ok_and(|it| inputs.contains_key(&it)))
+    {
+        return Err(usage(format!("{}: this is an input; choose another name", path.display())));
+    }
+    let mut settings = settings.0.settings;
+    settings.threads.get_or_insert_with(crate::mapping::cores);
+    maps::warn_of_other_engine(&settings);
+    let (mut merged, mut warnings) = (MapCopy::with_settings(&settings)?, Vec::new());
+    for (number, path) in inputs.values().enumerate() {
+        let (field, frame) = open(path, partial.then_some(&mut warnings))?;
+        let title: String = maps::title_of(path).chars().take(50).collect();
+        let is_taken = merged.senders().any(|name| name == title);
+        let mut sender =
+            ChangeSender::new(if is_taken { format!("{title} ({number})") } else { title });
+        sender.set_frame(frame);
+        merged.receive(&sender.finish(&field, 0.0)?).with_context(|| path.display().to_string())?;
+    }
+    let mapper = merged.to_mapper()?;
+    let (mut json, mut lines) = summary(&mapper);
+    let written = outputs.write(&mapper);
+    written.describe(&mut lines);
+    (json["outputs"], json["warnings"]) = (json!(written.names()), json!(warnings));
+    Ok(Report::new(json, lines).failing(written.failure))
+}
+
+/// With the name of its frame. A fault in a stream is only a warning if there is a list for those.
+fn open(path: &Path, warnings: Option<&mut Vec<String>>) -> Result<(Field, String)> {
+    if !MapCopy::recognises(path) {
+        return Ok((maps::open(path, &Settings::default())?.field(), String::new()));
+    }
+    let mut copy = MapCopy::new();
+    match warnings {
+        None => maps::read_stream(&mut copy, path)?,
+        Some(warnings) => warnings
+            .extend(copy.read(path).err().map(|it| it.to_string()).inspect(|it| console::warn(it))),
+    }
+    let Some(field) = copy.update() else { bail!("{}: it holds no whole map", path.display()) };
+    Ok((field, copy.frame().into()))
+}
+
+fn summary(mapper: &Mapper) -> (Value, Lines) {
+    let (statistics, field, mut lines) = (mapper.statistics(), mapper.field(), Lines::default());
+    maps::describe(mapper, &mut lines);
+    let json = json!({
+        "voxel_size": field.lattice().voxel_size(),
+        "observed_voxels": statistics.observed_voxels,
+        "occupied_voxels": statistics.occupied_voxels,
+        "sighted_voxels": statistics.sighted_voxels,
+        "tracks": statistics.tracks,
+        "bounds": maps::extent(&field),
+    });
+    (json, lines)
+}
+
+/// What `fiesta info` says of a stream.
+pub fn describe_stream(path: &Path) -> Result<Report> {
+    let mut copy = MapCopy::new();
+    maps::read_stream(&mut copy, path)?;
+    let (mut json, mut lines) = summary(&copy.to_mapper()?);
+    let senders: Vec<_> = copy.senders().collect();
+    lines.add("Format", format!("a stream of changes, from {}", senders.join(", ")));
+    (json["kind"], json["senders"]) = (json!("changes"), json!(senders));
+    Ok(Report::new(json, lines))
+}
