@@ -2,8 +2,10 @@
 //! interface. Every call here that does real work releases the GIL.
 
 mod batch;
+mod changes;
 mod check;
 mod errors;
+mod exploring;
 mod field;
 mod frame;
 mod guarded;
@@ -24,6 +26,15 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<mapper::Mapper>()?;
     module.add_class::<recording::Recording>()?;
     module.add_class::<options::Config>()?;
+    module.add_class::<changes::ChangeSender>()?;
+    module.add_class::<changes::MapCopy>()?;
+    module.add_class::<exploring::Frontiers>()?;
+    module.add_function(wrap_pyfunction!(exploring::band_distance, module)?)?;
+    module.add_function(wrap_pyfunction!(exploring::box_state, module)?)?;
+    module.add_function(wrap_pyfunction!(exploring::changed, module)?)?;
+    module.add_function(wrap_pyfunction!(exploring::inflated, module)?)?;
+    module.add_function(wrap_pyfunction!(exploring::nearest_free, module)?)?;
+    module.add_function(wrap_pyfunction!(exploring::seen_from, module)?)?;
     module.add_function(wrap_pyfunction!(check::check, module)?)?;
     module.add_function(wrap_pyfunction!(plan::plan, module)?)
 }

@@ -18,6 +18,10 @@ pub struct Sensors {
 }
 
 impl Sensors {
+    pub fn unknown() -> Self {
+        Self { path: Vec::new(), up: [0.0, 0.0, 1.0] }
+    }
+
     pub fn of(mapper: &Mapper) -> Self {
         let path = mapper.sensor_path().into_iter().map(Into::into).collect();
         Self { path, up: mapper.up().into() }

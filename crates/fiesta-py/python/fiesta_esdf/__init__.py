@@ -7,6 +7,8 @@
 1.0
 """
 
+from . import query
+from ._changes import ChangeSender, MapCopy
 from ._check import Check, check
 from ._field import Dense, Field, Samples, State
 from ._frame import Frame
@@ -20,6 +22,7 @@ from ._warnings import MappingWarning
 
 __version__: str = _VERSION
 __all__ = [
+    "ChangeSender",
     "Check",
     "Contact",
     "Contacts",
@@ -28,6 +31,7 @@ __all__ = [
     "Encounters",
     "Field",
     "Frame",
+    "MapCopy",
     "Mapper",
     "MappingWarning",
     "PlanError",
@@ -38,4 +42,5 @@ __all__ = [
     "Trajectory",
     "check",
     "plan",
+    "query",
 ]
