@@ -18,6 +18,10 @@ pub enum Command {
 
 pub enum Item {
     Message(Role, Vec<u8>),
+    /// The pose topic's messages have this type from here on.
+    PoseType(&'static str),
+    /// Messages come that are of another type than their input's.
+    Unfit(String),
     Command(Command, Sender<Result<String, Error>>),
 }
 
@@ -100,6 +104,12 @@ impl Inbox {
         self.arrival.notify_one();
     }
 
+    /// Queues word of a topic's type.
+    pub fn note(&self, item: Item) {
+        self.lock().items.push_back(item);
+        self.arrival.notify_one();
+    }
+
     pub fn note_lost(&self, role: Role, count: u64, remedy: &'static str) {
         if is_frame(role) && count > 0 {
             let losses = &mut self.lock().losses;
@@ -151,7 +161,7 @@ fn a_fast_sensor_loses_its_own_oldest_frames_and_nothing_else() {
     );
     let left = std::iter::from_fn(|| match inbox.pop(Duration::ZERO).0? {
         Item::Message(_, bytes) => Some(bytes[0]),
-        Item::Command(..) => None,
+        _ => None,
     });
     assert_eq!(left.collect::<Vec<_>>(), [10, 11, 12, 3, 13, 4, 14]);
 }

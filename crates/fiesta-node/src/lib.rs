@@ -30,6 +30,7 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod counts;
 mod error;
 mod handle;
 mod inbox;
@@ -37,6 +38,8 @@ mod log;
 mod mapping;
 mod parameters;
 mod problems;
+#[doc(hidden)]
+pub mod ros;
 mod save_path;
 mod snapshot;
 mod spelling;

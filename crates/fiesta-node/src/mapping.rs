@@ -1,11 +1,13 @@
 //! From the inbox to the map.
 
+use crate::counts::Counts;
 use crate::inbox::{Command, Inbox, Item, Losses};
 use crate::log::{Level, Log};
 use crate::problems::Problems;
+use crate::ros::Dialect;
 use crate::{Error, Handle, Parameters, Snapshot, Values};
 use fiesta_map::io::live::{Role, Skipped, Stream};
-use fiesta_map::{Deskew, Frame, Key, Mapper, MapperBuilder, Message};
+use fiesta_map::{Deskew, Frame, Key, Mapper, MapperBuilder, Message, Point3};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,6 +28,9 @@ pub struct Node {
     sweep_awaited: Option<Instant>,
     /// The time of the last frame, while it awaits an update.
     pending: Option<f64>,
+    /// Where the last frame was taken, and the ranges that it had.
+    sensor: Option<(Point3<f64>, [f64; 2])>,
+    counts: Counts,
     handle: Handle,
     problems: Problems,
     log: Log,
@@ -57,9 +62,14 @@ impl Node {
             problems: Vec::new(),
             slice_height: parameters.slice_height,
             band: parameters.band,
+            band_in_force: None,
+            sensor: mapper.sensor_path().pop().or(resume.as_ref().map(|_| Point3::origin())),
+            updates: 0,
+            values: Arc::default(),
+            local: None,
         };
         let inbox = Inbox::new(parameters.queue_size);
-        Ok(Self {
+        let node = Self {
             parameters: parameters.clone(),
             builder,
             mapper,
@@ -67,10 +77,14 @@ impl Node {
             stream,
             sweep_awaited: None,
             pending: None,
+            sensor: None,
+            counts: Counts::default(),
             handle: Handle::new(inbox, first, parameters.save_folder.clone()),
             problems: Problems::default(),
             log,
-        })
+        };
+        node.handle.change(|first| first.values = Arc::new(node.values()));
+        Ok(node)
     }
 
     /// For the threads that receive, publish and serve.
@@ -137,6 +151,8 @@ impl Node {
                 }
                 self.map_frames();
             }
+            Item::PoseType(name) => self.stream.set_pose_type(name),
+            Item::Unfit(detail) => self.problem("type", detail.into()),
             Item::Command(command, outcome) => {
                 let result = match command {
                     Command::Save(path) => self.save(&path),
@@ -171,6 +187,8 @@ impl Node {
             dropped.iter().for_each(|(reason, count)| self.mapper.note_dropped(reason, *count));
         }
         self.mapper.integrate(frame)?;
+        let position = frame.world_from_sensor().translation.vector.into();
+        self.sensor = Some((position, self.mapper.ranges_for(frame)));
         self.pending = Some(frame.time().unwrap_or_default());
         if self.mapper.update_if_due().is_some() {
             self.show();
@@ -191,6 +209,8 @@ impl Node {
         // The old field is freed here, and not while a query waits for the lock.
         let _old = self.handle.change(|latest| {
             (latest.time, latest.world_frame) = (time, world_frame);
+            latest.sensor = self.sensor.map(|(position, _)| position).or(latest.sensor);
+            latest.updates += 1;
             std::mem::replace(&mut latest.field, field)
         });
     }
@@ -235,8 +255,18 @@ impl Node {
 
     fn report(&mut self) {
         let problems = self.problems.with(&self.mapper.warnings(), &self.log);
-        let statistics = Arc::new(self.mapper.statistics());
-        self.handle.change(|latest| (latest.statistics, latest.problems) = (statistics, problems));
+        let statistics =
+            Arc::new(self.mapper.statistics_with(self.counts.of(&self.mapper.field())));
+        let mut values = self.values();
+        for (name, metres) in
+            self.sensor.iter().flat_map(|it| ["min_range", "max_range"].into_iter().zip(it.1))
+        {
+            values.entry(name.into()).or_insert(vec![format!("{metres:?}")]);
+        }
+        self.handle.change(|latest| {
+            (latest.statistics, latest.problems, latest.values) =
+                (statistics, problems, values.into());
+        });
     }
 }
 
@@ -252,5 +282,6 @@ fn stream(parameters: &Parameters, with_sweeps: bool) -> Result<Stream, Error> {
     let sensors = inputs.iter().filter(|input| matches!(input.role, Role::Range(_)));
     let sensors: Vec<_> = sensors.map(|input| (input.topic.as_str(), input.type_name)).collect();
     let poses = inputs.iter().find(|input| input.role == Role::Poses).map(|input| input.type_name);
-    Ok(Stream::new(&parameters.options.clone().sweeps(with_sweeps), &sensors, poses)?)
+    let stream = Stream::new(&parameters.options.clone().sweeps(with_sweeps), &sensors, poses)?;
+    Ok(if parameters.dialect == Dialect::Ros1 { stream.of_ros1() } else { stream })
 }

@@ -1,7 +1,9 @@
 //! The map at one moment, and the outputs that are made from it.
 
-use fiesta_map::io::live::FloorPlan;
-use fiesta_map::{Field, Point3, State, Statistics, VoxelIndex};
+use crate::Values;
+use crate::ros::Local;
+use fiesta_map::io::live::{FloorPlan, storey};
+use fiesta_map::{DistanceField, Field, Point3, State, Statistics, VoxelIndex};
 use std::sync::Arc;
 
 /// The map as one update left it. It never changes.
@@ -13,8 +15,16 @@ pub struct Snapshot {
     pub(crate) statistics: Arc<Statistics>,
     /// What has gone wrong in the last few seconds.
     pub(crate) problems: Vec<String>,
-    pub(crate) slice_height: f64,
-    pub(crate) band: [f64; 2],
+    pub(crate) slice_height: Option<f64>,
+    pub(crate) band: Option<[f64; 2]>,
+    /// That of the last grid that was published.
+    pub(crate) band_in_force: Option<[f64; 2]>,
+    /// Where the last frame was taken.
+    pub(crate) sensor: Option<Point3<f64>>,
+    pub(crate) updates: u64,
+    pub(crate) values: Arc<Values>,
+    /// What the outputs show, if not the whole map.
+    pub(crate) local: Option<Arc<Local>>,
 }
 
 /// The field at a point.
@@ -85,13 +95,14 @@ impl Snapshot {
 
     /// The centres of the occupied voxels.
     pub fn occupied(&self) -> impl Iterator<Item = [f32; 3]> {
-        self.field.occupied_voxels().map(|voxel| self.centre(voxel))
+        let occupied = |block| self.shown().block_states(block).occupied().voxels(block);
+        self.shown().blocks().into_iter().flat_map(occupied).map(|voxel| self.centre(voxel))
     }
 
     /// The centre and then the distance of each observed voxel at the parameter `slice_height`.
     pub fn slice(&self) -> impl Iterator<Item = [f32; 4]> {
-        let field = &self.field;
-        let layer = field.lattice().voxel_at(&Point3::new(0.0, 0.0, self.slice_height));
+        let field = self.shown();
+        let layer = field.lattice().voxel_at(&Point3::new(0.0, 0.0, self.slice_height()));
         let is_in_layer = move |voxel: &VoxelIndex| layer.is_some_and(|layer| layer.z == voxel.z);
         let blocks = field.blocks().into_iter();
         let blocks = blocks.filter(move |block| layer.is_some_and(|it| it.block().z == block.z));
@@ -105,7 +116,7 @@ impl Snapshot {
     /// The heights of the parameter `band`, seen from above. With nothing in the band, or more
     /// cells than a 2D map may have, it is empty.
     pub fn grid(&self) -> Grid {
-        let Ok(plan) = FloorPlan::of(&self.field, self.band) else {
+        let Ok(plan) = FloorPlan::of(self.shown(), self.band()) else {
             return Grid { corner: [0.0; 2], width: 0, height: 0, cells: Vec::new() };
         };
         let [width, height, _] = plan.band.shape();
@@ -154,6 +165,35 @@ impl Snapshot {
             problems => (false, problems.join(". ")),
         };
         Diagnostics { is_well, summary, values }
+    }
+
+    /// Every parameter that has a value, with the defaults that the data has decided so far.
+    #[doc(hidden)]
+    pub fn values(&self) -> Values {
+        let mut values = Values::clone(&self.values);
+        let texts = |numbers: &[f64]| numbers.iter().map(|it| format!("{it:?}")).collect();
+        values.insert("world_frame".into(), vec![self.world_frame.clone()]);
+        values.entry("slice_height".into()).or_insert(texts(&[self.slice_height()]));
+        values.extend(self.band.or(self.band_in_force).map(|band| ("band".into(), texts(&band))));
+        values
+    }
+
+    pub(crate) fn shown(&self) -> &dyn DistanceField {
+        self.local.as_ref().map_or(&self.field, |local| &**local)
+    }
+
+    fn slice_height(&self) -> f64 {
+        self.slice_height.unwrap_or(self.sensor.unwrap_or_default().z)
+    }
+
+    /// By default from above the floor up to a person's height or past the sensor, whichever is
+    /// higher, but not into the ceiling.
+    pub(crate) fn band(&self) -> [f64; 2] {
+        self.band.unwrap_or_else(|| {
+            let ([low, high], sensor) =
+                (storey(self.shown()).unwrap_or_default(), self.sensor.unwrap_or_default());
+            [low, high.min((low + 1.8).max(sensor.z + 0.5))]
+        })
     }
 
     fn centre(&self, voxel: VoxelIndex) -> [f32; 3] {

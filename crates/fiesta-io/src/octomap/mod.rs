@@ -7,6 +7,7 @@ mod read;
 mod write;
 
 pub(crate) use read::Tree;
+pub use write::octree;
 pub(crate) use write::write;
 
 use fiesta_core::VoxelIndex;

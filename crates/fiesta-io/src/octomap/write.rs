@@ -7,7 +7,12 @@ use fiesta_core::{BLOCK_SIDE, BlockIndex, BlockStates, DistanceField, State};
 use std::io::Write;
 use std::path::Path;
 
-pub(crate) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
+/// The tree without a file's header, as `octomap_msgs` has it.
+pub fn octree(field: &dyn DistanceField) -> Result<Vec<u8>> {
+    Ok(nodes(field)?.into_iter().flat_map(u16::to_le_bytes).collect())
+}
+
+fn nodes(field: &dyn DistanceField) -> Result<Vec<u16>> {
     let size = field.lattice().voxel_size();
     let blocks = field.blocks();
     if blocks.iter().any(|block| !Cube::ROOT.voxels().contains(block.origin())) {
@@ -20,7 +25,11 @@ pub(crate) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
     }
     let mut encoder = Encoder { field, nodes: Vec::new() };
     encoder.above_blocks(Cube::ROOT, &blocks);
-    let nodes = encoder.nodes;
+    Ok(encoder.nodes)
+}
+
+pub(crate) fn write(field: &dyn DistanceField, path: &Path) -> Result<()> {
+    let (size, nodes) = (field.lattice().voxel_size(), nodes(field)?);
     let children = |node: &u16| u64::from(((node | node >> 1) & 0x5555).count_ones());
     let count = nodes.iter().map(children).sum::<u64>() + u64::from(!nodes.is_empty());
     write_atomically(path, |file| {

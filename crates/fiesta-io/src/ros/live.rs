@@ -4,10 +4,11 @@
 //! worked out again as messages come.
 //!
 //! It cannot move to that crate, because it shares the private decoders and the assembler with the
-//! reader of bags. It is hidden because its calls follow the node's needs: they take only CDR, and
-//! trust the sensor numbers that they are given.
+//! reader of bags. It is hidden because its calls follow the node's needs: they trust the
+//! sensor numbers that they are given.
 
 pub use crate::export::{FloorPlan, storey};
+pub use crate::octomap::octree;
 
 use super::link_watch::LinkWatch;
 use super::{
@@ -46,8 +47,9 @@ pub struct Skipped {
     pub detail: Message,
 }
 
-/// Takes CDR messages as they arrive, and gives posed frames.
+/// Takes messages as they arrive, and gives posed frames.
 pub struct Stream {
+    encoding: Encoding,
     assembler: Assembler,
     options: RecordingOptions,
     sensors: Vec<Heard>,
@@ -108,6 +110,7 @@ impl Stream {
         });
         let world = frame_name(options.world_frame.as_deref().unwrap_or("map")).into();
         Ok(Self {
+            encoding: Encoding::Cdr,
             assembler: Assembler::new(world, decoders, timing),
             options: options.clone(),
             sensors: kinds,
@@ -115,6 +118,21 @@ impl Stream {
             links: LinkWatch::default(),
             warnings: Vec::new(),
         })
+    }
+
+    /// Takes ROS 1's messages, in place of CDR.
+    #[must_use]
+    pub fn of_ros1(self) -> Self {
+        Self { encoding: Encoding::Ros1, ..self }
+    }
+
+    /// Changes the type of the pose topic, if there is one and this is a type of pose.
+    pub fn set_pose_type(&mut self, name: &str) {
+        if let (Some(poses), Some(MessageType::Poses(kind))) =
+            (&mut self.poses, MessageType::of(name))
+        {
+            poses.kind = kind;
+        }
     }
 
     /// A warning for each option that can have no effect on these sensors.
@@ -197,7 +215,7 @@ impl Stream {
 
     /// A stamp that is 0 or has stuck gives way to that of the newest pose.
     fn stamp(&mut self, sensor: usize, message: &[u8]) -> Result<i64> {
-        let stamp = header(Encoding::Cdr, message)?.stamp;
+        let stamp = header(self.encoding, message)?.stamp;
         let Some(newest) = self.assembler.transforms.newest(self.frames(sensor)) else {
             return Ok(stamp);
         };
@@ -256,7 +274,7 @@ impl Stream {
     }
 
     fn note_frame(&mut self, sensor: usize, message: &[u8]) -> Result<(), Skipped> {
-        let frame = header(Encoding::Cdr, message).map_err(unreadable)?.frame;
+        let frame = header(self.encoding, message).map_err(unreadable)?.frame;
         let is_posed = self.options.sensor_frame.is_some() || self.poses.is_some();
         if !is_posed && self.is_placed(self.sensors[sensor].kind, frame) {
             let detail = Message::from(format!("the points are in {frame:?} already; set "))
@@ -276,7 +294,7 @@ impl Stream {
         match (role, &self.poses) {
             (Role::Range(sensor), _) => {
                 let stamp = self.stamp(sensor, &message)?;
-                self.assembler.push_range(sensor, (Encoding::Cdr, message), stamp)
+                self.assembler.push_range(sensor, (self.encoding, message), stamp)
             }
             (Role::CameraInfo(sensor), _) => self.take_calibration(sensor, &message),
             (Role::Poses, None) | (Role::Tf, Some(_)) => Ok(()),
@@ -286,7 +304,7 @@ impl Stream {
     }
 
     fn take_calibration(&mut self, sensor: usize, message: &[u8]) -> Result<()> {
-        let (header, own) = (header(Encoding::Cdr, message)?, &self.sensors[sensor].frame);
+        let (header, own) = (header(self.encoding, message)?, &self.sensors[sensor].frame);
         if !(header.frame == own
             || header.frame.is_empty()
             || own.is_empty()
@@ -296,12 +314,12 @@ impl Stream {
             self.warn("calibration", Some(doubts::about_other_frame(topic, [own, header.frame])));
         }
         let calibrations = &mut self.assembler.sensors[sensor].decoder.calibrations;
-        calibrations.push(header.stamp, camera_info(Encoding::Cdr, message)?);
+        calibrations.push(header.stamp, camera_info(self.encoding, message)?);
         Ok(())
     }
 
     fn take_transforms(&mut self, role: Role, kind: PoseType, message: &[u8]) -> Result<()> {
-        for transform in transforms(kind, Encoding::Cdr, message)? {
+        for transform in transforms(kind, self.encoding, message)? {
             let mut transform = match transform {
                 Ok(transform) => transform,
                 Err(invalid) => {

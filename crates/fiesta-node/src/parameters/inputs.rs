@@ -54,12 +54,15 @@ impl Input {
 }
 
 /// The sensors come in the order of their numbers.
-pub fn inputs(given: &Values, topics: &dyn Topics) -> Result<Vec<Input>, Error> {
+pub fn inputs(given: &Values, topics: &dyn Topics, pose_topic: &str) -> Result<Vec<Input>, Error> {
     let (mut inputs, mut sensors) = (Vec::<Input>::new(), 0..);
     let mut add = |topic: &str, type_name, role| {
-        let topic = topics.resolve(topic)?;
-        let is_shared =
-            |other: &Input| matches!(role, Role::CameraInfo(_)) && other.type_name == type_name;
+        // The original takes either images or clouds on one topic.
+        let (takes_either, topic) = (topic == super::original::DEPTH, topics.resolve(topic)?);
+        let is_shared = |other: &Input| match other.type_name == type_name {
+            true => matches!(role, Role::CameraInfo(_)),
+            false => takes_either,
+        };
         if inputs.iter().any(|other| other.topic == topic && !is_shared(other)) {
             return Err(Error::new(format!("{topic} is named for two inputs")));
         }
@@ -84,10 +87,15 @@ pub fn inputs(given: &Values, topics: &dyn Topics) -> Result<Vec<Input>, Error> 
     }
     add("/tf_static", TF, Role::StaticTf)?;
     match own::POSE_SOURCE.choice(given, &POSE_TYPES)? {
-        Some(type_name) => add("pose", type_name, Role::Poses)?,
+        Some(type_name) => add(pose_topic, type_name, Role::Poses)?,
         None => add("/tf", TF, Role::Tf)?,
     };
     Ok(inputs)
+}
+
+/// The name of a type of pose message, if it is one.
+pub fn pose_type(name: &str) -> Option<&'static str> {
+    POSE_TYPES.iter().filter_map(|(_, type_name)| *type_name).find(|known| *known == name)
 }
 
 fn info_beside(image: &str) -> String {

@@ -1,11 +1,15 @@
 //! A node's parameters: its own, and those that it shares with the program.
 
 mod inputs;
+mod original;
 mod own;
 mod shared;
 
+pub(crate) use inputs::pose_type;
 pub use inputs::{Input, Topics};
+pub(crate) use original::Looks;
 
+use crate::ros::Dialect;
 use crate::save_path::save_path;
 use crate::{Error, Level};
 use fiesta_map::{Config, Message, RecordingOptions, Settings};
@@ -40,8 +44,11 @@ pub struct Parameters {
     pub(crate) options: RecordingOptions,
     pub(crate) remarks: Vec<(Level, Message)>,
     pub(crate) queue_size: usize,
-    pub(crate) slice_height: f64,
-    pub(crate) band: [f64; 2],
+    pub(crate) dialect: Dialect,
+    pub(crate) looks: Looks,
+    pub(crate) publish_radius: f64,
+    pub(crate) slice_height: Option<f64>,
+    pub(crate) band: Option<[f64; 2]>,
     pub(crate) resume: Option<PathBuf>,
     pub(crate) save_folder: Option<PathBuf>,
     pub(crate) save_on_exit: Option<PathBuf>,
@@ -68,15 +75,46 @@ impl Parameters {
     /// Reads the settings file that `config` names, if it does, and lays the other values over it.
     /// Fails on a name that is no parameter, and on a value that does not fit.
     pub fn new(given: Values, topics: &dyn Topics) -> Result<Self, Error> {
+        Self::over(given, topics, None)
+    }
+
+    /// The same for ROS 1, where the original FIESTA's parameters count too. It is hidden because it
+    /// serves only that shell.
+    #[doc(hidden)]
+    pub fn for_ros1(mut given: Values, topics: &dyn Topics) -> Result<Self, Error> {
+        let (config, looks) = original::take(&mut given, topics)?.unzip();
+        let (dialect, looks) = (Dialect::Ros1, looks.unwrap_or_default());
+        Ok(Self { dialect, looks, ..Self::over(given, topics, config)? })
+    }
+
+    /// Whether the original FIESTA's node has this parameter.
+    #[doc(hidden)]
+    pub fn is_of_the_original(name: &str) -> bool {
+        original::has(name)
+    }
+
+    /// The parameter that a name is, or may be a slip for.
+    #[doc(hidden)]
+    pub fn resembling(name: &str) -> Option<String> {
+        let is_like = |own: &String| {
+            strsim::damerau_levenshtein(own, &name.to_lowercase()) <= 1 + own.len() / 8
+        };
+        Self::all().map(|parameter| parameter.name).find(is_like)
+    }
+
+    fn over(given: Values, topics: &dyn Topics, original: Option<Config>) -> Result<Self, Error> {
         if let Some(name) = given.keys().find(|name| Self::all().all(|it| it.name != **name)) {
             return Err(Error::new(format!("{name:?} is no parameter; --help lists them")));
         }
         let file = own::CONFIG.text(&given)?.map(Config::read).transpose()?.unwrap_or_default();
-        let mut config = shared::config(&given, &file)?;
-        if config.output.band.is_none() {
-            config.set(own::BAND.name, &own::BAND.default.join(","))?;
+        let pose_topic = if original.is_some() { original::POSES } else { "pose" };
+        let file = original.iter().fold(file, |file, original| file.or(original));
+        let config = shared::config(&given, &file)?;
+        if config.output.band.is_some_and(|[low, high]| low > high) {
+            return Err(Error::new("band must be [low, high]"));
         }
-        let band = config.output.band.filter(|[low, high]| low <= high);
+        let slice_height = (!own::SLICE_HEIGHT.items(&given).is_empty())
+            .then(|| own::SLICE_HEIGHT.number(&given, "a number", -1e9..=1e9));
         let save_folder = own::SAVE_FOLDER.text(&given)?.map(PathBuf::from);
         if let Some(folder) = save_folder.as_ref().filter(|folder| !folder.is_dir()) {
             let cause = format!("save_folder is {folder:?}, but must be a folder that exists");
@@ -87,13 +125,16 @@ impl Parameters {
         });
         let period = own::PUBLISH_PERIOD.number(&given, "a number", 0.01..=3600.0)?;
         Ok(Self {
-            inputs: inputs::inputs(&given, topics)?,
+            inputs: inputs::inputs(&given, topics, pose_topic)?,
             publish_period: Duration::from_secs_f64(period),
             options: config.recording_options()?,
             remarks: shared::remarks(&file),
             queue_size: own::QUEUE_SIZE.number(&given, "a whole number", 1..=100_000)?,
-            slice_height: own::SLICE_HEIGHT.number(&given, "a number", -1e9..=1e9)?,
-            band: band.ok_or_else(|| Error::new("band must be [low, high]"))?,
+            dialect: Dialect::Ros2,
+            looks: Looks::default(),
+            publish_radius: own::PUBLISH_RADIUS.number(&given, "a number", 0.0..=f64::INFINITY)?,
+            slice_height: slice_height.transpose()?,
+            band: config.output.band,
             resume: own::RESUME.text(&given)?.map(PathBuf::from),
             save_on_exit: save_on_exit.transpose()?,
             save_folder,

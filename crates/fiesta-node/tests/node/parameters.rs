@@ -55,7 +55,7 @@ fn the_values_include_the_defaults() {
         ("camera_body_frame", "false"),
         ("time_offset", "0.0"),
         ("max_pose_gap", "0.5"),
-        ("band", "0.2 1.8"),
+        ("band", "none"),
         ("queue_size", "5"),
         ("voxel", "none"),
         ("world_frame", "none"),
