@@ -11,7 +11,7 @@ use fiesta_map::{
 /// A rigid transform: the top three rows of its 4x4 matrix. The translation is rows[i][3].
 #[repr(C)]
 pub struct fiesta_pose {
-    rows: [[f64; 4]; 3],
+    pub(crate) rows: [[f64; 4]; 3],
 }
 
 /// A pinhole camera, in pixels, with x to the right, y down and z forward.

@@ -4,11 +4,15 @@
 #![allow(unsafe_code, reason = "C passes raw pointers; `pointers` is where they are followed")]
 #![allow(non_camel_case_types, reason = "the names are C's")]
 
+mod changes;
+mod exploring;
 mod field;
 mod frames;
 mod mapper;
 mod pointers;
 mod settings;
+/// cbindgen:ignore
+mod shell;
 mod status;
 mod tracks;
 

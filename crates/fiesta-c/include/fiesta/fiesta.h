@@ -16,11 +16,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The map of one or more senders. One thread at a time may use it.
+typedef struct fiesta_copy fiesta_copy;
+
 // The map as it was at one update. It never changes, and mapping goes on without waiting for it.
 typedef struct fiesta_field fiesta_field;
 
+// The frontiers of a growing map. One thread at a time may use it.
+typedef struct fiesta_frontiers fiesta_frontiers;
+
 // Builds an occupancy map from frames, and keeps its distance field.
 typedef struct fiesta_mapper fiesta_mapper;
+
+// Turns a map's snapshots into messages for any number of copies. One thread at a time may use it.
+typedef struct fiesta_sender fiesta_sender;
 
 // The settings of a mapper.
 typedef struct fiesta_settings fiesta_settings;
@@ -28,20 +37,23 @@ typedef struct fiesta_settings fiesta_settings;
 // FIESTA_OK, or the kind of failure. Later releases may add kinds.
 typedef int32_t fiesta_status;
 
+// Bytes that a sender or a copy owns. They are valid until the next call on it.
+typedef struct fiesta_bytes {
+  const uint8_t *data;
+  size_t size;
+} fiesta_bytes;
+
 // What is known of a voxel.
 typedef uint8_t fiesta_state;
 
-// The field at a point.
-typedef struct fiesta_sample {
-  // Signed, and trilinear between voxel centres.
-  double distance;
-  // It points away from obstacles, and is not normalised.
-  double gradient[3];
-  // Of the voxel that holds the point.
+// How many voxels have each state.
+typedef struct fiesta_census {
+  uint64_t unknown;
+  uint64_t free;
+  uint64_t occupied;
+  // Occupied if any voxel is; else unknown if any is; else free.
   fiesta_state state;
-  // False, with NaN above, if the point is not finite or the wavefront engine has no answer.
-  bool answered;
-} fiesta_sample;
+} fiesta_census;
 
 // A distance, and the point at which it is found.
 typedef struct fiesta_contact {
@@ -55,6 +67,30 @@ typedef struct fiesta_contact {
 typedef struct fiesta_pose {
   double rows[3][4];
 } fiesta_pose;
+
+// A cluster of free voxels that have an unknown face neighbour. Its layout is fixed for good.
+typedef struct fiesta_frontier {
+  // The mean of their centres.
+  double centroid[3];
+  // The centre of one of them, near the centroid.
+  double goal[3];
+  // The corners of the box round them.
+  double lowest[3];
+  double highest[3];
+  uint64_t voxels;
+} fiesta_frontier;
+
+// The field at a point.
+typedef struct fiesta_sample {
+  // Signed, and trilinear between voxel centres.
+  double distance;
+  // It points away from obstacles, and is not normalised.
+  double gradient[3];
+  // Of the voxel that holds the point.
+  fiesta_state state;
+  // False, with NaN above, if the point is not finite or the wavefront engine has no answer.
+  bool answered;
+} fiesta_sample;
 
 // A pinhole camera, in pixels, with x to the right, y down and z forward.
 typedef struct fiesta_camera {
@@ -134,6 +170,141 @@ typedef struct fiesta_encounter {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Each sender to a copy needs a name of its own. `frame` names the map's coordinate frame, or is "".
+fiesta_status fiesta_sender_new(const char *name,
+                                const char *frame,
+                                struct fiesta_sender **sender);
+
+// Gives the message that leads from the last snapshot to this one, whose time is in seconds. Send
+// one at least every second, changed or not, unless `is_last` has ended the stream.
+fiesta_status fiesta_sender_encode(struct fiesta_sender *sender,
+                                   const struct fiesta_field *field,
+                                   double time,
+                                   bool is_last,
+                                   struct fiesta_bytes *message);
+
+// Gives what the copy that made a request lacks, which may be nothing. With a request of no bytes,
+// it gives the whole map.
+fiesta_status fiesta_sender_answer(struct fiesta_sender *sender,
+                                   const uint8_t *request,
+                                   size_t size,
+                                   struct fiesta_bytes *message);
+
+// Null is allowed.
+void fiesta_sender_free(struct fiesta_sender *sender);
+
+// Settings may be null. Of them, max-distance, unknown, memory-limit, threads and simd apply.
+fiesta_status fiesta_copy_new(const struct fiesta_settings *settings, struct fiesta_copy **copy);
+
+// Sets for how many seconds a sender may be silent before the copy is stale. The default is 3.
+fiesta_status fiesta_copy_set_patience(struct fiesta_copy *copy, double seconds);
+
+// Takes whole messages, end to end. They may come late, twice or not at all. After a failure, those
+// before the faulty one are kept, and the copy is stale.
+fiesta_status fiesta_copy_receive(struct fiesta_copy *copy, const uint8_t *bytes, size_t size);
+
+// Takes in a .changes file.
+fiesta_status fiesta_copy_read(struct fiesta_copy *copy, const char *path);
+
+// Whether its field may lack what a sender knows, so that it must not be flown by. True for null.
+bool fiesta_copy_is_stale(const struct fiesta_copy *copy);
+
+// Gives a short message that asks every sender for what the copy lacks.
+fiesta_status fiesta_copy_request(struct fiesta_copy *copy, struct fiesta_bytes *message);
+
+// Drops a sender that has gone for good, with all that only it has seen.
+fiesta_status fiesta_copy_forget(struct fiesta_copy *copy, const char *sender);
+
+// Brings the distances up to date, and gives a snapshot, stale or not, which you must free. It is
+// null until some sender's whole map has come.
+fiesta_status fiesta_copy_update(struct fiesta_copy *copy, struct fiesta_field **field);
+
+// Null is allowed. Its fields stay valid.
+void fiesta_copy_free(struct fiesta_copy *copy);
+
+// Whether a point is within `radius` of an obstacle's cube. True if an argument cannot be used.
+bool fiesta_field_is_inflated(const struct fiesta_field *field, const double *at, double radius);
+
+// Counts the voxels of a box whose centres are inflated, and writes the first `capacity` centres.
+fiesta_status fiesta_field_inflated_points(const struct fiesta_field *field,
+                                           const double *corner,
+                                           const double *opposite,
+                                           double radius,
+                                           double *points,
+                                           size_t capacity,
+                                           size_t *count);
+
+// Counts the voxels from the one at `corner` to the one at `opposite`, by their states.
+fiesta_status fiesta_field_box_state(const struct fiesta_field *field,
+                                     const double *corner,
+                                     const double *opposite,
+                                     struct fiesta_census *census);
+
+// Finds `at` itself if a sphere is free there, or else the nearest such centre of a voxel, up to
+// `within` away. The place has always been seen to be free.
+fiesta_status fiesta_field_nearest_free(const struct fiesta_field *field,
+                                        const double *at,
+                                        double radius,
+                                        double within,
+                                        struct fiesta_contact *contact);
+
+// Counts the voxels whose states differ from an earlier snapshot's, and writes the first `capacity`
+// centres.
+fiesta_status fiesta_field_changed_points(const struct fiesta_field *field,
+                                          const struct fiesta_field *earlier,
+                                          double *points,
+                                          size_t capacity,
+                                          size_t *count);
+
+// Counts the voxels that a sensor would see, if all that is unknown were empty. It looks along its
+// x, with z up. `width` is its field of view, and `lowest` and `highest` its elevations, in degrees.
+fiesta_status fiesta_field_seen_from(const struct fiesta_field *field,
+                                     const struct fiesta_pose *world_from_sensor,
+                                     double width,
+                                     double lowest,
+                                     double highest,
+                                     double range,
+                                     struct fiesta_census *census);
+
+// For each column of a box, the signed distance in the plane to the nearest column that has an
+// obstacle between the box's heights. It writes the cells along x and y to `shape`, and the first
+// `capacity` cells, of which [x][y] is at x * shape[1] + y.
+fiesta_status fiesta_field_band_distance(const struct fiesta_field *field,
+                                         const double *corner,
+                                         const double *opposite,
+                                         float *distances,
+                                         fiesta_state *states,
+                                         size_t capacity,
+                                         size_t *shape);
+
+// Writes the lowest and then the highest corner of the observed voxels: six numbers, which are NaN
+// if there are none. It walks the whole map.
+fiesta_status fiesta_field_observed_bounds(const struct fiesta_field *field, double *corners);
+
+// Makes those of an empty map.
+fiesta_status fiesta_frontiers_new(struct fiesta_frontiers **frontiers);
+
+// Makes them those of this snapshot, at a cost that follows the change since the last.
+fiesta_status fiesta_frontiers_update(struct fiesta_frontiers *frontiers,
+                                      const struct fiesta_field *field);
+
+// Counts the clusters, and writes the first `capacity` of them, the largest first.
+fiesta_status fiesta_frontiers_clusters(const struct fiesta_frontiers *frontiers,
+                                        struct fiesta_frontier *clusters,
+                                        size_t capacity,
+                                        size_t *count);
+
+// Counts the voxels of the cluster at a point, such as its goal, and writes the first `capacity`
+// centres.
+fiesta_status fiesta_frontiers_points(const struct fiesta_frontiers *frontiers,
+                                      const double *at,
+                                      double *points,
+                                      size_t capacity,
+                                      size_t *count);
+
+// Null is allowed.
+void fiesta_frontiers_free(struct fiesta_frontiers *frontiers);
 
 // A voxel's edge; NaN for a null field.
 double fiesta_field_voxel_size(const struct fiesta_field *field);
