@@ -1,8 +1,8 @@
-# Parameters for fiesta.launch.xml, at their defaults. `fiesta-ros2 --help` names the others.
+# A start for a file of your own. `fiesta-ros2 --help` names every parameter.
 /**/fiesta:
   ros__parameters:
-    max_distance: 2.0
-    unknown: free
-    publish_period: 1.0
-    slice_height: 1.0
-    band: [0.2, 1.8]
+    queue_size: 5
+    # max_distance: 2.0
+    # unknown: free
+    # publish_period: 1.0
+    # band: [0.2, 1.8]

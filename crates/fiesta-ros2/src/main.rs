@@ -8,7 +8,6 @@ mod config;
 mod dds;
 mod help;
 mod log;
-mod markers;
 mod outputs;
 mod services;
 
@@ -74,12 +73,17 @@ fn run(config: Config) -> Result<()> {
         })?;
     }
     services::start(&mut node, &mapping.handle())?;
-    node.serve_parameters(mapping.values().into_iter().chain(config.values()).collect())?;
-    markers::start(&mut node, mapping.handle())?;
-    outputs::start(node, &config, mapping.handle())?;
+    let (mapper, switches) = (mapping.handle(), config.values());
+    node.serve_parameters(move || {
+        mapper.snapshot().values().into_iter().chain(switches.clone()).collect()
+    })?;
+    let publishing = outputs::start(&mut node, &config, &mapping.handle())?;
+    let member = node.join_graph()?;
     let topics: Vec<_> = config.parameters.inputs().iter().map(|it| it.topic.as_str()).collect();
     log::say("note", &format!("listening to {}", topics.join(", ")));
-    mapping.run(&stop)?;
+    let outcome = mapping.run(&stop);
+    member.leave(publishing);
+    outcome?;
     ensure!(!has_panicked.load(Ordering::SeqCst), "a thread has failed, so the node stops");
     Ok(())
 }

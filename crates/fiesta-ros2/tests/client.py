@@ -55,8 +55,8 @@ class Session:
         self.executor.add_node(self.node)
         self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
 
-    def start(self, arguments, **environment):
-        command = [os.environ["FIESTA_ROS2"], "--ros-args", "-p", "publish_period:=0.1", *arguments.split()]
+    def start(self, arguments, wrapper=(), **environment):
+        command = [*wrapper, os.environ["FIESTA_ROS2"], "--ros-args", "-p", "publish_period:=0.1", *arguments.split()]
         environment = {**os.environ, "ROS_DOMAIN_ID": str(self.domain), **environment}
         self.process = subprocess.Popen(command, env=environment, cwd=self.folder)
         self.until(lambda: self.diagnostics, "the first diagnostics")

@@ -32,6 +32,7 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
             "--params-file" => sources.push(Source::File(value()?)),
             // The log goes to standard error whatever these say.
             "--log-level" | "--log-config-file" | "--log-file-name" => drop(value()?),
+            "-e" | "--enclave" => drop(value()?),
             _ if flag.ends_with("-logs") => {}
             _ => bail!("{flag:?} is no ROS argument that this node takes; see --help"),
         }
@@ -40,8 +41,11 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
     for source in sources {
         match source {
             Source::One(key, text) => {
-                if let Some(name) = for_node(&key, &names.node) {
-                    values.insert(name.into(), items(&yaml(&text)?).context(key.clone())?);
+                let Some(name) = for_node(&key, &names.node) else { continue };
+                if super::is_foreign(name) {
+                    shared.push(name.into());
+                } else {
+                    set(&mut values, name.into(), items(&yaml(&text)?).context(key.clone())?);
                 }
             }
             Source::File(path) => {
@@ -57,18 +61,27 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
                     for (key, value) in section.as_hash().into_iter().flatten() {
                         let name = scalar(key)?;
                         // A section for many nodes may hold what is meant for the others.
-                        if pattern.contains('*') && !super::is_parameter(&name) {
+                        let is_for_many = pattern.ends_with('*') && !super::is_parameter(&name);
+                        if is_for_many || super::is_foreign(&name) {
                             shared.push(name);
                             continue;
                         }
                         let value = items(value).with_context(|| format!("{path}, {name}"))?;
-                        values.insert(name, value);
+                        set(&mut values, name, value);
                     }
                 }
             }
         }
     }
     Ok((names, values, shared))
+}
+
+/// A launch file leaves blank what its user has not given, and that must not undo a parameter file.
+/// A blank list of topics does mean none.
+fn set(values: &mut Values, name: String, value: Vec<String>) {
+    if value != [""] || name.ends_with("_topics") || !super::is_parameter(&name) {
+        values.insert(name, value);
+    }
 }
 
 fn yaml(text: &str) -> Result<Yaml> {
@@ -93,6 +106,8 @@ fn scalar(value: &Yaml) -> Result<String> {
         Yaml::String(text) | Yaml::Real(text) => text.clone(),
         Yaml::Integer(number) => number.to_string(),
         Yaml::Boolean(value) => value.to_string(),
+        // `-p name:=` is how a launch file leaves one blank.
+        Yaml::Null => String::new(),
         _ => bail!("expected a number, a word, or a list of them"),
     })
 }

@@ -33,7 +33,13 @@ impl Config {
     pub fn from_arguments(arguments: &[String]) -> Result<Self> {
         let (names, mut values, shared) = arguments::parse(arguments)?;
         if !shared.is_empty() {
-            crate::log::say("note", &format!("left to other nodes: {}", shared.join(", ")));
+            crate::log::say(
+                "warning",
+                &format!(
+                    "these are no parameters of this node, and are passed over: {}",
+                    shared.join(", ")
+                ),
+            );
         }
         let [reliable, use_sim_time] = SWITCHES.map(|(name, _)| take_switch(&mut values, name));
         Ok(Self {
@@ -53,7 +59,17 @@ impl Config {
 
 fn take_switch(values: &mut Values, name: &str) -> Result<bool> {
     let Some(text) = values.remove(name).map(|items| items.join(", ")) else { return Ok(false) };
-    text.parse().ok().with_context(|| format!("{name} is {text:?}, but must be true or false"))
+    text.to_lowercase()
+        .parse()
+        .ok()
+        .with_context(|| format!("{name} is {text:?}, but must be true or false"))
+}
+
+/// Launch passes some parameters to every node. A name that is nearly one of ours is not of those.
+fn is_foreign(name: &str) -> bool {
+    !is_parameter(name)
+        && Parameters::resembling(name).is_none()
+        && fiesta_map::Config::option(name).is_none()
 }
 
 fn is_parameter(name: &str) -> bool {

@@ -38,12 +38,23 @@ fn a_file_applies_by_node_and_later_values_win() {
                 uav:\n  fiesta:\n    ros__parameters:\n      height_band: [-1, 2.5]\n      window: 7\n\
                 other:\n  ros__parameters: {max_range: 1}\n";
     std::fs::write(&file, text).unwrap();
-    let arguments =
-        format!("-p voxel:=0.1 --params-file {} -p window:=8 -r __ns:=/uav", file.display());
+    let arguments = format!(
+        "-p voxel:=0.1 --params-file {} -p window:=8 -p max_range:='' -r __ns:=/uav",
+        file.display()
+    );
     let node = fiesta_node::Node::new(&config(&arguments).unwrap().parameters, |_, _| {});
     let values = node.unwrap().values();
     let found = ["voxel", "max_range", "height_band", "window"].map(|name| values[name].join(" "));
     assert_eq!(found, ["0.3", "9", "-1 2.5", "8"]);
+}
+
+#[test]
+fn what_launch_passes_to_every_node_is_taken() {
+    let given = config(
+        "--enclave / --log-level info --disable-rosout-logs -p use_sim_time:=True -p robot_name:=a \
+         -p qos_overrides./tf.subscription.depth:=5 -p world_frame:= -- --ros-args -p voxel:=0.2",
+    );
+    assert!(given.unwrap().use_sim_time);
 }
 
 #[test]

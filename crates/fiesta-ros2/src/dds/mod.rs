@@ -3,6 +3,8 @@
 //! It does not run ros2-client's spinner, which subscribes to `/clock` with another type than ROS
 //! has. That gets no simulated time, and makes `ros2 bag record` refuse the topic.
 
+mod discovery;
+mod graph;
 pub mod messages;
 mod parameters;
 mod raw;
@@ -10,13 +12,18 @@ mod raw;
 use crate::config::Names;
 use anyhow::{Context as _, Result, anyhow};
 use futures::executor::block_on_stream;
-use ros2_client::dds::rustdds::{QosPolicies, Topic};
+use futures::stream::{AbortHandle, AbortRegistration, Abortable};
+use ros2_client::dds::rustdds::no_key::DataWriter;
+use ros2_client::dds::rustdds::{
+    DomainParticipant, QosPolicies, RTPSEntity, Timestamp, Topic, TopicDescription,
+};
 use ros2_client::qos::{Durability, History};
 use ros2_client::{
-    Context, ContextOptions, Message, MessageTypeName, Name, NodeName, NodeOptions, Publisher,
-    QosProfile, ServiceMapping, ServiceTypeName,
+    Context, Gid, Message, MessageTypeName, Name, NodeName, NodeOptions, QosProfile,
+    ServiceMapping, ServiceTypeName,
 };
 use std::collections::BTreeMap;
+use std::thread::JoinHandle;
 
 pub fn sensor_data() -> QosProfile {
     QosProfile::subscription_default().history(History::KeepLast { depth: 5 })
@@ -31,36 +38,68 @@ pub fn latched(depth: usize) -> QosProfile {
 }
 
 pub struct Node {
+    participant: DomainParticipant,
     context: Context,
     node: ros2_client::Node,
     names: Names,
+    threads: Threads,
+    /// Those that ros2-client does not know of.
+    readers: Vec<Gid>,
+    writers: Vec<Gid>,
+}
+
+/// One for each subscription and service.
+#[derive(Default)]
+struct Threads(Vec<JoinHandle<()>>, Vec<AbortHandle>);
+
+impl Threads {
+    fn spawn(&mut self, name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
+        self.0.push(std::thread::Builder::new().name(name.into()).spawn(work)?);
+        Ok(())
+    }
+
+    /// For a stream that is to end when they stop.
+    fn leash(&mut self) -> AbortRegistration {
+        let (handle, registration) = AbortHandle::new_pair();
+        self.1.push(handle);
+        registration
+    }
+
+    fn stop(self) {
+        self.1.iter().for_each(AbortHandle::abort);
+        self.0.into_iter().for_each(|thread| drop(thread.join()));
+    }
 }
 
 /// A topic that the node publishes.
-pub struct Output<M: serde::Serialize> {
+pub struct Outlet {
+    writer: DataWriter<Vec<u8>, raw::Raw>,
     topic: String,
-    publisher: Publisher<M>,
+    participant: DomainParticipant,
 }
 
-impl<M: serde::Serialize> Output<M> {
-    pub fn publish(&self, message: M) {
-        // It fails only while a subscriber lags, and the next message replaces this one.
-        self.publisher.publish(message).ok();
+impl Outlet {
+    pub fn publish(&self, body: Vec<u8>) {
+        // It fails only while a subscriber lags. The next message replaces this one, or a copy asks.
+        self.writer.write(body, Some(Timestamp::now())).ok();
+    }
+
+    pub fn subscribers(&self) -> usize {
+        let readers = self.participant.discovered_readers();
+        readers.iter().filter(|it| *it.subscription_topic_data.topic_name() == self.topic).count()
     }
 }
 
 impl Node {
     pub fn new(names: &Names) -> Result<Self> {
-        let domain = std::env::var("ROS_DOMAIN_ID").ok().filter(|text| !text.is_empty());
-        let domain = domain.map_or(Ok(0), |text| {
-            let number = text.trim().parse().ok().filter(|number| *number <= 232);
-            number.with_context(|| format!("ROS_DOMAIN_ID is {text:?}, but must be from 0 to 232"))
-        })?;
-        let context = Context::with_options(ContextOptions::new().domain_id(domain))?;
+        let participant = discovery::participant()?;
+        let context = Context::from_domain_participant(participant.clone())?;
         let namespace = if names.namespace.is_empty() { "/" } else { &names.namespace };
         let options = NodeOptions::new().enable_rosout(false);
         let node = context.new_node(NodeName::new(namespace, &names.node)?, options);
-        Ok(Self { node: node.map_err(|error| anyhow!("{error}"))?, context, names: names.clone() })
+        let (node, names) = (node.map_err(|error| anyhow!("{error}"))?, names.clone());
+        let (threads, readers, writers) = Default::default();
+        Ok(Self { participant, context, node, names, threads, readers, writers })
     }
 
     fn topic(&self, resolved: &str, type_name: &str, qos: &QosProfile) -> Result<Topic> {
@@ -83,12 +122,16 @@ impl Node {
     ) -> Result<()> {
         let topic = self.topic(resolved, type_name, &qos)?;
         let qos = QosPolicies::from(qos);
-        let subscriber = self.context.domain_participant().create_subscriber(&qos)?;
+        let subscriber = self.participant.create_subscriber(&qos)?;
         let reader =
             subscriber.create_simple_datareader_no_key::<_, raw::Raw>(&topic, Some(qos))?;
-        spawn(resolved, move || {
+        self.readers.push(reader.guid().into());
+        let leash = self.threads.leash();
+        self.threads.spawn(resolved, move || {
             let (_subscriber, mut latest) = (subscriber, BTreeMap::new());
-            for sample in block_on_stream(Box::pin(reader.as_async_stream())).flatten() {
+            for sample in
+                block_on_stream(Abortable::new(Box::pin(reader.as_async_stream()), leash)).flatten()
+            {
                 if latest.len() > 1000 {
                     latest.clear();
                 }
@@ -101,19 +144,17 @@ impl Node {
         })
     }
 
-    pub fn advertise<M: serde::Serialize>(
+    pub fn advertise(
         &mut self,
-        name: &str,
-        type_name: &str,
+        (name, type_name): (&str, &str),
         qos: QosProfile,
-    ) -> Result<Output<M>> {
-        let resolved = self.names.resolve(name)?;
-        let topic = self.topic(&resolved, type_name, &qos)?;
-        Ok(Output { topic: resolved, publisher: self.node.create_publisher(&topic, Some(qos))? })
-    }
-
-    pub fn is_heard<M: serde::Serialize>(&self, output: &Output<M>) -> bool {
-        self.node.subscription_count(&output.topic) > 0
+    ) -> Result<Outlet> {
+        let topic = self.topic(&self.names.resolve(name)?, type_name, &qos)?;
+        let qos = QosPolicies::from(qos);
+        let writer =
+            self.participant.create_publisher(&qos)?.create_datawriter_no_key(&topic, Some(qos))?;
+        self.writers.push(writer.guid().into());
+        Ok(Outlet { writer, topic: topic.name(), participant: self.participant.clone() })
     }
 
     /// Calls `answer` on a new thread with each request.
@@ -141,17 +182,14 @@ impl Node {
             reliable(10),
             reliable(10),
         )?;
-        spawn(name, move || {
-            for (identity, request) in block_on_stream(server.receive_request_stream()).flatten() {
+        let leash = self.threads.leash();
+        self.threads.spawn(name, move || {
+            let requests = Abortable::new(server.receive_request_stream(), leash);
+            for (identity, request) in block_on_stream(requests).flatten() {
                 if let Err(error) = server.send_response(identity, answer(request)) {
                     crate::log::say("warning", &format!("{resolved} cannot reply: {error}"));
                 }
             }
         })
     }
-}
-
-pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<()> {
-    std::thread::Builder::new().name(name.into()).spawn(work)?;
-    Ok(())
 }

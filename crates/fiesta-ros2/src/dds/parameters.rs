@@ -2,15 +2,24 @@
 
 use super::Node;
 use anyhow::Result;
+use fiesta_map::{Config, Kind};
 use fiesta_node::Values;
 use ros2_client::parameters::raw::{ParameterDescriptor, ParameterValue, SetParametersResult};
 use ros2_client::{ParameterValue as Value, rcl_interfaces::*};
-use std::collections::BTreeMap;
-use std::sync::Arc;
 
-fn typed(items: Vec<String>) -> Value {
+/// Far more than there are parameters, and few enough for a reply to fit one datagram.
+const MOST_NAMES: usize = 256;
+
+fn typed(name: &str, items: Vec<String>) -> Value {
     let numbers: Result<Vec<f64>, _> = items.iter().map(|item| item.parse()).collect();
+    let is_real = matches!(name, "publish_period" | "publish_radius" | "slice_height")
+        || Config::option(name).is_some_and(|option| option.kind() == Kind::Number);
     match (&items[..], numbers) {
+        _ if name.ends_with("_topics") => Value::StringArray(items),
+        ([text], _) if name.ends_with("_frame") && text.parse::<bool>().is_err() => {
+            Value::String(text.clone())
+        }
+        ([_], Ok(numbers)) if is_real => Value::Double(numbers[0]),
         ([text], _) => (text.parse().map(Value::Boolean).ok())
             .or(text.parse().map(Value::Integer).ok())
             .or(text.parse().map(Value::Double).ok())
@@ -26,12 +35,17 @@ fn refusal() -> SetParametersResult {
 }
 
 impl Node {
-    pub fn serve_parameters(&mut self, values: Values) -> Result<()> {
-        let values: BTreeMap<_, _> =
-            values.into_iter().map(|(name, items)| (name, typed(items))).collect();
-        let (all, values): (Vec<_>, _) = (values.keys().cloned().collect(), Arc::new(values));
-        let get = move |name: &String| {
-            ParameterValue::from(values.get(name).cloned().unwrap_or(Value::NotSet))
+    /// `values` gives those in force, of which some are decided by the first frame.
+    pub fn serve_parameters(
+        &mut self,
+        values: impl Fn() -> Values + Clone + Send + 'static,
+    ) -> Result<()> {
+        let all = values.clone();
+        let get = move |names: &[String]| -> Vec<_> {
+            let values = values();
+            let value =
+                |name| values.get(name).cloned().map_or(Value::NotSet, |it| typed(name, it));
+            names.iter().take(MOST_NAMES).map(|name| ParameterValue::from(value(name))).collect()
         };
         let (get_type, describe) = (get.clone(), get.clone());
 
@@ -39,32 +53,30 @@ impl Node {
             "~/list_parameters",
             "rcl_interfaces/ListParameters",
             move |asked: ListParametersRequest| {
-                let names = all
-                    .iter()
+                let names = all()
+                    .into_keys()
                     .filter(|name| asked.prefixes.is_empty() || asked.prefixes.contains(name));
-                let result =
-                    ListParametersResult { names: names.cloned().collect(), prefixes: Vec::new() };
+                let result = ListParametersResult { names: names.collect(), prefixes: Vec::new() };
                 ListParametersResponse { result }
             },
         )?;
         self.serve(
             "~/get_parameters",
             "rcl_interfaces/GetParameters",
-            move |asked: GetParametersRequest| GetParametersResponse {
-                values: asked.names.iter().map(&get).collect(),
-            },
+            move |asked: GetParametersRequest| GetParametersResponse { values: get(&asked.names) },
         )?;
         let name = "rcl_interfaces/GetParameterTypes";
         self.serve("~/get_parameter_types", name, move |asked: GetParameterTypesRequest| {
             GetParameterTypesResponse {
-                values: asked.names.iter().map(|name| get_type(name).ptype).collect(),
+                values: get_type(&asked.names).into_iter().map(|value| value.ptype).collect(),
             }
         })?;
         let name = "rcl_interfaces/DescribeParameters";
         self.serve("~/describe_parameters", name, move |asked: DescribeParametersRequest| {
-            let describe = |name: String| ParameterDescriptor {
-                r#type: describe(&name).ptype,
-                name,
+            let values = describe(&asked.names);
+            let describe = |(name, value): (String, ParameterValue)| ParameterDescriptor {
+                r#type: value.ptype,
+                name: name.chars().take(64).collect(),
                 description: String::new(),
                 additional_constraints: String::new(),
                 read_only: true,
@@ -72,13 +84,15 @@ impl Node {
                 floating_point_range: Vec::new(),
                 integer_range: Vec::new(),
             };
-            DescribeParametersResponse { values: asked.names.into_iter().map(describe).collect() }
+            DescribeParametersResponse {
+                values: asked.names.into_iter().zip(values).map(describe).collect(),
+            }
         })?;
         self.serve(
             "~/set_parameters",
             "rcl_interfaces/SetParameters",
             |asked: SetParametersRequest| SetParametersResponse {
-                results: asked.parameter.iter().map(|_| refusal()).collect(),
+                results: asked.parameter.iter().take(MOST_NAMES).map(|_| refusal()).collect(),
             },
         )?;
         let name = "rcl_interfaces/SetParametersAtomically";

@@ -1,7 +1,9 @@
-//! Hands messages over undecoded, for the bounded decoder that also reads bags.
+//! Hands messages over as bytes: fiesta-node reads and writes them itself.
 
 use ros2_client::dds::rustdds::RepresentationIdentifier as Encoding;
-use ros2_client::dds::rustdds::no_key::{Decode, DefaultDecoder, DeserializerAdapter};
+use ros2_client::dds::rustdds::no_key::{
+    Decode, DefaultDecoder, DeserializerAdapter, SerializerAdapter,
+};
 use std::convert::Infallible;
 
 #[derive(Clone)]
@@ -30,5 +32,17 @@ impl Decode<'_, Vec<u8>> for Raw {
 
     fn decode_bytes(self, body: &[u8], encoding: Encoding) -> Result<Vec<u8>, Infallible> {
         Ok([&encoding.to_bytes()[..], &[0, 0], body].concat())
+    }
+}
+
+impl SerializerAdapter<Vec<u8>> for Raw {
+    type Error = Infallible;
+
+    fn output_encoding() -> Encoding {
+        Encoding::CDR_LE
+    }
+
+    fn to_bytes(body: &Vec<u8>) -> Result<bytes::Bytes, Infallible> {
+        Ok(bytes::Bytes::copy_from_slice(body))
     }
 }

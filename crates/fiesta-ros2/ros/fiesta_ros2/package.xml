@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>fiesta_ros2</name>
+  <version>0.1.0</version>
+  <description>The FIESTA mapping node for ROS 2</description>
+  <!-- The format demands an address. The project has none. -->
+  <maintainer email="none@example.invalid">The FIESTA project</maintainer>
+  <license>MIT</license>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <exec_depend>fiesta_msgs</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>launch_xml</exec_depend>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>
