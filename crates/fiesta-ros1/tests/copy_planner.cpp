@@ -1,0 +1,20 @@
+// Stands for a planner in a process of its own. For each point that it reads, it prints whether its
+// copy is stale, the distance, and the inflated occupancy.
+#include <fiesta_ros/grid_map.h>
+#include <fiesta_ros/sdf_map.h>
+
+#include <iostream>
+
+int main(int count, char** arguments) {
+  ros::init(count, arguments, "planner");
+  ros::NodeHandle node("~");
+  SDFMap distances;
+  GridMap grid;
+  distances.initMap(node);
+  grid.initMap(node);
+  std::cout.precision(9);
+  for (Eigen::Vector3d at, gradient; std::cin >> at.x() >> at.y() >> at.z();) {
+    std::cout << (distances.isStale() || grid.isStale()) << ' ' << distances.getDistWithGradTrilinear(at, gradient) << ' '
+              << grid.getInflateOccupancy(at) << std::endl;
+  }
+}
