@@ -10,10 +10,12 @@ macro_rules! pages {
 
 pages! {
     readme = "../../README.md",
+    changes = "../../docs/changes.md",
     contributing = "../../docs/contributing.md",
     guide = "../../docs/guide.md",
     map = "../../docs/map.md",
     moving_things = "../../docs/moving-things.md",
+    planners = "../../docs/planners.md",
     planning = "../../docs/planning.md",
     sweeps = "../../docs/sweeps.md",
     viewer = "../../docs/viewer.md",

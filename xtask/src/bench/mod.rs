@@ -13,6 +13,7 @@ mod paper;
 pub mod program;
 mod python;
 pub mod sets;
+mod sharing;
 mod simulated;
 #[path = "../../../crates/fiesta-map/src/verify/site.rs"]
 mod site;
@@ -46,6 +47,8 @@ enum Suite {
     Paper(paper::Arguments),
     /// Times the installed Python package against Rust.
     Python(python::Arguments),
+    /// Measures the stream of changes, and times the explorers' queries.
+    Sharing(sets::Choice),
     /// Time and peak memory for a recording ten times as long.
     Streaming(streaming::Arguments),
     /// Maps one input and prints the peak resident size, for the speed benchmark.
@@ -64,6 +67,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         Some(Suite::Misread(arguments)) => misread::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
         Some(Suite::Python(arguments)) => python::run(arguments),
+        Some(Suite::Sharing(choice)) => sharing::run(&choice),
         Some(Suite::Streaming(arguments)) => streaming::run(arguments),
         Some(Suite::Resident(choice)) => speed::resident(&choice),
     }

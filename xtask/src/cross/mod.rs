@@ -33,6 +33,7 @@ const PRODUCTS: [Product; 3] = [
         folders: &[
             ("crates/fiesta-c/include", "include"),
             ("crates/fiesta-c/cmake", "lib/cmake/fiesta"),
+            ("crates/fiesta-ros1", "ros1/fiesta_ros"),
         ],
     },
 ];
