@@ -27,6 +27,13 @@ impl Default for SensorModel {
 }
 
 impl SensorModel {
+    /// Stored log-odds above this are occupied. It is hidden because it serves only to read a map
+    /// file with no grid.
+    #[doc(hidden)]
+    pub fn threshold(&self) -> i8 {
+        self.threshold
+    }
+
     /// From probabilities, which are rounded to [steps](LOG_ODDS_STEP) of log-odds.
     ///
     /// Fails unless each is from 0.002 to 0.998, a hit raises belief, a miss lowers it, and the

@@ -56,4 +56,4 @@ pub use source::{Description, FrameLink, Notice, RangeKind, RecordingOptions, Re
 pub use text::read_text;
 
 #[doc(hidden)]
-pub use ros::live;
+pub use {map_file::MapIndex, ros::live};

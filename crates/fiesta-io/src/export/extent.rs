@@ -42,5 +42,8 @@ pub(super) fn check_plane(voxels: u128) -> Result<()> {
 
 /// The remedy for an export that is too large.
 pub(super) fn export_less() -> Message {
-    Message::from("export the occupied voxels as PLY or PCD, or use a larger ") + Key::VOXEL
+    Message::from("export the occupied voxels as PLY or PCD, or a part with ")
+        + Key::new("box")
+        + ", or use a larger "
+        + Key::VOXEL
 }

@@ -1,8 +1,10 @@
 //! The `.fiesta` container. `docs/map-file.md` gives its layout.
 
+mod index;
 mod reader;
 mod writer;
 
+pub use index::MapIndex;
 pub use reader::{MapItem, MapReader};
 pub use writer::{MapWriter, write_map};
 

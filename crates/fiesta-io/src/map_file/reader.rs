@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use fiesta_core::{BLOCK_VOXELS, BlockIndex, Lattice, VoxelBox};
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 /// One piece of a map file.
@@ -43,8 +43,7 @@ impl MapReader {
     }
 
     fn start(path: &Path) -> Result<Self> {
-        let file = BufReader::new(File::open(path)?);
-        let mut input = Chunks { file, checksum: crc32fast::Hasher::new(), offset: 0 };
+        let mut input = Chunks::new(BufReader::new(File::open(path)?));
         let start = input.file.fill_buf()?;
         if !super::recognises(start) && !MAGIC.starts_with(start) {
             let remedy = "make one with `fiesta map`";
@@ -144,20 +143,38 @@ pub(super) fn is_addressable(block: BlockIndex) -> bool {
     block.to_array().iter().all(|value| range.contains(value))
 }
 
-fn word(bytes: &[u8]) -> u32 {
+pub(super) fn word(bytes: &[u8]) -> u32 {
     u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])
 }
 
 #[derive(Debug)]
-struct Chunks {
+pub(super) struct Chunks {
     file: BufReader<File>,
     checksum: crc32fast::Hasher,
-    offset: u64,
+    pub offset: u64,
 }
 
 impl Chunks {
+    pub fn new(file: BufReader<File>) -> Self {
+        Self { file, checksum: crc32fast::Hasher::new(), offset: 0 }
+    }
+
+    /// Moves to the start of a chunk, and goes on from the checksum that ends the one before.
+    pub fn go_to(&mut self, offset: u64) -> Result<()> {
+        let mut sum = [0; 4];
+        self.file.seek(SeekFrom::Start(offset - 4))?;
+        self.file.read_exact(&mut sum)?;
+        (self.checksum, self.offset) = (crc32fast::Hasher::new_with_initial(word(&sum)), offset);
+        Ok(())
+    }
+
     /// The next chunk, expanded, and joined with those that continue it.
-    fn next(&mut self) -> Result<([u8; 4], Vec<u8>)> {
+    pub fn next(&mut self) -> Result<([u8; 4], Vec<u8>)> {
+        self.at_least(usize::MAX)
+    }
+
+    /// The same, but it joins no more once it has so many bytes.
+    pub fn at_least(&mut self, enough: usize) -> Result<([u8; 4], Vec<u8>)> {
         let (mut whole, mut first_tag) = (Vec::new(), None);
         loop {
             // The head has a checksum of its own, or a damaged length would pass for a cut file.
@@ -185,14 +202,14 @@ impl Chunks {
             whole.extend(
                 bytes.ok_or_else(|| self.invalid("a chunk does not expand to its stated size"))?,
             );
-            if continues == 0 {
+            if continues == 0 || whole.len() >= enough {
                 return Ok((tag, whole));
             }
         }
     }
 
     /// Reads `count` bytes and the checksum after them.
-    fn checked(&mut self, count: usize) -> Result<Vec<u8>> {
+    pub fn checked(&mut self, count: usize) -> Result<Vec<u8>> {
         let (start, mut bytes) = (self.offset, Vec::with_capacity(count + 4));
         self.offset += self.file.by_ref().take(count as u64 + 4).read_to_end(&mut bytes)? as u64;
         if bytes.len() < count + 4 {
@@ -214,7 +231,7 @@ impl Chunks {
         Ok(bytes)
     }
 
-    fn invalid(&self, cause: impl std::fmt::Display) -> Error {
+    pub fn invalid(&self, cause: impl std::fmt::Display) -> Error {
         Error::invalid(cause).at(format!("before byte {}", self.offset))
     }
 }
