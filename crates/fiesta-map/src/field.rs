@@ -76,6 +76,11 @@ impl Field {
         Ok(self.blocks_touched_since(earlier).into_iter().map(changed).collect())
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn sighted_within(&self, area: &VoxelBox) -> VoxelSet {
+        self.1.sightings.blocks().map(|(block, it)| (block, it & area.mask_in(block))).collect()
+    }
+
     /// In ascending order, blocks among which are all whose states or sightings differ.
     pub(crate) fn blocks_touched_since(&self, earlier: &Self) -> Vec<BlockIndex> {
         let moments = self.1.moment.as_ref().zip(earlier.1.moment.as_ref());
@@ -101,7 +106,7 @@ impl Field {
 
     /// Those of the occupied voxels that are [sightings](DistanceField::sightings), block by block.
     pub fn sighted_voxels(&self) -> impl Iterator<Item = VoxelIndex> {
-        self.0.blocks().into_iter().flat_map(|block| self.0.sightings(block).voxels(block))
+        self.1.sightings.voxels()
     }
 }
 

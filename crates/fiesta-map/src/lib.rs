@@ -40,7 +40,11 @@ mod frontiers;
 mod history;
 mod lens;
 mod mapper;
+#[cfg(feature = "io")]
+mod parts;
 mod retention;
+#[cfg(feature = "io")]
+mod saved;
 mod sensor_path;
 mod settings;
 mod shape;
@@ -70,6 +74,8 @@ pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
 pub use frontiers::Frontiers;
 pub use mapper::Mapper;
+#[cfg(feature = "io")]
+pub use saved::{SavedMap, Summary};
 pub use settings::{
     Camera, Config, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings, Kind,
     OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Simd, Slice,

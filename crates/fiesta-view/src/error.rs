@@ -27,7 +27,7 @@ pub enum Error {
     },
     /// A browser could not hold the map.
     #[error(
-        "the map has {blocks} blocks, and a page holds at most {limit}: draw a slice, or map with larger voxels"
+        "the map has {blocks} blocks, and a page holds at most {limit}: crop or coarsen it, or draw a slice"
     )]
     #[non_exhaustive]
     TooLarge {

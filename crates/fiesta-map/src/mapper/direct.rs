@@ -83,15 +83,21 @@ impl Mapper {
             let (states, still) = (field.block_states(block), !field.sightings(block));
             (block, BlockStates::new(states.observed() & still, states.occupied() & still))
         };
+        let lasting = Vec::from_iter(field.blocks().into_iter().map(lasting));
+        Self::with_states(settings, &lasting, field.sighted_voxels().collect(), field.tracks())
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn with_states(
+        settings: &crate::Settings,
+        lasting: &[(BlockIndex, BlockStates)],
+        sightings: crate::VoxelSet,
+        tracks: &[crate::Track],
+    ) -> Result<Self, Error> {
         let mut mapper = Self::new(settings)?;
-        mapper.set_blocks(&Vec::from_iter(field.blocks().into_iter().map(lasting)))?;
-        let (sightings, now) =
-            (field.sighted_voxels().collect(), (mapper.lattice, mapper.clock.now()));
-        mapper.occupancy.set_tracker(fiesta_track::Tracker::holding(
-            field.tracks(),
-            sightings,
-            now,
-        ));
+        mapper.set_blocks(lasting)?;
+        let now = (mapper.lattice, mapper.clock.now());
+        mapper.occupancy.set_tracker(fiesta_track::Tracker::holding(tracks, sightings, now));
         mapper.flush();
         Ok(mapper)
     }

@@ -2,9 +2,10 @@
 
 use crate::clock::Clock;
 use crate::retention::{Period, Rule};
+use crate::saved::{SUMMARY, Summary, WORTH_A_SUMMARY};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
 use fiesta_grid::Viewpoint;
-use fiesta_io::{ErrorKind, MapItem, MapReader, write_map};
+use fiesta_io::{ErrorKind, MapIndex, MapItem, MapReader, write_map};
 use std::path::Path;
 
 const PATH: [u8; 4] = *b"path";
@@ -53,11 +54,35 @@ impl MapperBuilder {
         self.open(path.as_ref(), |key| OCCUPANCY_KEYS.contains(&key))
     }
 
-    fn open(&self, path: &Path, must_agree: impl Fn(&str) -> bool) -> Result<Mapper, Error> {
-        let invalid = |place: &str, cause: &dyn std::fmt::Display| {
-            Error::from(fiesta_io::Error::new(ErrorKind::Invalid, cause).in_file(path).at(place))
-        };
+    /// A mapper with a file's settings, sightings, tracks and sensor path, but none of its blocks.
+    /// Also gives the log-odds above which those are occupied.
+    pub(crate) fn outline(&self, path: &Path, index: &MapIndex) -> Result<(Mapper, i8), Error> {
         let reader = MapReader::open(path)?;
+        let (mut mapper, ..) = self.empty((path, &reader), |key| OCCUPANCY_KEYS.contains(&key))?;
+        // The tracks' time needs the start of this section. The rest grows with the map.
+        if let Rule::Dynamic(rule) = &mut mapper.occupancy.rule
+            && let Some(bytes) = index.section(LASTING, 64)?
+        {
+            rule.stall =
+                postcard::from_bytes(&bytes).map_err(|it| bad_section(path, LASTING, it))?;
+        }
+        for tag in [PATH, OBJECTS, CLOCK] {
+            if let Some(bytes) = index.section(tag, usize::MAX)? {
+                mapper.restore_section(tag, &bytes).map_err(|it| bad_section(path, tag, it))?;
+            }
+        }
+        mapper.flush();
+        let threshold = super::sensor_model(&mapper.settings)?.threshold();
+        Ok((mapper, threshold))
+    }
+
+    /// An empty mapper for a file, with the settings in force and those of the file.
+    fn empty(
+        &self,
+        (path, reader): (&Path, &MapReader),
+        must_agree: impl Fn(&str) -> bool,
+    ) -> Result<(Mapper, Settings, Settings), Error> {
+        let invalid = |place, cause: &dyn std::fmt::Display| invalid(path, place, cause);
         let stored = Settings::from_toml(reader.settings())
             .map_err(|error| invalid("its settings", &error))?;
         let mut stored = Settings { voxel: Some(reader.lattice().voxel_size()), ..stored.stored() };
@@ -76,16 +101,22 @@ impl MapperBuilder {
         // A file that names no rule is from before there was `dynamic`.
         stored.fusion.get_or_insert(Fusion::Surface);
         let settings = self.over(&stored);
-        let mut mapper = Mapper::new(&settings).map_err(|error| match Mapper::new(&stored) {
+        let mapper = Mapper::new(&settings).map_err(|error| match Mapper::new(&stored) {
             Ok(_) => error,
             Err(error) => invalid("its settings", &error),
         })?;
+        Ok((mapper, settings, stored))
+    }
+
+    fn open(&self, path: &Path, must_agree: impl Fn(&str) -> bool) -> Result<Mapper, Error> {
+        let reader = MapReader::open(path)?;
+        let (mut mapper, settings, stored) = self.empty((path, &reader), must_agree)?;
         for item in reader {
             match item? {
                 MapItem::Block(block, values) => mapper.occupancy.restore(block, &values),
                 MapItem::Section(tag, bytes) => mapper
                     .restore_section(tag, &bytes)
-                    .map_err(|error| invalid(&format!("section {}", tag.escape_ascii()), &error))?,
+                    .map_err(|error| bad_section(path, tag, error))?,
                 _ => {}
             }
         }
@@ -117,6 +148,15 @@ impl Mapper {
             grid.blocks()
                 .into_iter()
                 .try_for_each(|block| file.block(block, &grid.log_odds(block)))?;
+            let blocks = self.occupancy.blocks();
+            if blocks.len() >= WORTH_A_SUMMARY {
+                let states = blocks.into_iter().map(|it| (it, self.occupancy.block_states(it)));
+                write(
+                    &mut |tag, bytes| file.section(tag, bytes),
+                    SUMMARY,
+                    &Summary::of(states).stored(),
+                )?;
+            }
             self.write_sections(&mut |tag, bytes| file.section(tag, bytes))
         })?)
     }
@@ -198,6 +238,14 @@ impl Mapper {
         }
         Ok(())
     }
+}
+
+fn invalid(path: &Path, place: &str, cause: &dyn std::fmt::Display) -> Error {
+    fiesta_io::Error::new(ErrorKind::Invalid, cause).in_file(path).at(place).into()
+}
+
+fn bad_section(path: &Path, tag: [u8; 4], error: postcard::Error) -> Error {
+    invalid(path, &format!("section {}", tag.escape_ascii()), &error)
 }
 
 fn write(file: &mut Sink<'_>, tag: [u8; 4], value: &impl serde::Serialize) -> std::io::Result<()> {

@@ -8,6 +8,7 @@ mod dynamic;
 mod files;
 mod filters;
 mod forgetting;
+mod large;
 mod launch_files;
 mod moving_things;
 mod pixels;

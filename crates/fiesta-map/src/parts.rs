@@ -1,0 +1,145 @@
+//! Less of a map: a box of it, or the same with larger voxels.
+
+use crate::field::Movers;
+use crate::{Error, Field, Mapper, SettingError, Settings, query};
+use fiesta_core::{
+    BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
+    Point3, Sample, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex, VoxelSet,
+};
+use hashbrown::HashMap;
+use std::sync::Arc;
+
+impl Field {
+    /// The same with only a box's voxels listed, for an export or a picture: all others are unknown.
+    /// Distances stay those of the whole map, so obstacles just outside the box still count.
+    pub fn cropped(&self, area: VoxelBox) -> Self {
+        let sightings = self.sighted_within(&area);
+        let [low, high] =
+            [area.min(), area.max().offset([1; 3])].map(|it| self.lattice().corner(it));
+        let reaches =
+            |it: &&Track| low <= it.position + it.size / 2.0 && it.position - it.size / 2.0 <= high;
+        let tracks = self.tracks().iter().filter(reaches).copied().collect();
+        Self::new(Cropped(self.clone(), area), Movers { sightings: Arc::new(sightings), tracks })
+    }
+
+    /// The same map with larger voxels, which need not be a multiple of its own. Such a voxel is an
+    /// obstacle if any part of it is, and else free if any part is.
+    pub fn coarsened(&self, voxel_size: f64) -> Result<Self, Error> {
+        let ratio = Lattice::new(voxel_size)?.voxel_size() / self.lattice().voxel_size();
+        if !(1.0 - 1e-9..=4096.0).contains(&ratio) {
+            let expected =
+                format!("from 1 to 4096 times the map's own, {} m", self.lattice().voxel_size());
+            return Err(SettingError::new("the voxel size", voxel_size, expected).into());
+        }
+        // Voxels whose faces only meet, as far as rounding lets them, do not overlap.
+        let scaled = |area: VoxelBox, by: f64| {
+            let low = area.min().to_array().map(|at| (f64::from(at) * by + 1e-6).floor() as i32);
+            let high =
+                area.max().to_array().map(|at| (f64::from(at + 1) * by - 1e-6).floor() as i32);
+            VoxelBox::new(low.into(), high.into())
+        };
+        let parts = |voxel| scaled(VoxelBox::new(voxel, voxel), ratio);
+        // Those with a part that is observed, occupied, and a lasting obstacle.
+        let mut coarse = HashMap::<BlockIndex, [BlockMask; 3]>::new();
+        for block in self.blocks() {
+            let states = self.block_states(block);
+            let layers =
+                [states.observed(), states.occupied(), states.occupied() & !self.sightings(block)];
+            let Some(area) = layers[0].bounds(block).map(|it| scaled(it, ratio.recip())) else {
+                continue;
+            };
+            for into in area.blocks() {
+                let masks = coarse.entry(into).or_default();
+                for voxel in area.mask_in(into).voxels(into) {
+                    let inside = parts(voxel).mask_in(block);
+                    for (mask, _) in
+                        masks.iter_mut().zip(layers).filter(|it| !(it.1 & inside).is_empty())
+                    {
+                        mask.insert(voxel.place());
+                    }
+                }
+            }
+        }
+        let (mut lasting, mut sightings) = (Vec::new(), VoxelSet::new());
+        for (block, [observed, occupied, still]) in coarse {
+            let mut free = observed & !occupied;
+            if self.unknown_space() == UnknownSpace::Obstacle {
+                free = free
+                    .places()
+                    .filter(|at| query::box_state(self, &parts(block.voxel(*at))).unknown == 0)
+                    .collect();
+            }
+            lasting.push((block, BlockStates::new(free, still)));
+            sightings.add(block, occupied & !still);
+        }
+        lasting.sort_unstable_by_key(|(block, _)| *block);
+        Ok(Mapper::with_states(&self.own_settings(voxel_size), &lasting, sightings, self.tracks())?
+            .field())
+    }
+
+    /// A mapper with this snapshot's states and tracks, to save or to go on with. Each voxel is as
+    /// sure as the clamps allow, what lies behind a sighting is unknown, and the engine is the exact one.
+    pub fn to_mapper(&self) -> Result<Mapper, Error> {
+        Mapper::holding(self, &self.own_settings(self.lattice().voxel_size()))
+    }
+
+    fn own_settings(&self, voxel_size: f64) -> Settings {
+        let max_distance = Some(self.max_distance().clamp(voxel_size, 255.0 * voxel_size));
+        Settings {
+            voxel: Some(voxel_size),
+            max_distance,
+            unknown: Some(self.unknown_space()),
+            ..Settings::default()
+        }
+    }
+}
+
+struct Cropped(Field, VoxelBox);
+
+impl DistanceField for Cropped {
+    fn lattice(&self) -> Lattice {
+        self.0.lattice()
+    }
+
+    fn max_distance(&self) -> f64 {
+        self.0.max_distance()
+    }
+
+    fn unknown_space(&self) -> UnknownSpace {
+        self.0.unknown_space()
+    }
+
+    fn blocks(&self) -> Vec<BlockIndex> {
+        let count =
+            self.1.shape().into_iter().fold(1u64, |all, side| all.saturating_mul(side / 8 + 2));
+        let mut blocks = if count <= 1 << 22 { self.1.blocks().collect() } else { self.0.blocks() };
+        blocks.retain(|block| !self.block_states(*block).observed().is_empty());
+        blocks.sort_unstable();
+        blocks
+    }
+
+    fn block_states(&self, block: BlockIndex) -> BlockStates {
+        let inside = self.1.mask_in(block);
+        let states =
+            if inside.is_empty() { BlockStates::default() } else { self.0.block_states(block) };
+        BlockStates::new(states.observed() & inside, states.occupied() & inside)
+    }
+
+    fn voxel(&self, voxel: VoxelIndex) -> Voxel {
+        Voxel::new(self.state(voxel), self.0.voxel(voxel).distance)
+    }
+
+    fn block_distances(&self, block: BlockIndex) -> [Option<f32>; BLOCK_VOXELS] {
+        self.0.block_distances(block)
+    }
+
+    fn closest_obstacle(&self, point: &Point3<f64>) -> Option<ClosestObstacle> {
+        self.0.closest_obstacle(point)
+    }
+
+    fn sample(&self, point: &Point3<f64>) -> Option<Sample> {
+        let state =
+            self.lattice().voxel_at(point).map(|voxel| self.state(voxel)).unwrap_or_default();
+        self.0.sample(point).map(|it| Sample::new(it.distance, it.gradient, state))
+    }
+}
