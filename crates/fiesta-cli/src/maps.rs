@@ -3,8 +3,10 @@
 use crate::options::LoadingFlags;
 use crate::report::{self, Lines};
 use anyhow::{Result, anyhow};
+use fiesta_io::{MapIndex, MapReader};
 use fiesta_map::{
-    DistanceField, EngineKind, Field, Fusion, MapCopy, Mapper, MapperBuilder, Settings,
+    DistanceField, EngineKind, Field, Fusion, Lattice, MapCopy, Mapper, MapperBuilder, Point3,
+    SavedMap, Settings, Vector3, VoxelBox,
 };
 use std::path::{Path, PathBuf};
 
@@ -23,19 +25,114 @@ pub struct MapArgument {
     settings: LoadingFlags,
 }
 
-pub struct LoadedMap {
-    pub mapper: Mapper,
+/// A file of more blocks than this is read only as far as it is asked.
+const LARGE: u64 = 50_000;
+
+enum Source {
+    Whole(Box<Mapper>),
+    Saved(Box<SavedMap>),
+}
+
+/// A map that is open for questions. [`check`](Self::check) it after them.
+pub struct OpenMap {
+    source: Source,
     pub field: Field,
+    /// Whether `field` has been cropped or coarsened.
+    is_altered: bool,
+}
+
+impl OpenMap {
+    /// Fails if what has been read of the file is damaged.
+    pub fn check(&self) -> Result<()> {
+        match &self.source {
+            Source::Whole(_) => Ok(()),
+            Source::Saved(map) => Ok(map.check()?),
+        }
+    }
+
+    pub fn replace(&mut self, field: Field) {
+        (self.field, self.is_altered) = (field, true);
+    }
+
+    pub fn settings(&self) -> &Settings {
+        match &self.source {
+            Source::Whole(mapper) => mapper.settings(),
+            Source::Saved(map) => map.settings(),
+        }
+    }
+
+    pub fn scene(&self) -> Scene<'_> {
+        let field = self.field.clone();
+        match &self.source {
+            Source::Whole(mapper) if !self.is_altered => Scene::of(mapper),
+            Source::Whole(mapper) => Scene { field, mapper: None, ..Scene::of(mapper) },
+            Source::Saved(map) => {
+                Scene { field, mapper: None, up: map.up(), sensor_path: map.sensor_path() }
+            }
+        }
+    }
+}
+
+/// What an output is made from.
+pub struct Scene<'a> {
+    pub field: Field,
+    /// If the field is all of one's map.
+    pub mapper: Option<&'a Mapper>,
+    pub up: Vector3<f64>,
+    pub sensor_path: Vec<Point3<f64>>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn of(mapper: &'a Mapper) -> Self {
+        Self {
+            field: mapper.field(),
+            mapper: Some(mapper),
+            up: mapper.up(),
+            sensor_path: mapper.sensor_path(),
+        }
+    }
+}
+
+/// The map at a path, if it is large and has the exact engine.
+pub fn large(path: &Path, settings: &Settings) -> Result<Option<SavedMap>> {
+    if !path.is_file()
+        || MapCopy::recognises(path)
+        || MapIndex::open(path).map_or(0, |it| it.blocks()) <= LARGE
+    {
+        return Ok(None);
+    }
+    let stored = Settings::from_toml(MapReader::open(path)?.settings()).unwrap_or_default();
+    let is_exact = settings.engine.or(stored.engine) != Some(EngineKind::Wavefront);
+    Ok(is_exact.then(|| SavedMap::with_settings(path, settings)).transpose()?)
 }
 
 impl MapArgument {
-    /// Reads the occupancy and rebuilds the distances.
-    pub fn load(&self) -> Result<LoadedMap> {
+    /// Reads all the occupancy, and rebuilds the distances.
+    pub fn load(&self) -> Result<Mapper> {
         let mut mapper = open(&self.path, &self.settings.0.settings)?;
         if self.lasting {
             mapper.drop_sightings();
         }
-        Ok(LoadedMap { field: mapper.update(), mapper })
+        mapper.update();
+        Ok(mapper)
+    }
+
+    /// With `may_be_in_part`, a large map is read only as far as it is asked.
+    pub fn open(&self, may_be_in_part: bool) -> Result<OpenMap> {
+        let saved =
+            if may_be_in_part { large(&self.path, &self.settings.0.settings)? } else { None };
+        let Some(mut map) = saved else {
+            let mapper = self.load()?;
+            return Ok(OpenMap {
+                field: mapper.field(),
+                source: Source::Whole(mapper.into()),
+                is_altered: false,
+            });
+        };
+        if self.lasting {
+            map.drop_sightings();
+        }
+        Ok(OpenMap { field: map.field(), source: Source::Saved(map.into()), is_altered: false })
     }
 
     /// What a page is headed with.
@@ -78,24 +175,91 @@ pub fn title_of(path: &Path) -> String {
 
 /// The lowest and the highest corner of the observed voxels, in metres.
 pub fn extent(field: &dyn DistanceField) -> Option<[[f64; 3]; 2]> {
-    let bounds = field.observed_bounds()?;
-    let corner = |voxel| <[f64; 3]>::from(field.lattice().corner(voxel)).map(report::tidy);
-    Some([corner(bounds.min()), corner(bounds.max().offset([1; 3]))])
+    field.observed_bounds().map(|bounds| corners(field.lattice(), bounds))
+}
+
+pub fn corners(lattice: Lattice, bounds: VoxelBox) -> [[f64; 3]; 2] {
+    let corner = |voxel| <[f64; 3]>::from(lattice.corner(voxel)).map(report::tidy);
+    [corner(bounds.min()), corner(bounds.max().offset([1; 3]))]
+}
+
+/// What a map holds.
+pub struct Contents {
+    pub voxel_size: f64,
+    /// Observed, occupied and sighted.
+    pub voxels: [u64; 3],
+    pub tracks: u64,
+    pub has_tracks: bool,
+    pub extent: Option<[[f64; 3]; 2]>,
+    /// Of memory. For a map that is not loaded, it is an estimate.
+    pub bytes: u64,
+    is_loaded: bool,
+}
+
+impl Contents {
+    pub fn of(mapper: &Mapper) -> Self {
+        let (statistics, field) = (mapper.statistics(), mapper.field());
+        Self {
+            voxel_size: field.lattice().voxel_size(),
+            voxels: [
+                statistics.observed_voxels,
+                statistics.occupied_voxels,
+                statistics.sighted_voxels,
+            ],
+            tracks: statistics.tracks,
+            has_tracks: mapper.settings().fusion == Some(Fusion::Dynamic),
+            extent: extent(&field),
+            bytes: statistics.map_bytes,
+            is_loaded: true,
+        }
+    }
+
+    pub fn of_saved(map: &SavedMap) -> Result<Self> {
+        /// What a block of a lidar's map takes, at the default settings.
+        const BLOCK_BYTES: u64 = 1200;
+        let (summary, field) = (map.summary()?, map.field());
+        Ok(Self {
+            voxel_size: field.lattice().voxel_size(),
+            voxels: [
+                summary.observed_voxels,
+                summary.occupied_voxels,
+                field.sighted_voxels().count() as u64,
+            ],
+            tracks: field.tracks().len() as u64,
+            has_tracks: map.settings().fusion == Some(Fusion::Dynamic),
+            extent: summary.bounds.map(|bounds| corners(field.lattice(), bounds)),
+            bytes: map.block_count() * BLOCK_BYTES,
+            is_loaded: false,
+        })
+    }
+
+    pub fn describe(&self, lines: &mut Lines) {
+        let ([observed, occupied, sighted], size) =
+            (self.voxels.map(report::count), self.voxel_size);
+        lines.add("Voxels", format!("{observed} observed, {occupied} occupied, {size} m each"));
+        if self.has_tracks {
+            let tracks = report::count(self.tracks);
+            lines.add(
+                "Moving",
+                format!("{tracks} tracked, {sighted} of the occupied voxels sighted"),
+            );
+        }
+        if let Some([[x0, y0, z0], [x1, y1, z1]]) = self.extent {
+            lines.add("Extent", format!("x {x0} to {x1}, y {y0} to {y1}, z {z0} to {z1} m"));
+        }
+        let bytes = report::bytes(self.bytes);
+        lines.add(
+            "Memory",
+            if self.is_loaded {
+                bytes
+            } else {
+                format!("roughly {bytes}, when it is loaded whole")
+            },
+        );
+    }
 }
 
 /// Adds the lines that say what a map holds.
 pub fn describe(mapper: &Mapper, lines: &mut Lines) {
-    let (statistics, field) = (mapper.statistics(), mapper.field());
-    let observed = report::count(statistics.observed_voxels);
-    let occupied = report::count(statistics.occupied_voxels);
-    let size = field.lattice().voxel_size();
-    lines.add("Voxels", format!("{observed} observed, {occupied} occupied, {size} m each"));
-    if mapper.settings().fusion == Some(Fusion::Dynamic) {
-        let [tracks, sighted] = [statistics.tracks, statistics.sighted_voxels].map(report::count);
-        lines.add("Moving", format!("{tracks} tracked, {sighted} of the occupied voxels sighted"));
-    }
-    if let Some([[x0, y0, z0], [x1, y1, z1]]) = extent(&field) {
-        lines.add("Extent", format!("x {x0} to {x1}, y {y0} to {y1}, z {z0} to {z1} m"));
-    }
-    lines.add("Memory", report::bytes(statistics.map_bytes));
+    Contents::of(mapper).describe(lines);
 }

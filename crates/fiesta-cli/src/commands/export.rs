@@ -2,7 +2,7 @@
 
 use crate::Report;
 use crate::maps::MapArgument;
-use crate::options::{DrawingFlags, Outputs};
+use crate::options::{DrawingFlags, Outputs, PartFlags};
 use crate::report::Lines;
 use serde_json::json;
 use std::path::PathBuf;
@@ -18,11 +18,14 @@ pub struct Arguments {
 
     #[command(flatten)]
     drawing: DrawingFlags,
+
+    #[command(flatten)]
+    part: PartFlags,
 }
 
-pub fn run(Arguments { output, map, drawing }: Arguments) -> anyhow::Result<Report> {
+pub fn run(Arguments { output, map, drawing, part }: Arguments) -> anyhow::Result<Report> {
     let outputs = Outputs::new(&output, drawing.0.output, Some(&map.path))?;
-    let written = outputs.write(&map.load()?.mapper);
+    let written = outputs.convert(&map, &part)?;
     let mut lines = Lines::default();
     written.describe(&mut lines);
     Ok(Report::new(json!({ "outputs": written.names() }), lines).failing(written.failure))

@@ -1,10 +1,12 @@
 //! `fiesta info`.
 
+use crate::maps::Contents;
 use crate::options::{RecordingFlags, map_command};
 use crate::report::{self, Lines};
 use crate::{Report, console, maps};
 use anyhow::{Result, bail};
 use fiesta_io::{Description, FileKind, FrameLink, MapReader, Obstacles, RangeKind, Trajectory};
+use fiesta_map::Settings;
 use fiesta_map::{Config, MapperBuilder};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -56,26 +58,28 @@ pub fn run(Arguments { path, recording }: Arguments) -> Result<Report> {
 
 fn saved_map(path: &Path) -> Result<Report> {
     let version = MapReader::open(path)?.version();
-    let mut mapper = MapperBuilder::default().load(path)?;
-    let field = mapper.update();
-    let statistics = mapper.statistics();
-    let mut settings = mapper.settings().clone();
+    let (contents, mut settings) = match maps::large(path, &Settings::default())? {
+        Some(map) => (Contents::of_saved(&map)?, map.settings().clone()),
+        None => MapperBuilder::default()
+            .load(path)
+            .map(|it| (Contents::of(&it), it.settings().clone()))?,
+    };
     // These belong to a run, not to the map.
     (settings.threads, settings.simd, settings.update_every) = (None, None, None);
     let mut lines = Lines::default();
     lines.add("Format", format!("FIESTA map, version {version}"));
-    maps::describe(&mapper, &mut lines);
+    contents.describe(&mut lines);
     lines.add("Settings", settings.to_toml());
     let json = json!({
         "kind": "map",
         "version": version,
-        "voxel_size": field.lattice().voxel_size(),
-        "observed_voxels": statistics.observed_voxels,
-        "occupied_voxels": statistics.occupied_voxels,
-        "sighted_voxels": statistics.sighted_voxels,
-        "tracks": statistics.tracks,
-        "map_bytes": statistics.map_bytes,
-        "bounds": maps::extent(&field),
+        "voxel_size": contents.voxel_size,
+        "observed_voxels": contents.voxels[0],
+        "occupied_voxels": contents.voxels[1],
+        "sighted_voxels": contents.voxels[2],
+        "tracks": contents.tracks,
+        "map_bytes": contents.bytes,
+        "bounds": contents.extent,
         "settings": settings,
     });
     Ok(Report::new(json, lines))

@@ -1,6 +1,6 @@
 //! `fiesta plan`.
 
-use crate::maps::{LoadedMap, MapArgument};
+use crate::maps::MapArgument;
 use crate::report::Lines;
 use crate::{Report, console, output, usage, values};
 use anyhow::{Result, anyhow, ensure};
@@ -86,10 +86,12 @@ pub fn run(arguments: Arguments) -> Result<Report> {
         planner = planner.bounds(Point3::new(x0, y0, z0), Point3::new(x1, y1, z1));
     }
 
-    let LoadedMap { mapper, field } = map.load()?;
+    let open = map.open(true)?;
+    let field = open.field.clone();
     let clock = Instant::now();
-    let trajectory =
-        planner.plan(&field, from, to).map_err(|error| explain(error, &arguments, &field))?;
+    let planned = planner.plan(&field, from, to);
+    open.check()?;
+    let trajectory = planned.map_err(|error| explain(error, &arguments, &field))?;
     let plan_ms = clock.elapsed().as_secs_f64() * 1e3;
     let seconds = trajectory.duration();
     ensure!(seconds <= MAX_SECONDS, "the flight would take more than a day; raise --max-speed");
@@ -97,9 +99,9 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     let points = positions(&trajectory, STEP);
     for path in output {
         if is_page(path)? {
-            let page = Page::new(&field).title(map.title()).up(Up::nearest(&mapper.up()));
+            let page = Page::new(&field).title(map.title()).up(Up::nearest(&open.scene().up));
             let page = page.trajectory(&positions(&trajectory, 0.05)).start(from).goal(to);
-            output::write(path, |file| Ok(page.write(file)?))?;
+            output::write(path, |file| page.write(file).map_err(Into::into).and(open.check()))?;
         } else {
             output::write(path, |file| write_table(&trajectory, file))?;
         }

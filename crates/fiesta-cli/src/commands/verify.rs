@@ -14,7 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { map }: Arguments) -> anyhow::Result<Report> {
-    let mapper = map.load()?.mapper;
+    let mapper = map.load()?;
     let found = mapper.verify();
     let mut lines = Lines::default();
     lines.add("Checked", format!("{} voxels", count(found.voxels)));

@@ -1,7 +1,7 @@
 //! `fiesta view`.
 
 use crate::maps::MapArgument;
-use crate::options::{DrawingFlags, Format, Outputs};
+use crate::options::{DrawingFlags, Format, Outputs, PartFlags};
 use crate::report::Lines;
 use crate::{Report, console, usage};
 use serde_json::json;
@@ -27,10 +27,13 @@ pub struct Arguments {
 
     #[command(flatten)]
     drawing: DrawingFlags,
+
+    #[command(flatten)]
+    part: PartFlags,
 }
 
 pub fn run(
-    Arguments { mut output, open, no_open, map, drawing }: Arguments,
+    Arguments { mut output, open, no_open, map, drawing, part }: Arguments,
 ) -> anyhow::Result<Report> {
     let open = open || (output.is_empty() && !no_open);
     if output.is_empty() {
@@ -42,7 +45,7 @@ pub fn run(
         return Err(usage(format!("{}: {remedy}", path.display())));
     }
     let outputs = Outputs::new(&output, drawing.0.output, Some(&map.path))?;
-    let written = outputs.write(&map.load()?.mapper);
+    let written = outputs.convert(&map, &part)?;
     for path in written.paths.iter().filter(|_| open) {
         if let Err(error) = show(path) {
             console::note(format!("open {} in a browser yourself ({error})", path.display()));

@@ -1,6 +1,8 @@
 //! The files that a map is written to, each in the format that its extension names.
 
+use super::PartFlags;
 use crate::mapping::Recorder;
+use crate::maps::{MapArgument, Scene};
 use crate::report::{self, Lines};
 use crate::{console, output, usage};
 use anyhow::Result;
@@ -114,9 +116,23 @@ impl Outputs {
 
     /// Writes each file, as of the mapper's last update. One that fails does not stop the others.
     pub fn write(&self, mapper: &Mapper) -> Written {
+        self.write_scene(&Scene::of(mapper))
+    }
+
+    /// Opens a saved map, and writes the part of it that the flags choose.
+    pub fn convert(&self, map: &MapArgument, part: &PartFlags) -> Result<Written> {
+        let has = |wanted| self.files.iter().any(|(_, format)| *format == wanted);
+        // Only a loaded map has the probabilities, which a whole one is to keep.
+        let mut map = map.open(part.is_given() || !has(Format::Map))?;
+        part.apply(&mut map, self.files.iter().all(|(_, format)| *format == Format::Page))?;
+        let written = self.write_scene(&map.scene());
+        Ok(Written { failure: map.check().err().or(written.failure), ..written })
+    }
+
+    fn write_scene(&self, scene: &Scene<'_>) -> Written {
         let mut written = Written { paths: Vec::new(), failure: None };
         for (path, format) in &self.files {
-            match self.write_one(mapper, path, *format) {
+            match self.write_one(scene, path, *format) {
                 Ok(()) => written.paths.push(path.clone()),
                 Err(error) => written.failure.replace(error).iter().for_each(console::error),
             }
@@ -124,13 +140,15 @@ impl Outputs {
         written
     }
 
-    fn write_one(&self, mapper: &Mapper, path: &Path, format: Format) -> Result<()> {
-        let field = mapper.field();
-        let up = Up::nearest(&self.drawing.up.unwrap_or_else(|| mapper.up()));
+    fn write_one(&self, scene: &Scene<'_>, path: &Path, format: Format) -> Result<()> {
+        let field = scene.field.clone();
+        let up = Up::nearest(&self.drawing.up.unwrap_or(scene.up));
         let Slice { axis, at, .. } = self.drawing.slice.unwrap_or_default();
         let axis = axis.unwrap_or(up.axis());
         match format {
-            Format::Map => Ok(mapper.save(path)?),
+            Format::Map => Ok(scene
+                .mapper
+                .map_or_else(|| field.to_mapper()?.save(path), |it| it.save(path))?),
             Format::Changes => output::write(path, |file| {
                 self.recorder.iter().try_for_each(|it| it.write(&field, file))
             }),
@@ -152,7 +170,7 @@ impl Outputs {
             }
             Format::Export(format) => Ok(self.export(format)?.write(&field, path)?),
             Format::Page => {
-                let page = Page::new(&field).title(&self.title).sensor_path(&mapper.sensor_path());
+                let page = Page::new(&field).title(&self.title).sensor_path(&scene.sensor_path);
                 let page = at.into_iter().fold(page.up(up).axis(axis), Page::at);
                 output::write(path, |file| Ok(page.write(file)?))
             }

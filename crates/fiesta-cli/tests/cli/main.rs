@@ -5,6 +5,7 @@ mod checking;
 mod commands;
 mod config;
 mod flying;
+mod large_maps;
 mod moving_things;
 mod real_data;
 mod real_sweeps;

@@ -1,7 +1,7 @@
 //! The questions of explorers, and of planners that work on voxels.
 
 use super::position;
-use super::table::{Cell, Table};
+use super::table::{Cell, Form, Table};
 use crate::report::tidy;
 use crate::{Report, maps, usage, values};
 use anyhow::Result;
@@ -48,15 +48,15 @@ pub struct Questions {
 
 impl Questions {
     /// `None` if none of these was asked.
-    pub fn answer(&self, field: &Field, json: bool) -> Option<Result<Report>> {
+    pub fn answer(&self, field: &Field, form: &Form) -> Option<Result<Report>> {
         Some(match self {
-            Self { frontiers: true, .. } => frontiers(field, self.min_voxels.unwrap_or(0), json),
-            Self { inflated: Some(numbers), .. } => inflated(field, numbers, json),
-            Self { band: Some(heights), .. } => band(field, *heights, json),
-            Self { changed_since: Some(path), .. } => changed(field, path, json),
-            _ if !self.box_state.is_empty() => boxes(field, &self.box_state, json),
-            _ if !self.nearest_free.is_empty() => nearest(field, &self.nearest_free, json),
-            _ if !self.seen_from.is_empty() => views(field, &self.seen_from, json),
+            Self { frontiers: true, .. } => frontiers(field, self.min_voxels.unwrap_or(0), form),
+            Self { inflated: Some(numbers), .. } => inflated(field, numbers, form),
+            Self { band: Some(heights), .. } => band(field, *heights, form),
+            Self { changed_since: Some(path), .. } => changed(field, path, form),
+            _ if !self.box_state.is_empty() => boxes(field, &self.box_state, form),
+            _ if !self.nearest_free.is_empty() => nearest(field, &self.nearest_free, form),
+            _ if !self.seen_from.is_empty() => views(field, &self.seen_from, form),
             _ => return None,
         })
     }
@@ -71,8 +71,8 @@ fn counts(census: Census) -> [Cell; 3] {
     [census.unknown, census.free, census.occupied].map(Cell::Id)
 }
 
-fn frontiers(field: &Field, least: u64, json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z,voxels,goal_x,goal_y,goal_z,x0,y0,z0,x1,y1,z1", json);
+fn frontiers(field: &Field, least: u64, form: &Form) -> Result<Report> {
+    let mut table = Table::new("x,y,z,voxels,goal_x,goal_y,goal_z,x0,y0,z0,x1,y1,z1", form);
     let mut frontiers = Frontiers::new();
     frontiers.update(field);
     for it in frontiers.clusters().into_iter().filter(|it| it.voxels >= least) {
@@ -84,8 +84,8 @@ fn frontiers(field: &Field, least: u64, json: bool) -> Result<Report> {
     table.finish("frontiers")
 }
 
-fn boxes(field: &Field, boxes: &[[f64; 6]], json: bool) -> Result<Report> {
-    let mut table = Table::new("x0,y0,z0,x1,y1,z1,state,unknown,free,occupied", json);
+fn boxes(field: &Field, boxes: &[[f64; 6]], form: &Form) -> Result<Report> {
+    let mut table = Table::new("x0,y0,z0,x1,y1,z1,state,unknown,free,occupied", form);
     for corners in boxes {
         let census = query::box_state(field, &area(field, corners)?);
         let given = corners.map(Cell::Metres).into_iter();
@@ -94,16 +94,16 @@ fn boxes(field: &Field, boxes: &[[f64; 6]], json: bool) -> Result<Report> {
     table.finish("boxes")
 }
 
-fn inflated(field: &Field, numbers: &[f64; 7], json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z", json);
+fn inflated(field: &Field, numbers: &[f64; 7], form: &Form) -> Result<Report> {
+    let mut table = Table::new("x,y,z", form);
     for voxel in query::inflated(field, &area(field, numbers)?, numbers[6])?.voxels() {
         table.row(position(field.lattice().centre(voxel)))?;
     }
     table.finish("voxels")
 }
 
-fn nearest(field: &Field, spheres: &[[f64; 4]], json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z,radius,free_x,free_y,free_z", json);
+fn nearest(field: &Field, spheres: &[[f64; 4]], form: &Form) -> Result<Report> {
+    let mut table = Table::new("x,y,z,radius,free_x,free_y,free_z", form);
     for given @ &[x, y, z, radius] in spheres {
         let found = query::nearest_free(field, &[x, y, z].into(), radius, f64::INFINITY)?;
         table
@@ -112,8 +112,8 @@ fn nearest(field: &Field, spheres: &[[f64; 4]], json: bool) -> Result<Report> {
     table.finish("spheres")
 }
 
-fn views(field: &Field, views: &[[f64; 7]], json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z,yaw,unknown_volume,unknown,free,occupied", json);
+fn views(field: &Field, views: &[[f64; 7]], form: &Form) -> Result<Report> {
+    let mut table = Table::new("x,y,z,yaw,unknown_volume,unknown,free,occupied", form);
     for &[x, y, z, yaw, wide, high, range] in views {
         let sight = Sight::new(wide, [-high / 2.0, high / 2.0], range)
             .map_err(|it| usage(it.to_string()))?;
@@ -125,11 +125,11 @@ fn views(field: &Field, views: &[[f64; 7]], json: bool) -> Result<Report> {
     table.finish("views")
 }
 
-fn band(field: &Field, [low, high]: [f64; 2], json: bool) -> Result<Report> {
+fn band(field: &Field, [low, high]: [f64; 2], form: &Form) -> Result<Report> {
     if low > high {
         return Err(usage("--band takes the lower height first"));
     }
-    let (mut table, lattice) = (Table::new("x,y,state,distance", json), field.lattice());
+    let (mut table, lattice) = (Table::new("x,y,state,distance", form), field.lattice());
     let Some(all) = field.observed_bounds() else { return table.finish("cells") };
     // A height on a face between two layers takes only the inner one, as in a 2D export.
     let ([a, b], slack) =
@@ -144,9 +144,9 @@ fn band(field: &Field, [low, high]: [f64; 2], json: bool) -> Result<Report> {
     table.finish("cells")
 }
 
-fn changed(field: &Field, earlier: &std::path::Path, json: bool) -> Result<Report> {
+fn changed(field: &Field, earlier: &std::path::Path, form: &Form) -> Result<Report> {
     let earlier = maps::open(earlier, &Settings::default())?.field();
-    let mut table = Table::new("x,y,z,state,earlier", json);
+    let mut table = Table::new("x,y,z,state,earlier", form);
     for voxel in field.changed_since(&earlier)?.voxels() {
         let states: [State; 2] = [field.state(voxel), earlier.state(voxel)];
         table.row(

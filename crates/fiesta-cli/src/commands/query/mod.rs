@@ -5,7 +5,7 @@ mod shapes;
 mod table;
 mod tracks;
 
-use crate::maps::{LoadedMap, MapArgument};
+use crate::maps::MapArgument;
 use crate::report::tidy;
 use crate::values;
 use crate::{Report, console, usage};
@@ -13,10 +13,10 @@ use anyhow::{Result, bail};
 use fiesta_io::PointList;
 use fiesta_map::Slice;
 use fiesta_map::clearance::{self, Axis, Dense};
-use fiesta_map::{DistanceField, Point3, State, VoxelBox};
+use fiesta_map::{DistanceField, Field, Point3, State, VoxelBox};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use table::{Cell, Table};
+use table::{Cell, Form, Table};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("question")))]
@@ -75,36 +75,40 @@ pub fn run(arguments: Arguments, json: bool) -> Result<Report> {
     if ahead.is_some() && arguments.sphere.is_empty() && arguments.segment.is_empty() {
         return Err(usage("--ahead needs --sphere or --segment"));
     }
-    let LoadedMap { mapper, field } = arguments.map.load()?;
+    let map = std::rc::Rc::new(arguments.map.open(true)?);
     if ahead.is_some() || arguments.tracks {
-        tracks::warn_if_untracked(&mapper);
+        tracks::warn_if_untracked(map.settings());
     }
-    drop(mapper);
-    if let Some(report) = arguments.exploring.answer(&field, json) {
+    answer(arguments, map.field.clone(), &Form { json, map })
+}
+
+fn answer(arguments: Arguments, field: Field, form: &Form) -> Result<Report> {
+    let ahead = arguments.ahead;
+    if let Some(report) = arguments.exploring.answer(&field, form) {
         return report;
     }
     match arguments {
-        Arguments { tracks: true, .. } => tracks::list(&field, json),
+        Arguments { tracks: true, .. } => tracks::list(&field, form),
         Arguments { sphere, .. } if !sphere.is_empty() => {
-            shapes::spheres(&field, &sphere, ahead, json)
+            shapes::spheres(&field, &sphere, ahead, form)
         }
         Arguments { segment, .. } if !segment.is_empty() => {
-            shapes::segments(&field, &segment, ahead, json)
+            shapes::segments(&field, &segment, ahead, form)
         }
-        Arguments { ray, .. } if !ray.is_empty() => shapes::rays(&field, &ray, json),
+        Arguments { ray, .. } if !ray.is_empty() => shapes::rays(&field, &ray, form),
         Arguments { cuboid: Some([x0, y0, z0, x1, y1, z1]), .. } => {
             let voxel = |corner: [f64; 3]| field.lattice().voxel_at(&corner.into());
             let (Some(low), Some(high)) = (voxel([x0, y0, z0]), voxel([x1, y1, z1])) else {
                 bail!("--box must lie within 10⁹ voxels of the origin");
             };
-            voxels(&field, Some(clearance::dense_box(&field, VoxelBox::new(low, high))?), json)
+            voxels(&field, Some(clearance::dense_box(&field, VoxelBox::new(low, high))?), form)
         }
         Arguments { slice: Some(Slice { axis, at, .. }), .. } => {
             let at = at.ok_or_else(|| usage("--slice needs metres here, as in z=1.5"))?;
-            voxels(&field, clearance::dense_slice(&field, axis.unwrap_or(Axis::Z), at)?, json)
+            voxels(&field, clearance::dense_slice(&field, axis.unwrap_or(Axis::Z), at)?, form)
         }
         Arguments { at, points, closest, .. } => {
-            samples(&field, at, points.as_deref(), closest, json)
+            samples(&field, at, points.as_deref(), closest, form)
         }
     }
 }
@@ -114,13 +118,13 @@ fn samples(
     given: Vec<Point3<f64>>,
     file: Option<&Path>,
     closest: bool,
-    json: bool,
+    form: &Form,
 ) -> Result<Report> {
     let header = match closest {
         true => "x,y,z,state,distance,gx,gy,gz,ox,oy,oz",
         false => "x,y,z,state,distance,gx,gy,gz",
     };
-    let mut table = Table::new(header, json);
+    let mut table = Table::new(header, form);
     let points: Box<dyn Iterator<Item = _>> = match file {
         _ if !given.is_empty() => Box::new(given.into_iter().map(Ok)),
         Some(path) if path != Path::new("-") => Box::new(PointList::open(path)?),
@@ -150,8 +154,8 @@ fn samples(
     table.finish("points")
 }
 
-fn voxels(field: &dyn DistanceField, dense: Option<Dense>, json: bool) -> Result<Report> {
-    let mut table = Table::new("x,y,z,state,distance", json);
+fn voxels(field: &dyn DistanceField, dense: Option<Dense>, form: &Form) -> Result<Report> {
+    let mut table = Table::new("x,y,z,state,distance", form);
     if let Some(Dense { bounds, shape: [_, ys, zs], distance, state, .. }) = dense {
         for (at, (distance, state)) in distance.into_iter().zip(state).enumerate() {
             let steps = [at / (ys * zs), at / zs % ys, at % zs].map(|step| step as i32);

@@ -1,6 +1,6 @@
 //! The planner's questions: spheres, segments and rays.
 
-use super::table::{Cell, Table};
+use super::table::{Cell, Form, Table};
 use super::{position, tracks};
 use crate::report::tidy;
 use crate::{Report, values};
@@ -39,9 +39,9 @@ pub fn spheres(
     field: &dyn DistanceField,
     spheres: &[[f64; 4]],
     seconds: Option<[f64; 2]>,
-    json: bool,
+    form: &Form,
 ) -> Result<Report> {
-    let mut table = table("x,y,z,radius,free", seconds, json);
+    let mut table = table("x,y,z,radius,free", seconds, form);
     for given @ &[x, y, z, radius] in spheres {
         let (centre, mut cells) = (Point3::new(x, y, z), given.map(Cell::Metres).to_vec());
         cells.push(Cell::Truth(match seconds {
@@ -58,9 +58,9 @@ pub fn segments(
     field: &dyn DistanceField,
     segments: &[[f64; 7]],
     seconds: Option<[f64; 2]>,
-    json: bool,
+    form: &Form,
 ) -> Result<Report> {
-    let mut table = table("x0,y0,z0,x1,y1,z1,radius,free,clearance,x,y,z", seconds, json);
+    let mut table = table("x0,y0,z0,x1,y1,z1,radius,free,clearance,x,y,z", seconds, form);
     for given @ &[x0, y0, z0, x1, y1, z1, radius] in segments {
         let (start, end) = (Point3::new(x0, y0, z0), Point3::new(x1, y1, z1));
         let mut cells = given.map(Cell::Metres).to_vec();
@@ -81,13 +81,13 @@ pub fn segments(
 }
 
 /// For a time ahead, it ends with the columns of the nearest track.
-fn table(header: &'static str, seconds: Option<[f64; 2]>, json: bool) -> Table {
-    let table = Table::new(header, json);
+fn table(header: &'static str, seconds: Option<[f64; 2]>, form: &Form) -> Table {
+    let table = Table::new(header, form);
     if seconds.is_some() { table.and(tracks::NEAREST) } else { table }
 }
 
-pub fn rays(field: &dyn DistanceField, rays: &[Ray], json: bool) -> Result<Report> {
-    let mut table = Table::new("x0,y0,z0,dx,dy,dz,hit,distance,x,y,z,state", json);
+pub fn rays(field: &dyn DistanceField, rays: &[Ray], form: &Form) -> Result<Report> {
+    let mut table = Table::new("x0,y0,z0,dx,dy,dz,hit,distance,x,y,z,state", form);
     for Ray { origin, direction, range } in rays {
         let hit = clearance::cast_ray(field, origin, direction, *range);
         let mut cells: Vec<_> = origin.iter().chain(direction).copied().map(Cell::Metres).collect();

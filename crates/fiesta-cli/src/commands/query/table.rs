@@ -1,10 +1,12 @@
 //! Rows of answers: CSV as they come, or JSON at the end.
 
+use crate::maps::OpenMap;
 use crate::{Report, console};
 use anyhow::Result;
 use fiesta_map::State;
 use serde_json::{Map, Value, json};
 use std::io::{self, BufWriter, Read, Stdout, Write};
+use std::rc::Rc;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// One answer. `Missing` is an empty field in CSV, and null in JSON.
@@ -30,7 +32,15 @@ impl Output {
     }
 }
 
+/// How answers are given, and the map that they come from.
+pub struct Form {
+    pub json: bool,
+    pub map: Rc<OpenMap>,
+}
+
 pub struct Table {
+    /// A large one is read as it is asked, and no answer from a damaged part may be given.
+    map: Rc<OpenMap>,
     columns: Vec<&'static str>,
     /// The rows so far, if they are for JSON.
     kept: Option<Vec<Value>>,
@@ -40,11 +50,12 @@ pub struct Table {
 
 impl Table {
     /// `header` is the columns' names, with commas between them.
-    pub fn new(header: &'static str, json: bool) -> Self {
+    pub fn new(header: &'static str, form: &Form) -> Self {
         let output = Output(Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, io::stdout()))));
         Self {
             columns: header.split(',').collect(),
-            kept: json.then(Vec::new),
+            map: Rc::clone(&form.map),
+            kept: form.json.then(Vec::new),
             output,
             begun: false,
         }
@@ -72,6 +83,7 @@ impl Table {
 
     /// Adds a row. Columns past the last cell are missing.
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) -> Result<()> {
+        self.map.check()?;
         let cells =
             cells.into_iter().chain(std::iter::repeat(Cell::Missing)).take(self.columns.len());
         if let Some(rows) = &mut self.kept {
@@ -87,6 +99,7 @@ impl Table {
 
     /// The JSON has the rows under `key`.
     pub fn finish(mut self, key: &str) -> Result<Report> {
+        self.map.check()?;
         if self.kept.is_none() {
             self.begin()
                 .and_then(|()| self.output.lock().flush())

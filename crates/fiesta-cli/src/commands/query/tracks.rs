@@ -1,10 +1,10 @@
 //! The questions about moving objects.
 
-use super::table::{Cell, Table};
+use super::table::{Cell, Form, Table};
 use crate::report::tidy;
 use crate::{Report, console, values};
 use anyhow::Result;
-use fiesta_map::{DistanceField, Fusion, Mapper, Point3, ahead};
+use fiesta_map::{DistanceField, Fusion, Point3, Settings, ahead};
 
 /// The columns of [`nearest`].
 pub const NEAREST: &str = "track,track_clearance,track_time";
@@ -20,15 +20,15 @@ pub fn span(text: &str) -> Result<[f64; 2], String> {
 }
 
 /// In such a map, no tracks does not mean that nothing moves.
-pub fn warn_if_untracked(mapper: &Mapper) {
-    if mapper.settings().fusion != Some(Fusion::Dynamic) {
+pub fn warn_if_untracked(settings: &Settings) {
+    if settings.fusion != Some(Fusion::Dynamic) {
         console::warn("this map has no tracks, because it was not made with --fusion dynamic");
     }
 }
 
-pub fn list(field: &dyn DistanceField, json: bool) -> Result<Report> {
+pub fn list(field: &dyn DistanceField, form: &Form) -> Result<Report> {
     let header = "id,x,y,z,vx,vy,vz,size_x,size_y,size_z,velocity_sigma,unseen_for";
-    let mut table = Table::new(header, json);
+    let mut table = Table::new(header, form);
     for track in field.tracks() {
         let vectors = track.position.iter().chain(&track.velocity).chain(&track.size);
         let numbers = vectors.chain([&track.velocity_sigma, &track.unseen_for]);
