@@ -25,6 +25,8 @@ mod shield;
 mod still;
 mod surface;
 
+// It works only together with the tracker, as `fiesta-map` wires them.
+#[doc(hidden)]
 pub use dynamic::DynamicFusion;
 pub use grid::Grid;
 pub use model::{LOG_ODDS_STEP, SensorModel, UNKNOWN};

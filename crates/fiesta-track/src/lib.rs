@@ -1,6 +1,6 @@
 //! Moving objects: finding them among voxels, and keeping clear of where they will be.
 //!
-//! A [`Tracker`] groups the hits that a frame has in space that was free, follows the groups from
+//! A tracker groups the hits that a frame has in space that was free, follows the groups from
 //! frame to frame, and reports those that move as [`Track`](fiesta_core::Track)s. [`ahead`] checks
 //! a path against them. Most programs need only `fiesta-map`, which does the first and re-exports
 //! the second.
@@ -15,5 +15,9 @@ mod object;
 mod scan;
 mod tracker;
 
-pub use scan::Scan;
-pub use tracker::{Tracker, Verdict};
+// These work only together with the grid's rule, as `fiesta-map` wires them.
+#[doc(hidden)]
+pub use {
+    scan::Scan,
+    tracker::{Tracker, Verdict},
+};

@@ -174,6 +174,19 @@ impl Tracker {
         self.moving().map(|object| object.track((lattice, seconds))).collect()
     }
 
+    /// Where the sensor was at each object's last step, which serde leaves out. It is hidden because
+    /// it serves only to save a map.
+    #[doc(hidden)]
+    pub fn eyes(&self) -> Vec<Option<[f64; 3]>> {
+        self.objects.iter().map(Object::eye).collect()
+    }
+
+    /// Puts those back.
+    #[doc(hidden)]
+    pub fn set_eyes(&mut self, eyes: Vec<Option<[f64; 3]>>) {
+        self.objects.iter_mut().zip(eyes).for_each(|(object, eye)| object.set_eye(eye));
+    }
+
     /// Whether there is any track.
     pub fn any_moves(&self) -> bool {
         self.moving().next().is_some()

@@ -116,6 +116,15 @@ impl Object {
         seconds - self.latest().seconds
     }
 
+    /// Where the sensor was at its last step.
+    pub fn eye(&self) -> Option<[f64; 3]> {
+        self.stance.eye
+    }
+
+    pub fn set_eye(&mut self, eye: Option<[f64; 3]>) {
+        self.stance.eye = eye;
+    }
+
     pub fn count(&self) -> usize {
         self.latest().count
     }
@@ -207,7 +216,10 @@ impl Object {
         let has_speed = self.motion.velocity().norm() >= SLOWEST;
         if let Some(step) = has_speed.then(|| self.stance.step_to(scan, blob)).flatten() {
             let before = Vector3::from(self.stance.step);
-            let agrees = step.dot(&before) > 0.7 * step.norm() * before.norm();
+            // A sensor that circles a still thing sees its near side drift, and its far skin vanish as in
+            // a retreat. That drift is slow, so a step follows another only if it comes soon.
+            let is_soon = last.seconds - self.stance.seconds <= STOPS_AFTER;
+            let agrees = is_soon && step.dot(&before) > 0.7 * step.norm() * before.norm();
             self.steps = match self.stance.has_the_shape_of(blob) {
                 _ if self.is_moving => self.steps.saturating_add(1),
                 true if agrees => self.steps + 1,

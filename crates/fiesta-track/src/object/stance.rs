@@ -17,6 +17,9 @@ pub(super) struct Stance {
     pub half_extents: [f64; 3],
     pub voxels: Vec<[i32; 3]>,
     pub step: [f64; 3],
+    /// Where the sensor was, in voxels. It is saved apart, through [`Tracker::eyes`](crate::Tracker::eyes).
+    #[serde(skip)]
+    pub eye: Option<[f64; 3]>,
 }
 
 impl Stance {
@@ -27,6 +30,7 @@ impl Stance {
             half_extents: blob.half_extents().into(),
             voxels: sample(&blob.voxels, SAMPLE).into_iter().map(VoxelIndex::to_array).collect(),
             step: step.into(),
+            eye: Some(scan.eye.position()),
         }
     }
 
@@ -36,7 +40,8 @@ impl Stance {
         let step = blob.sideways(blob.centroid - Vector3::from(self.centroid), scan);
         // The longer a thing is along a shift, the less that says.
         let length = 2.0 * blob.half_extents().dot(&step.try_normalize(1e-9)?.abs());
-        if step.norm() < (STEP / scan.lattice.voxel_size()).max(1.0).max(0.2 * length)
+        if step.norm() - self.parallax(scan, step, length)
+            < (STEP / scan.lattice.voxel_size()).max(1.0).max(0.2 * length)
             || blob.may_be_ground(scan)
         {
             return None;
@@ -49,6 +54,15 @@ impl Stance {
         };
         let gone = self.voxels.iter().filter(|&&voxel| is_gone(voxel.into())).count();
         (gone as f64 >= 0.4 * self.voxels.len() as f64).then_some(step)
+    }
+
+    /// How much of a shift going round a still thing explains: its near side, which is this long,
+    /// turns with the sensor.
+    fn parallax(&self, scan: &Scan<'_>, shift: Vector3<f64>, length: f64) -> f64 {
+        let towards =
+            |eye: [f64; 3]| (Vector3::from(eye) - Vector3::from(self.centroid)).try_normalize(1e-9);
+        let turn = towards(scan.eye.position()).zip(self.eye.and_then(towards));
+        turn.map_or(0.0, |(now, then)| length * (now - then).dot(&shift.normalize()).max(0.0))
     }
 
     pub fn has_the_shape_of(&self, blob: &Blob) -> bool {

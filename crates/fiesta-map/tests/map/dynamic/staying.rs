@@ -148,3 +148,42 @@ fn a_pole_stays_when_someone_brushes_past_it() {
         }
     }
 }
+
+/// It circles the origin and looks at it, rising and falling. A tenth of `RATE` is radians a second.
+fn circling<const RATE: u8>(time: f64) -> Isometry3<f64> {
+    let angle = f64::from(RATE) / 10.0 * time;
+    let position = at(2.4 * angle.cos(), 2.0 * angle.sin(), 1.5 + 0.5 * (3.0 * angle).sin());
+    pose_looking(position, angle + std::f64::consts::PI, 0.15 * (5.0 * angle).sin())
+}
+
+#[test]
+fn a_ball_that_the_sensor_circles_gets_no_track_and_keeps_every_side() {
+    for (turn, radius) in [(2.0, 0.7), (5.0, 0.7), (6.0, 0.5), (9.0, 0.5)] {
+        let ball = Solid::sphere(
+            at(0.7 * f64::cos(turn), 0.4 * f64::sin(turn), 1.4 + 0.013 * turn),
+            radius,
+        );
+        for (sensor, path) in [
+            (depth_camera(), circling::<17> as Path),
+            (depth_camera(), circling::<10>),
+            (lidar(), circling::<10>),
+        ] {
+            let (mut watch, mut seen) =
+                (Watch::new(sensor, path, room_with([ball.clone()])), Vec::new());
+            while watch.frames < 60 {
+                let on_it = returns(&watch.step())
+                    .into_iter()
+                    .filter(|it| ball.distance(it, 0.0).abs() < 0.02);
+                seen.extend(on_it.step_by(23));
+                let (field, time) = (watch.mapper.update(), watch.time());
+                assert!(
+                    field.tracks().iter().all(|it| ball.distance(&it.position, 0.0) > 0.3),
+                    "{turn} at {time}"
+                );
+                let worst =
+                    seen.iter().map(|it| field.sample(it).unwrap().distance).fold(0.0, f64::max);
+                assert!(worst < 0.3, "{turn} at {time}: {worst}");
+            }
+        }
+    }
+}
