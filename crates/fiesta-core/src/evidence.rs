@@ -3,7 +3,7 @@
 use crate::{BlockIndex, BlockMask};
 
 /// The voxels of one block in which a frame disagrees with the lasting map: the signs that
-/// something has moved.
+/// something has moved. It is hidden because it changes with the rule and the tracker.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Evidence {

@@ -5,7 +5,7 @@ use crate::{Lattice, Point3, VoxelBox, VoxelIndex};
 /// The radians between the beams of the sparsest lidars in common use, with a little to spare.
 const BEAM_SPACING: f64 = 0.04;
 
-/// A sensor's position among the voxels.
+/// A sensor's position among the voxels. It is hidden because it changes with the rule and the tracker.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Eye([f64; 3]);
 

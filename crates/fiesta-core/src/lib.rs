@@ -19,6 +19,7 @@ mod frame;
 mod lattice;
 mod marks;
 mod mask;
+mod mesh;
 mod message;
 mod pixel_rays;
 mod pose;
@@ -36,14 +37,17 @@ pub use conventions::{PoseAxes, QuaternionOrder};
 pub use coordinates::{BLOCK_SIDE, BLOCK_VOXELS, BlockIndex, VoxelBox, VoxelIndex};
 pub use depth::{DepthImage, DepthPixels, Intrinsics};
 pub use error::{FrameError, SettingError};
+#[doc(hidden)]
 pub use evidence::Evidence;
 pub use execution::{Execution, InstructionSet};
+#[doc(hidden)]
 pub use eye::Eye;
 pub use field::{Cell, ClosestObstacle, DistanceField, Sample, Voxel};
 pub use frame::{Frame, RangeData};
 pub use lattice::Lattice;
 pub use marks::{BlockMarks, Marks};
 pub use mask::BlockMask;
+pub use mesh::Mesh;
 pub use message::{Key, Message};
 pub use nalgebra;
 pub use nalgebra::{Isometry3, Point3, Vector3};

@@ -5,6 +5,7 @@
 //! | read posed frames from a folder or a ROS bag | [`Recording`], [`RecordingOptions`] |
 //! | import a cloud or an OctoMap as a finished map | [`Obstacles`] |
 //! | write `.npz`, PLY, PCD, OctoMap or a 2D map | [`Export`] |
+//! | write a mesh as PLY, OBJ or glTF | [`write_mesh`] |
 //! | write and read `.fiesta` files | [`write_map`], [`MapReader`] |
 //! | read one cloud, pose file, point list or camera | [`read_cloud`], [`Trajectory`], [`PointList`], [`read_intrinsics`] |
 //! | read a settings file in any encoding, or write a file whole or not at all | [`read_text`], [`write_atomically`] |
@@ -44,7 +45,7 @@ pub use atomic::write_atomically;
 pub use camera::read_intrinsics;
 pub use cloud::read_cloud;
 pub use error::{Error, ErrorKind};
-pub use export::{Export, ExportFormat};
+pub use export::{Export, ExportFormat, write_mesh};
 pub use fiesta_core::clearance::Axis;
 pub use file_kind::FileKind;
 pub use map_file::{MAP_VERSION, MapItem, MapReader, MapWriter, write_map};

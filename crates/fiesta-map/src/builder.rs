@@ -36,6 +36,9 @@ impl MapperBuilder {
         preset(preset: Preset) preset = preset;
         /// A voxel's edge. The default is 0.1 m.
         voxel_size(metres: f64) voxel = metres;
+        /// Also keeps where the surface lies in each obstacle voxel, for [`Field::surface`](crate::Field::surface)
+        /// and a finer [mesh](crate::Field::mesh).
+        subvoxel(on: bool) subvoxel = on;
         /// Nearer returns are dropped. The default is 0.3 m for depth images and 0.5 m for clouds.
         min_range(metres: f64) min_range = metres;
         /// Farther returns only clear, up to here. The default is 5 m for depth images and 30 m

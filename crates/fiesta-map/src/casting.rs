@@ -5,7 +5,7 @@ use crate::deskew::{Decision, Deskewing, Treatment};
 use crate::settings::Checked;
 use crate::{CastError, CastReport, Error, Frame, Key, Lattice, RangeData, SettingError};
 use fiesta_core::{Execution, Marks};
-use fiesta_raycast::{RayRules, Raycaster};
+use fiesta_raycast::{Centroids, RayRules, Raycaster};
 
 #[derive(Debug)]
 pub(crate) struct Casting {
@@ -14,6 +14,8 @@ pub(crate) struct Casting {
     cloud_rules: RayRules,
     pub filter: Option<DepthFilter>,
     pub deskewing: Deskewing,
+    /// Of the last cast, with `subvoxel`.
+    pub centroids: Option<Centroids>,
 }
 
 /// What a cast found, apart from its marks.
@@ -54,6 +56,7 @@ impl Casting {
             cloud_rules: rules(settings, settings.ranges(false))?,
             filter,
             deskewing: Deskewing::new(settings.deskew),
+            centroids: settings.subvoxel.then(Centroids::default),
         })
     }
 
@@ -78,6 +81,9 @@ impl Casting {
             },
             _ => self.raycaster.cast(frame, rules, marks),
         }?;
+        if let Some(centroids) = &mut self.centroids {
+            self.raycaster.find_centroids((frame, rules), (marks, &report), centroids);
+        }
         if let Some(Filtered { dropped_returns, dropped_missing, .. }) = filtered {
             // The caster took the dropped pixels for returns that are too near.
             report.points = report.points.saturating_sub(dropped_missing);

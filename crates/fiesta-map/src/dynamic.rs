@@ -129,7 +129,7 @@ impl Dynamic {
 
     pub fn movers(&self, seconds: f64) -> Movers {
         let tracks = self.tracker.tracks(self.lattice, seconds + self.stall.lead).into();
-        Movers { sightings: Arc::clone(&self.shown), tracks }
+        Movers { sightings: Arc::clone(&self.shown), tracks, returns: None }
     }
 }
 

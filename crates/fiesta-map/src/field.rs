@@ -1,11 +1,13 @@
 //! A snapshot of either engine.
 
+use crate::Surface;
 use crate::history::Moment;
 use fiesta_core::{
     BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
     Point3, Sample, SettingError, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
     VoxelSet, clearance,
 };
+use fiesta_surface::Returns;
 use std::sync::Arc;
 
 /// The map as it was at one update. It is cheap to clone and to send to another thread, and
@@ -22,6 +24,7 @@ struct Origin {
     moment: Option<Arc<Moment>>,
     sightings: Arc<VoxelSet>,
     is_exact: bool,
+    surface: Option<Surface>,
 }
 
 /// What a snapshot holds beside its engine's field.
@@ -29,14 +32,39 @@ struct Origin {
 pub(crate) struct Movers {
     pub sightings: Arc<VoxelSet>,
     pub tracks: Arc<[Track]>,
+    /// With `subvoxel`.
+    pub returns: Option<Arc<Returns>>,
 }
 
 struct WithMovers<F>(F, Movers);
 
 impl Field {
     pub(crate) fn new(field: impl DistanceField + 'static, movers: Movers) -> Self {
-        let origin = Origin { sightings: Arc::clone(&movers.sightings), ..Origin::default() };
-        Self(Arc::new(WithMovers(field, movers)), origin)
+        let (sightings, returns) = (Arc::clone(&movers.sightings), movers.returns.clone());
+        let field: Arc<dyn DistanceField> = Arc::new(WithMovers(field, movers));
+        let surface =
+            |returns| Surface(fiesta_surface::Surface::new(field.clone(), returns).into());
+        let origin = Origin { sightings, surface: returns.map(surface), ..Origin::default() };
+        Self(field, origin)
+    }
+
+    pub(crate) fn own_surface(&self) -> Option<&Surface> {
+        self.1.surface.as_ref()
+    }
+
+    pub(crate) fn returns(&self) -> Option<&Arc<Returns>> {
+        self.own_surface().map(|surface| surface.0.returns())
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn with_surface_of(self, whole: &Self) -> Self {
+        Self(self.0, Origin { surface: whole.1.surface.clone(), ..self.1 })
+    }
+
+    /// Whether the two are snapshots of one mapper or copy.
+    pub(crate) fn follows(&self, other: &Self) -> bool {
+        let moments = self.1.moment.as_ref().zip(other.1.moment.as_ref());
+        moments.is_some_and(|(own, other)| own.shares_log_with(other))
     }
 
     /// Says which engine made it, and when.

@@ -4,6 +4,7 @@
 //! engine's depend on the order of the changes, so its answers themselves are kept.
 
 use crate::field::Movers;
+use crate::saved::returns;
 use crate::{Error, Field};
 use fiesta_core::{
     BLOCK_VOXELS, BlockChange, BlockIndex, BlockMask, BlockStates, Cell, ChangeSet,
@@ -42,6 +43,8 @@ pub(crate) struct Contents {
     sightings: VoxelSet,
     /// The id; the position, size and velocity; the velocity's sigma and the time unseen.
     tracks: Vec<(u64, [[f64; 3]; 3], [f64; 2])>,
+    /// As in a file.
+    returns: Option<Vec<Vec<u8>>>,
 }
 
 impl Contents {
@@ -59,6 +62,7 @@ impl Contents {
             occupied: set(&|block| field.block_states(block).occupied()),
             sightings: set(&|block| field.sightings(block)),
             tracks: field.tracks().iter().map(track).collect(),
+            returns: field.returns().map(|all| returns::sections(all, &blocks).collect()),
         }
     }
 
@@ -79,7 +83,7 @@ impl Contents {
         changes
     }
 
-    pub fn into_movers(self) -> Movers {
+    pub fn into_movers(self) -> Result<Movers, Error> {
         let track = |(id, vectors, [sigma, unseen]): (u64, [[f64; 3]; 3], [f64; 2])| {
             let [position, size, velocity] = vectors.map(Vector3::from);
             let mut track = Track::new(id, position.into(), size, velocity);
@@ -87,7 +91,15 @@ impl Contents {
             track
         };
         let tracks = self.tracks.into_iter().map(track).collect();
-        Movers { sightings: Arc::new(self.sightings), tracks }
+        let mut all = fiesta_surface::Returns::default();
+        for section in self.returns.iter().flatten() {
+            returns::restore(&mut all, section).map_err(damaged)?;
+        }
+        Ok(Movers {
+            sightings: Arc::new(self.sightings),
+            tracks,
+            returns: self.returns.map(|_| all.into()),
+        })
     }
 }
 
@@ -137,7 +149,7 @@ impl Field {
         let Some(answers) = answers else {
             let mut engine = ExactEngine::new(HashIndex::new(), lattice, max_distance, unknown)?;
             engine.update(&contents.changes());
-            return Ok(Self::new(engine.snapshot(), contents.into_movers()));
+            return Ok(Self::new(engine.snapshot(), contents.into_movers()?));
         };
         if answers.len() != contents.observed.count() {
             return Err(damaged("the distances do not match the voxels"));
@@ -150,7 +162,7 @@ impl Field {
             }
             blocks.insert(block, (contents.states(block), table));
         }
-        Ok(Self::new(Table { lattice, max_distance, unknown, blocks }, contents.into_movers()))
+        Ok(Self::new(Table { lattice, max_distance, unknown, blocks }, contents.into_movers()?))
     }
 }
 

@@ -52,10 +52,14 @@ impl Moment {
         }
     }
 
+    pub fn shares_log_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.log, &other.log)
+    }
+
     /// The blocks that changed between two moments, some more than once, if the log has them.
     pub fn blocks_between(&self, other: &Self) -> Option<Vec<BlockIndex>> {
         let (from, to) = (self.number.min(other.number), self.number.max(other.number));
-        if !Arc::ptr_eq(&self.log, &other.log) {
+        if !self.shares_log_with(other) {
             return None;
         } else if from == to {
             return Some(Vec::new());

@@ -14,7 +14,7 @@
 //!
 //! [`MapperBuilder`] has the settings. A [`Field`] answers the queries of [`DistanceField`], and
 //! [`clearance`] has the collision checks, which count a voxel's whole cube. [`query`] and
-//! [`Frontiers`] have what explorers ask.
+//! [`Frontiers`] have what explorers ask. [`Surface`] and [`Mesher`] are finer than a voxel.
 //!
 //! The feature `io` adds map files, settings files, `Recording` and `MapCopy`. The default feature
 //! `full` adds every format to it; the others name single formats, as in `fiesta-io`.
@@ -49,6 +49,7 @@ mod sensor_path;
 mod settings;
 mod shape;
 mod statistics;
+mod surface;
 mod too_close;
 mod verify;
 mod warning;
@@ -63,7 +64,7 @@ pub use field::Field;
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Key,
-    Lattice, Message, PixelRays, Point3, PointCloud, PoseAxes, Provenance, QuaternionOrder,
+    Lattice, Mesh, Message, PixelRays, Point3, PointCloud, PoseAxes, Provenance, QuaternionOrder,
     RangeData, Sample, SettingError, State, Sweep, Track, UnknownSpace, Vector3, Voxel, VoxelBox,
     VoxelIndex, VoxelSet, clearance, nalgebra, pose_from_matrix, pose_from_quaternion,
 };
@@ -82,5 +83,8 @@ pub use settings::{
 };
 pub use shape::{Declaration, Shape};
 pub use statistics::{Statistics, Timing};
+#[doc(hidden)]
+pub use surface::MOST_MESHED_VOXELS;
+pub use surface::{Mesher, Surface};
 pub use verify::{Verification, VerifyOptions, verify, verify_with};
 pub use warning::{Warning, WarningKind};

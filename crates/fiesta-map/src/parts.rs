@@ -19,11 +19,12 @@ impl Field {
         let reaches =
             |it: &&Track| low <= it.position + it.size / 2.0 && it.position - it.size / 2.0 <= high;
         let tracks = self.tracks().iter().filter(reaches).copied().collect();
-        Self::new(Cropped(self.clone(), area), Movers { sightings: Arc::new(sightings), tracks })
+        let movers = Movers { sightings: Arc::new(sightings), tracks, returns: None };
+        Self::new(Cropped(self.clone(), area), movers).with_surface_of(self)
     }
 
     /// The same map with larger voxels, which need not be a multiple of its own. Such a voxel is an
-    /// obstacle if any part of it is, and else free if any part is.
+    /// obstacle if any part of it is, and else free if any part is. It has no [surface](Self::surface).
     pub fn coarsened(&self, voxel_size: f64) -> Result<Self, Error> {
         let ratio = Lattice::new(voxel_size)?.voxel_size() / self.lattice().voxel_size();
         if !(1.0 - 1e-9..=4096.0).contains(&ratio) {
@@ -77,10 +78,14 @@ impl Field {
             .field())
     }
 
-    /// A mapper with this snapshot's states and tracks, to save or to go on with. Each voxel is as
+    /// A mapper with this snapshot's states, surface and tracks, to save or to go on with. Each voxel is as
     /// sure as the clamps allow, what lies behind a sighting is unknown, and the engine is the exact one.
     pub fn to_mapper(&self) -> Result<Mapper, Error> {
-        Mapper::holding(self, &self.own_settings(self.lattice().voxel_size()))
+        let subvoxel = self.returns().map(|_| true);
+        Mapper::holding(
+            self,
+            &Settings { subvoxel, ..self.own_settings(self.lattice().voxel_size()) },
+        )
     }
 
     fn own_settings(&self, voxel_size: f64) -> Settings {

@@ -79,6 +79,8 @@ pub struct CastReport {
 pub struct Raycaster {
     pub(crate) lattice: Lattice,
     pub(crate) stretches: Stretches,
+    /// Whether the last cast was of those stretches.
+    pub(crate) is_swept: bool,
     pub(crate) execution: Execution,
     pub(crate) block_limit: u64,
     ends: Ends,
@@ -93,6 +95,7 @@ impl Raycaster {
         Self {
             lattice,
             stretches: Stretches::default(),
+            is_swept: false,
             execution: Execution::default(),
             block_limit: 1 << 22,
             ends: Ends::default(),
@@ -136,6 +139,7 @@ impl Raycaster {
         rules: &RayRules,
         marks: &mut Marks,
     ) -> Result<CastReport, CastError> {
+        self.is_swept = stretch.is_some();
         let sensor = self.place_sensor(frame, rules)?;
         let counts =
             self.find_ends(frame, stretch, &Projection::new(frame, self.lattice, &sensor, rules))?;

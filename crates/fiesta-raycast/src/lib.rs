@@ -19,6 +19,7 @@
 
 mod addressing;
 mod caster;
+mod centroids;
 mod end_blocks;
 mod ends;
 mod fan;
@@ -36,4 +37,6 @@ mod sweep;
 mod walk;
 
 pub use caster::{CastError, CastReport, Raycaster};
+#[doc(hidden)]
+pub use centroids::Centroids;
 pub use rules::RayRules;

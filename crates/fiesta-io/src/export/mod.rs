@@ -4,6 +4,7 @@ mod extent;
 mod floor_plan;
 mod format;
 mod map_server;
+mod mesh;
 #[cfg(feature = "npz")]
 mod npz;
 mod points;
@@ -11,6 +12,7 @@ mod storey;
 
 pub use floor_plan::FloorPlan;
 pub use format::ExportFormat;
+pub use mesh::write_mesh;
 pub use storey::storey;
 
 use crate::error::{Error, ErrorKind, Result};

@@ -94,6 +94,22 @@ impl MapIndex {
             .transpose()
     }
 
+    /// Where each section with this tag starts.
+    pub fn sections(&self, tag: [u8; 4]) -> Vec<u64> {
+        self.sections.iter().filter(|it| it.0 == tag).map(|it| it.1).collect()
+    }
+
+    /// What `parse` makes of one of [those](Self::sections).
+    pub fn parsed<T, E: std::fmt::Display>(
+        &self,
+        offset: u64,
+        parse: impl FnOnce(&[u8]) -> std::result::Result<T, E>,
+    ) -> Result<T> {
+        let invalid =
+            |cause| Error::invalid(cause).in_file(&self.path).at(format!("byte {offset}"));
+        parse(&self.read(offset, usize::MAX)?).map_err(invalid)
+    }
+
     /// What `take` makes of each block of a chunk. There is at least one, and they ascend.
     pub fn chunk<T>(
         &self,

@@ -74,18 +74,19 @@ impl Mapper {
         (mapper.cadence, mapper.tally) = (stored.cadence, stored.tally);
         mapper.casting.deskewing.counts = stored.sweeps;
         mapper.occupancy.evicted_blocks = stored.evicted_blocks;
-        mapper.return_to(stored.snapshot);
+        mapper.return_to(stored.snapshot)?;
         Ok(mapper)
     }
 
     /// Gives an empty engine the states of a snapshot, and leaves the rest for the next update.
-    fn return_to(&mut self, snapshot: Contents) {
+    fn return_to(&mut self, snapshot: Contents) -> Result<(), Error> {
         self.engine.take_in(&snapshot.changes(), None);
         let mut waiting = ChangeSet::new();
         for block in snapshot.blocks().chain(self.occupancy.blocks()) {
             let now = self.occupancy.block_states(block);
             waiting.record(block, &BlockChange::between(&snapshot.states(block), &now));
         }
-        (self.occupancy.changes, self.movers) = (waiting, snapshot.into_movers());
+        (self.occupancy.changes, self.movers) = (waiting, snapshot.into_movers()?);
+        Ok(())
     }
 }

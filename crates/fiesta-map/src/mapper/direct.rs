@@ -84,7 +84,16 @@ impl Mapper {
             (block, BlockStates::new(states.observed() & still, states.occupied() & still))
         };
         let lasting = Vec::from_iter(field.blocks().into_iter().map(lasting));
-        Self::with_states(settings, &lasting, field.sighted_voxels().collect(), field.tracks())
+        let sightings = field.sighted_voxels().collect();
+        let mut mapper = Self::with_states(settings, &lasting, sightings, field.tracks())?;
+        if let Some((all, own)) = field.returns().zip(mapper.occupancy.returns.as_mut()) {
+            let own = std::sync::Arc::make_mut(own);
+            for (block, _) in lasting {
+                all.get(block).into_iter().for_each(|returns| own.put(block, returns));
+            }
+            mapper.flush();
+        }
+        Ok(mapper)
     }
 
     #[cfg(feature = "io")]

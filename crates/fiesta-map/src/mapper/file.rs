@@ -2,6 +2,7 @@
 
 use crate::clock::Clock;
 use crate::retention::{Period, Rule};
+use crate::saved::returns::{self, RETURNS};
 use crate::saved::{SUMMARY, Summary, WORTH_A_SUMMARY};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
 use fiesta_grid::Viewpoint;
@@ -14,6 +15,7 @@ const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
 const LASTING: [u8; 4] = *b"last";
 const OBJECTS: [u8; 4] = *b"objs";
+const EYES: [u8; 4] = *b"eyes";
 const SIGHTINGS: [u8; 4] = *b"seen";
 const SWEEPS: [u8; 4] = *b"skew";
 const AGES: [u8; 4] = *b"ages";
@@ -175,6 +177,9 @@ impl Mapper {
             Rule::Dynamic(rule) => {
                 write(file, LASTING, &(rule.stall, &rule.lasting))?;
                 write(file, OBJECTS, &rule.tracker)?;
+                if rule.tracker.eyes().iter().any(Option::is_some) {
+                    write(file, EYES, &rule.tracker.eyes())?;
+                }
                 // For other programs, which cannot read the objects.
                 let mut sightings = Vec::new();
                 for (block, voxels) in rule.sightings().blocks() {
@@ -192,6 +197,9 @@ impl Mapper {
         }
         if self.occupancy.decay.is_some() || self.occupancy.dynamic().is_some() {
             write(file, CLOCK, &self.clock)?;
+        }
+        if let Some(all) = &self.occupancy.returns {
+            returns::sections(all, &all.blocks()).try_for_each(|bytes| file(RETURNS, &bytes))?;
         }
         if let Some(decay) = &self.occupancy.decay {
             for period in &decay.periods {
@@ -213,6 +221,12 @@ impl Mapper {
                 (rule.stall, rule.lasting) = postcard::from_bytes(bytes)?
             }
             (OBJECTS, ..) => self.occupancy.set_tracker(postcard::from_bytes(bytes)?),
+            (RETURNS, ..) => {
+                if let Some(all) = &mut self.occupancy.returns {
+                    returns::restore(std::sync::Arc::make_mut(all), bytes)?;
+                }
+            }
+            (EYES, Rule::Dynamic(rule), ..) => rule.tracker.set_eyes(postcard::from_bytes(bytes)?),
             (CLOCK, ..) => self.clock = Clock::from_bytes(bytes)?,
             (SWEEPS, ..) => {
                 let (sensor, belief) = postcard::from_bytes(bytes)?;

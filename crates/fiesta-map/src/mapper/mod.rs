@@ -21,6 +21,7 @@ use crate::too_close;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
 use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, RangeData, VoxelIndex};
 use fiesta_grid::{Grid, SensorModel};
+use fiesta_surface::Look;
 use std::time::Instant;
 
 /// A map that forgets must stay bounded even if nobody asks for an update. It makes one itself
@@ -74,7 +75,10 @@ impl Mapper {
             engine,
             spare_changes: ChangeSet::new(),
             sensor: None,
-            movers: Movers::default(),
+            movers: Movers {
+                returns: settings.subvoxel.then(Default::default),
+                ..Movers::default()
+            },
             clock: Clock::default(),
             cadence: Cadence::new(settings.update_every, settings.update_period),
             path: SensorPath::default(),
@@ -167,7 +171,14 @@ impl Mapper {
 
         self.path.add(frame, self.lattice.voxel_size());
         let [_, range] = self.ranges_for(frame);
-        self.occupancy.fuse(frame, &self.marks, (range, now, self.path.up()));
+        let fuse = |it: &mut Occupancy| it.fuse(frame, &self.marks, (range, now, self.path.up()));
+        if let Some(centroids) = &self.casting.centroids {
+            let is_depth = matches!(frame.data(), RangeData::Depth(_));
+            let look = Look { lattice: self.lattice, sensor: position, is_depth };
+            self.occupancy.with_returns((look, &self.marks, centroids), fuse);
+        } else {
+            fuse(&mut self.occupancy);
+        }
         self.occupancy.free_unknown(&start);
         self.occupancy.expire(now);
 
@@ -224,6 +235,7 @@ impl Mapper {
     fn note_movers(&mut self) {
         let now = self.clock.now();
         self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
+        self.movers.returns.clone_from(&self.occupancy.returns);
     }
 }
 

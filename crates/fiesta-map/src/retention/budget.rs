@@ -100,5 +100,7 @@ fn block_bytes(settings: &Checked) -> u64 {
         (EngineKind::Wavefront, false) => voxels * 52 + entries * TABLES_PER_ENTRY,
         _ => 1700,
     };
-    occupancy + distances + if settings.decay.is_some() { 1600 } else { 40 }
+    let returns =
+        if settings.subvoxel { fiesta_surface::BlockReturns::MOST_BYTES as u64 } else { 0 };
+    occupancy + distances + returns + if settings.decay.is_some() { 1600 } else { 40 }
 }

@@ -4,12 +4,15 @@
 
 mod budget;
 mod decay;
+mod returns;
 mod window;
 
 pub(crate) use budget::Budget;
 pub(crate) use decay::Decay;
 #[cfg(feature = "io")]
 pub(crate) use decay::Period;
+
+pub(crate) use window::outside;
 
 use crate::dynamic::Dynamic;
 use crate::settings::Checked;
@@ -19,8 +22,10 @@ use crate::{
 use fiesta_core::{ChangeSet, Marks};
 use fiesta_grid::{Grid, SurfaceFusion};
 use fiesta_index::AnyIndex;
+use fiesta_surface::Returns;
 use fiesta_track::Tracker;
 use hashbrown::HashSet;
+use std::sync::Arc;
 use window::Window;
 
 /// A fusion rule, with what it keeps between frames.
@@ -40,6 +45,8 @@ pub(crate) struct Occupancy {
     pub budget: Budget,
     pub decay: Option<Decay>,
     pub evicted_blocks: u64,
+    /// With `subvoxel`.
+    pub returns: Option<Arc<Returns>>,
     window: Option<Window>,
     /// The grid's blocks, where a window or a limit needs to know them at once.
     held: Option<HashSet<BlockIndex>>,
@@ -58,6 +65,7 @@ impl Occupancy {
             budget,
             decay: settings.decay.map(Decay::new),
             evicted_blocks: 0,
+            returns: settings.subvoxel.then(Arc::default),
             window: settings.window.map(|metres| Window::new(metres / lattice.voxel_size())),
             held: settings.window.or(settings.memory_limit).map(|_| HashSet::new()),
         }
@@ -146,7 +154,11 @@ impl Occupancy {
             return sightings.blocks().for_each(|(block, it)| self.set(block, it, State::Occupied));
         };
         rule.tracker = tracker;
+        let before = rule.sightings().clone();
         let emptied = rule.show(&self.grid, &mut self.changes);
+        for (block, voxels) in before.blocks() {
+            self.forget_returns(block, voxels & !self.block_states(block).occupied());
+        }
         let filled = sightings.blocks().map(|(block, _)| block);
         emptied.into_iter().chain(filled).for_each(|block| self.recount(block));
     }
@@ -196,6 +208,7 @@ impl Occupancy {
     /// Sets voxels directly, whatever the memory limit.
     pub fn set(&mut self, block: BlockIndex, voxels: BlockMask, state: State) {
         self.grid.set_block(block, voxels, state, &mut self.changes);
+        self.forget_returns(block, voxels);
         if let Rule::Dynamic(rule) = &mut self.rule {
             rule.note_set((block, voxels), state, &mut self.changes);
         }
@@ -267,6 +280,7 @@ impl Occupancy {
         self.grid.memory_bytes()
             + self.held.as_ref().map_or(0, HashSet::allocation_size)
             + self.dynamic().map_or(0, |rule| rule.lasting.memory_bytes())
+            + self.returns.as_deref().map_or(0, Returns::memory_bytes)
             + self.decay.as_ref().map_or(0, Decay::memory_bytes)
     }
 }

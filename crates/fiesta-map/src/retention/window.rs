@@ -49,7 +49,7 @@ impl Window {
 }
 
 /// Boxes that do not overlap, and together are the part of `rest` outside `window`.
-fn outside(mut rest: VoxelBox, window: &VoxelBox) -> Vec<VoxelBox> {
+pub(crate) fn outside(mut rest: VoxelBox, window: &VoxelBox) -> Vec<VoxelBox> {
     let Some(shared) = rest.intersection(window) else { return vec![rest] };
     let mut slabs = Vec::new();
     for axis in 0..3 {

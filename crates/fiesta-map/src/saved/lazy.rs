@@ -1,5 +1,6 @@
 //! The field of a map file, made piece by piece.
 
+use super::returns::{self, RETURNS, Section};
 use crate::field::Movers;
 use crate::{Error, Field};
 use fiesta_core::{
@@ -9,6 +10,7 @@ use fiesta_core::{
 use fiesta_esdf::{Engine, ExactEngine};
 use fiesta_index::HashIndex;
 use fiesta_io::MapIndex;
+use fiesta_surface::{BlockReturns, Returns};
 use hashbrown::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -27,6 +29,8 @@ pub(super) struct Shared {
     /// Log-odds above it are occupied.
     threshold: i8,
     chunks: Vec<OnceLock<Chunk>>,
+    /// Each with where it starts.
+    returns: Vec<(u64, OnceLock<Option<Section>>)>,
     /// The first that was found.
     damage: OnceLock<fiesta_io::Error>,
 }
@@ -34,7 +38,8 @@ pub(super) struct Shared {
 impl Shared {
     pub fn new(index: MapIndex, threshold: i8) -> Self {
         let chunks = (0..index.chunks()).map(|_| OnceLock::new()).collect();
-        Self { chunks, index, threshold, damage: OnceLock::new() }
+        let returns = index.sections(RETURNS).into_iter().map(|at| (at, OnceLock::new())).collect();
+        Self { chunks, returns, index, threshold, damage: OnceLock::new() }
     }
 
     pub fn check(&self) -> Result<(), Error> {
@@ -58,23 +63,43 @@ impl Shared {
         self.chunks[number].get_or_init(read).as_deref()
     }
 
-    /// The blocks ascend through the file, so a few chunks show which one has a block.
+    /// `None` if the file is damaged.
     fn states(&self, block: BlockIndex) -> Option<BlockStates> {
-        let (mut low, mut high) = (0, self.chunks.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            let chunk = self.chunk(middle)?;
-            if block < chunk[0].0 {
-                high = middle;
-            } else if block > chunk[chunk.len() - 1].0 {
-                low = middle + 1;
-            } else {
-                let found = chunk.binary_search_by_key(&block, |(block, _)| *block);
-                return Some(found.map(|at| chunk[at].1).unwrap_or_default());
-            }
-        }
-        Some(BlockStates::default())
+        let found = find(block, self.chunks.len(), |number| self.chunk(number))?;
+        Some(found.copied().unwrap_or_default())
     }
+
+    fn returns(&self, block: BlockIndex) -> Option<Arc<BlockReturns>> {
+        let section = |number: usize| {
+            let (offset, section) = &self.returns[number];
+            let read =
+                || self.index.parsed(*offset, returns::parse).map_err(|it| self.damage.set(it));
+            section.get_or_init(|| read().ok()).as_deref()
+        };
+        find(block, self.returns.len(), section)?.cloned()
+    }
+}
+
+/// The blocks ascend through the file, so a few of its `count` lists show which one has a block.
+/// `None` if one of those is damaged.
+fn find<'a, T>(
+    block: BlockIndex,
+    count: usize,
+    list: impl Fn(usize) -> Option<&'a [(BlockIndex, T)]>,
+) -> Option<Option<&'a T>> {
+    let (mut low, mut high) = (0, count);
+    while low < high {
+        let middle = low.midpoint(high);
+        let list = list(middle)?;
+        if block < list[0].0 {
+            high = middle;
+        } else if block > list[list.len() - 1].0 {
+            low = middle + 1;
+        } else {
+            return Some(list.binary_search_by_key(&block, |it| it.0).ok().map(|at| &list[at].1));
+        }
+    }
+    Some(None)
 }
 
 pub(super) struct Lazy {
@@ -89,6 +114,10 @@ impl Lazy {
         let movers = Movers {
             sightings: Arc::new(outline.sighted_voxels().collect()),
             tracks: outline.tracks().into(),
+            returns: outline.returns().map(|_| {
+                let file = Arc::clone(file);
+                Returns::read_by(move |block| file.returns(block)).into()
+            }),
         };
         let lazy =
             Self { file: Arc::clone(file), outline: outline.clone(), regions: Mutex::default() };

@@ -1,6 +1,7 @@
 //! A saved map that is read as far as its questions need.
 
 mod lazy;
+pub(crate) mod returns;
 mod summary;
 
 pub use summary::Summary;

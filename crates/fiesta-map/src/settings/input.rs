@@ -65,9 +65,11 @@ table! {
     OutputSettings for Part::Output;
     /// Where the slice of distances is, such as z=1.5. With it, .ply and .pcd hold that slice.
     "slice" slice: Option<Slice>, in DRAWING, as "AXIS=M" "m";
+    /// .ply holds a mesh, and not the voxels' centres; a page opens with its mesh.
+    "mesh" mesh: Option<bool> = false, in DRAWING;
     /// The heights that a 2D map covers.
     "band" band: Option<[f64; 2]>, in DRAWING, as "LOW,HIGH" "m", must Finite, usually "between the floor and the ceiling";
-    /// Which way is up in .html and .png, such as z or -y.
+    /// Which way is up in .html, .png and .mcap, such as z or -y.
     "up" up: Option<Vector3<f64>>, in DRAWING, as "AXIS", usually "as the sensor was held";
 }
 

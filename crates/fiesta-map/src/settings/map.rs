@@ -83,6 +83,8 @@ settings! {
     /// A voxel's edge.
     "voxel" voxel: Option<f64> = 0.1, in MAP, as "M" "m", must InUse("from 1e-6 to 1e6"),
         usually "0.1; in the program and the node, 0.05 for depth images";
+    /// Also keeps where the surface lies in each obstacle voxel, for distances to it and for a finer mesh.
+    "subvoxel" subvoxel: Option<bool> = false, in MAP;
     /// Nearer returns are dropped.
     "min-range" min_range: Option<f64>, in MAP, as "M" "m", must InUse("0 or more"),
         usually "0.3 for depth images, 0.5 for clouds";

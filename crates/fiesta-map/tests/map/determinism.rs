@@ -9,7 +9,8 @@ fn the_map_and_its_file_do_not_depend_on_how_the_work_is_done() {
         .decay(0.7)
         .memory_limit(0.45)
         .on_memory_limit(OnMemoryLimit::Evict);
-    for builder in [Mapper::builder().voxel_size(0.05).max_distance(0.5), forgetful] {
+    let fine = Mapper::builder().voxel_size(0.05).max_distance(0.5);
+    for builder in [fine, forgetful, Mapper::builder().subvoxel(true).window(3.5).decay(0.7)] {
         let reference = mapped(&builder, &frames);
         let mut variants = vec![
             builder.clone().threads(3),
@@ -55,7 +56,9 @@ fn the_order_of_points_changes_nothing() {
             }
             Frame::new(*frame.world_from_sensor(), PointCloud::from(points)).unwrap()
         };
-        file_of(&mapped(&Mapper::builder(), &visit().iter().map(as_cloud).collect::<Vec<_>>()))
+        let frames = Vec::from_iter(visit().iter().map(as_cloud));
+        [Mapper::builder(), Mapper::builder().subvoxel(true)]
+            .map(|it| file_of(&mapped(&it, &frames)))
     };
     assert!(file(true) == file(false));
 }

@@ -4,6 +4,7 @@ use fiesta_map::*;
 const EVERY_SETTING: &[(&str, &str)] = &[
     ("preset", "paper"),
     ("voxel", "0.25"),
+    ("subvoxel", "true"),
     ("min-range", "1"),
     ("max-range", "9"),
     ("max-distance", "inf"),
@@ -181,6 +182,7 @@ fn every_option_is_read_back_from_its_own_text() {
         ("max-frames", "3"),
         ("drop-bad-frames", "true"),
         ("slice", "y=-1.5"),
+        ("mesh", "true"),
         ("band", "0,2"),
         ("up", "-y"),
     ];

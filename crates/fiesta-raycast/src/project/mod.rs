@@ -225,7 +225,7 @@ impl Projection {
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, [x, y, z]: [&[f32; RUN]; 3], at: usize) -> [S::f32s; 3] {
+pub(crate) fn load<S: Simd>(simd: S, [x, y, z]: [&[f32; RUN]; 3], at: usize) -> [S::f32s; 3] {
     let lanes = S::f32s::LEN;
     [
         S::f32s::from_slice(simd, &x[at..at + lanes]),

@@ -1,0 +1,50 @@
+//! Keeping the returns in step with the occupancy, for `subvoxel`.
+
+use super::Occupancy;
+use crate::{BlockIndex, BlockMask};
+use fiesta_core::Marks;
+use fiesta_raycast::Centroids;
+use fiesta_surface::Look;
+use std::sync::Arc;
+
+impl Occupancy {
+    /// Has `fuse` take in a frame, and then takes in its returns.
+    pub fn with_returns(
+        &mut self,
+        (look, marks, centroids): (Look, &Marks, &Centroids),
+        fuse: impl FnOnce(&mut Self),
+    ) {
+        // The returns must follow this frame's changes alone, whenever the updates are.
+        let waiting = std::mem::take(&mut self.changes);
+        fuse(self);
+        if let Some(mut shared) = self.returns.take() {
+            let returns = Arc::make_mut(&mut shared);
+            returns.clear((marks, &self.changes), |block| self.block_states(block).occupied());
+            for hits in centroids.blocks() {
+                let block = hits.0;
+                // Only a block that the map holds is ever forgotten.
+                let is_held = !self.block_states(block).observed().is_empty();
+                let kept =
+                    if is_held { self.grid.bounds().mask_in(block) } else { BlockMask::EMPTY };
+                let sightings = self.dynamic().map(|rule| rule.sightings().mask(block));
+                returns.add(&look, hits, [kept, sightings.unwrap_or_default()]);
+            }
+            for (block, _) in self.changes.blocks().filter(|it| !it.1.forgotten.is_empty()) {
+                if self.block_states(block).observed().is_empty() {
+                    returns.forget(block, BlockMask::FULL);
+                }
+            }
+            self.returns = Some(shared);
+        }
+        if !waiting.is_empty() {
+            let own = std::mem::replace(&mut self.changes, waiting);
+            own.blocks().for_each(|(block, change)| self.changes.record(block, change));
+        }
+    }
+
+    pub(super) fn forget_returns(&mut self, block: BlockIndex, voxels: BlockMask) {
+        if let Some(returns) = &mut self.returns {
+            Arc::make_mut(returns).forget(block, voxels);
+        }
+    }
+}
