@@ -25,6 +25,17 @@ pub enum Error {
         /// Where it ends.
         to: f64,
     },
+    /// A viewer of MCAP files could not hold the map.
+    #[error(
+        "the map has {points} occupied voxels, and a cloud holds at most {limit}: crop or coarsen it"
+    )]
+    #[non_exhaustive]
+    TooManyPoints {
+        /// The map's lasting obstacles.
+        points: usize,
+        /// The most that a cloud holds.
+        limit: usize,
+    },
     /// A browser could not hold the map.
     #[error(
         "the map has {blocks} blocks, and a page holds at most {limit}: crop or coarsen it, or draw a slice"

@@ -89,7 +89,7 @@ fn directions(axis: usize, up: Up) -> [(usize, i64); 2] {
 }
 
 /// The level with the most free voxels, and among those, with the most occupied ones.
-fn widest(field: &dyn DistanceField, axis: usize) -> i32 {
+pub(crate) fn widest(field: &dyn DistanceField, axis: usize) -> i32 {
     let mut counts = BTreeMap::<i32, [usize; 2]>::new();
     for block in field.blocks() {
         let states = field.block_states(block);
@@ -104,7 +104,11 @@ fn widest(field: &dyn DistanceField, axis: usize) -> i32 {
     counts.into_iter().max_by_key(|(_, counts)| *counts).map_or(0, |(level, _)| level)
 }
 
-fn observed_in(field: &dyn DistanceField, axis: usize, level: i32) -> Vec<(VoxelIndex, f32)> {
+pub(crate) fn observed_in(
+    field: &dyn DistanceField,
+    axis: usize,
+    level: i32,
+) -> Vec<(VoxelIndex, f32)> {
     let blocks = field.blocks().into_iter().filter(|block| block.to_array()[axis] == level >> 3);
     blocks
         .flat_map(|block| field.block_states(block).observed().voxels(block))

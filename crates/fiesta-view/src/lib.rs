@@ -1,5 +1,5 @@
 //! Pictures of a distance field: a web [`Page`] that opens from disk with no network, and a
-//! [`SliceImage`] as PNG.
+//! [`SliceImage`] as PNG. With the feature `mcap`, `Mcap` writes a map or a run for Foxglove and Rerun.
 //!
 //! ```
 //! use fiesta_core::DistanceField;
@@ -17,6 +17,8 @@ mod colours;
 mod error;
 mod flight;
 mod layer;
+#[cfg(feature = "mcap")]
+mod mcap;
 mod packing;
 mod page;
 mod slice;
@@ -25,6 +27,11 @@ mod up;
 pub use error::Error;
 pub use fiesta_core::clearance::Axis;
 pub use flight::Flight;
+#[cfg(feature = "mcap")]
+#[doc(hidden)]
+pub use mcap::MOST_POINTS;
+#[cfg(feature = "mcap")]
+pub use mcap::Mcap;
 pub use page::Page;
 pub use slice::SliceImage;
 pub use up::Up;

@@ -11,12 +11,17 @@
 //! | each code's state, plus 4 for a sighting | `u8` | 1 a code |
 //! | each voxel's code: the low bytes, then the high bytes | `u8` | 2 × 512 a block |
 //! | 1 if the span is a sighting's, or else 0 | `u8` | 1 a span |
+//! | the mesh's vertices, in 64ths of a voxel: every x, then every y, then every z | steps | 3 a vertex |
+//! | their normals, in 127ths, in the same order | steps | 3 a vertex |
+//! | each triangle's vertices | steps | 3 a triangle |
+//!
+//! *Steps* are the differences between `i32`s in turn, as zigzag LEB128.
 //!
 //! A field has few distinct distances, so a code for each is both exact and small. Code 0 is an
 //! unknown voxel.
 
 use crate::Flight;
-use fiesta_core::{BlockIndex, DistanceField, State, VoxelIndex};
+use fiesta_core::{BlockIndex, DistanceField, Mesh, State, VoxelIndex};
 use flate2::{Compression, write::ZlibEncoder};
 use hashbrown::HashMap;
 use std::io::{self, Write};
@@ -32,7 +37,7 @@ pub(crate) fn pack(
     field: &dyn DistanceField,
     blocks: &[BlockIndex],
     origin: VoxelIndex,
-    flight: Option<&Flight>,
+    (flight, mesh): (Option<&Flight>, Option<&Mesh>),
 ) -> io::Result<Packed> {
     // Only an unlimited field can have more distances than codes. It then gives up low bits.
     let coded = (0..=23).find_map(|lost_bits| Coded::new(field, blocks, lost_bits));
@@ -52,11 +57,33 @@ pub(crate) fn pack(
     head.extend(times.flat_map(f32::to_le_bytes));
     head.extend(coded.table.iter().map(|(state, _)| *state));
     let sighted: Vec<u8> = spans.iter().map(|span| span.sighted.into()).collect();
+    let mesh = mesh.map_or(Vec::new(), |mesh| packed_mesh(mesh, field, origin));
     let mut stream = ZlibEncoder::new(Vec::new(), Compression::new(5));
-    for part in [&head, &coded.low_bytes, &coded.high_bytes, &sighted] {
+    for part in [&head, &coded.low_bytes, &coded.high_bytes, &sighted, &mesh] {
         stream.write_all(part)?;
     }
     Ok(Packed { codes: coded.table.len(), bytes: stream.finish()? })
+}
+
+fn packed_mesh(mesh: &Mesh, field: &dyn DistanceField, origin: VoxelIndex) -> Vec<u8> {
+    let (corner, scale) = (field.lattice().corner(origin), 64.0 / field.lattice().voxel_size());
+    let places = (0..3)
+        .flat_map(|axis| mesh.vertices.iter().map(move |it| (it[axis] - corner[axis]) * scale));
+    let normal =
+        |at: usize, axis: usize| mesh.normals.get(at).map_or(0.0, |it| f64::from(it[axis]) * 127.0);
+    let normals = (0..3).flat_map(|axis| (0..mesh.vertices.len()).map(move |at| normal(at, axis)));
+    let corners = mesh.triangles.as_flattened().iter().map(|at| *at as i32);
+    let (mut bytes, mut last) = (Vec::new(), 0i32);
+    for value in places.chain(normals).map(|it| it.round() as i32).chain(corners) {
+        let step = value.wrapping_sub(std::mem::replace(&mut last, value));
+        let mut rest = (step << 1 ^ step >> 31) as u32;
+        while rest >= 0x80 {
+            bytes.push(rest as u8 | 0x80);
+            rest >>= 7;
+        }
+        bytes.push(rest as u8);
+    }
+    bytes
 }
 
 struct Coded {

@@ -2,12 +2,15 @@
 
 use crate::{Axis, Error, Flight, Up, colours, packing, up};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use fiesta_core::{DistanceField, Point3, Track, Vector3, VoxelIndex};
+use fiesta_core::{DistanceField, Mesh, Point3, Track, Vector3, VoxelIndex};
 use serde_json::{Value, json};
 use std::io::Write;
 
 /// A browser needs about 2 kB a block while it unpacks, and refuses arrays much past 2 GB.
 const MAX_BLOCKS: usize = 500_000;
+
+/// More of a flight's positions are thinned.
+const MAX_POSITIONS: usize = 20_000;
 
 macro_rules! files {
     ($folder:literal: $($name:literal),*) => {
@@ -17,10 +20,10 @@ macro_rules! files {
 
 /// Each module comes after those that it imports.
 const MODULES: &[(&str, &str)] = &files!("../web/": "geometry.js", "scene.js", "outlook.js",
-    "camera.js", "gestures.js", "gl.js", "voxels.js", "slice.js", "paths.js", "tracks.js",
-    "renderer.js", "picking.js", "elements.js", "panel.js", "timeline.js", "main.js");
+    "opening.js", "camera.js", "gestures.js", "gl.js", "voxels.js", "mesh.js", "slice.js", "paths.js", "tracks.js",
+    "elements.js", "compass.js", "renderer.js", "picking.js", "panel.js", "timeline.js", "main.js");
 const SHADERS: &[(&str, &str)] = &files!("../web/shaders/": "voxels.vert", "voxels.frag",
-    "slice.vert", "slice.frag", "paths.vert", "paths.frag");
+    "mesh.vert", "mesh.frag", "slice.vert", "slice.frag", "paths.vert", "paths.frag");
 
 /// One HTML file that shows a map in 3D, with its moving things, a distance slice, and paths or a
 /// flight on top.
@@ -39,6 +42,8 @@ pub struct Page<'a> {
     start: Option<Point3<f64>>,
     goal: Option<Point3<f64>>,
     flight: Option<&'a Flight>,
+    mesh: Option<&'a Mesh>,
+    opens_with_mesh: bool,
 }
 
 impl<'a> Page<'a> {
@@ -55,6 +60,8 @@ impl<'a> Page<'a> {
             start: None,
             goal: None,
             flight: None,
+            mesh: None,
+            opens_with_mesh: true,
         }
     }
 
@@ -112,6 +119,18 @@ impl<'a> Page<'a> {
         self
     }
 
+    /// Adds a mesh of the obstacles, to be shown in place of their cubes.
+    pub fn mesh(mut self, mesh: &'a Mesh) -> Self {
+        self.mesh = Some(mesh);
+        self
+    }
+
+    /// Whether a page with a mesh opens with that, and not with the cubes. By default it does.
+    pub fn opens_with_mesh(mut self, on: bool) -> Self {
+        self.opens_with_mesh = on;
+        self
+    }
+
     /// Writes the page. A map of more than 500,000 blocks is refused before anything is written.
     pub fn write(&self, mut writer: impl Write) -> Result<(), Error> {
         let blocks = self.field.blocks();
@@ -120,7 +139,7 @@ impl<'a> Page<'a> {
         }
         // The page counts from a block of the map, so its `f32`s hold UTM coordinates too.
         let origin = blocks.get(blocks.len() / 2).map(|block| block.origin()).unwrap_or_default();
-        let packed = packing::pack(self.field, &blocks, origin, self.flight)?;
+        let packed = packing::pack(self.field, &blocks, origin, (self.flight, self.mesh))?;
         // With no `<` left in it, no text can end its script element.
         let description =
             self.describe(origin, blocks.len(), packed.codes).to_string().replace('<', "\\u003c");
@@ -168,6 +187,7 @@ impl<'a> Page<'a> {
         let flight = self.flight.and_then(|flight| {
             let [first, last] = flight.period?;
             let (times, points): (Vec<_>, Vec<_>) = (flight.positions.iter())
+                .step_by(flight.positions.len() / MAX_POSITIONS + 1)
                 .filter_map(|(time, point)| Some((time - first, local(point)?)))
                 .unzip();
             let plans: Vec<_> = (flight.plans.iter())
@@ -187,6 +207,9 @@ impl<'a> Page<'a> {
             "blocks": blocks,
             "codes": codes,
             "spans": self.flight.map_or(0, |flight| flight.spans.len()),
+            "vertices": self.mesh.map_or(0, |mesh| mesh.vertices.len()),
+            "triangles": self.mesh.map_or(0, |mesh| mesh.triangles.len()),
+            "opensWithMesh": self.opens_with_mesh,
             "ramps": [ramp(colours::outside), ramp(colours::inside), ramp(colours::height)],
             "sensorPath": path(&self.sensor_path),
             "trajectories": self.trajectories.iter().map(|points| path(points)).collect::<Vec<_>>(),

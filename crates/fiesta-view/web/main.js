@@ -3,6 +3,7 @@
 import { Camera } from "./camera.js";
 import { element, elementOf, setText } from "./elements.js";
 import { listenForGestures } from "./gestures.js";
+import { landmarks, seenSide } from "./opening.js";
 import { Outlook } from "./outlook.js";
 import { connectPanel, showReadout } from "./panel.js";
 import { pick } from "./picking.js";
@@ -37,11 +38,13 @@ async function main() {
     const panel = elementOf("panel", HTMLDetailsElement);
     camera.size = [Math.max(canvas.clientWidth, 1), Math.max(canvas.clientHeight, 1)];
     camera.covered = panel.open && canvas.clientWidth > 760 ? panel.getBoundingClientRect().right : 0;
+    camera.below = element("timeline").hidden ? 0 : canvas.clientHeight - element("timeline").getBoundingClientRect().top;
+    element("compass").style.bottom = `${camera.below + 16}px`;
     redraw();
   };
   const reframe = (/** @type {boolean} */ fromAbove) => {
     resize();
-    camera.frame(outlook.upAxis, outlook.upSign, outlook.landmarks(), fromAbove);
+    camera.frame(outlook, landmarks(outlook), seenSide(outlook), fromAbove);
   };
   const pointAt = (/** @type {number[] | null} */ pixel) => {
     const voxel = pixel && pick(scene, outlook, camera.rayThrough(pixel[0], pixel[1]));

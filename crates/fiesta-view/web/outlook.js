@@ -5,6 +5,9 @@ import { FREE } from "./scene.js";
 /** @import { Vector } from "./geometry.js" */
 /** @import { Scene, Track } from "./scene.js" */
 
+/** The share of the obstacles' height at which the slice starts, if there is room there. */
+const LOW_SLICE = 0.35;
+
 /** A height is a coordinate along the up axis, times its sign. Voxel h spans h to h + 1. */
 export class Outlook {
   /** @param {Scene} scene */
@@ -16,7 +19,7 @@ export class Outlook {
     /** The axis that the slice is across, and the slice's voxel coordinate along it. */
     this.axis = 2;
     this.level = 0;
-    this.opacity = 0.9;
+    this.opacity = 0.4;
     /** Voxels at this height or above are hidden. */
     this.cut = 0;
     /** The heights of the lowest voxel's bottom and of the highest one's top. */
@@ -24,13 +27,15 @@ export class Outlook {
     /** The heights that the voxels' colours span. */
     this.coloured = [0, 1];
     this.show = { slice: true, voxels: true, moving: true, paths: true };
+    /** Whether the lasting obstacles are a mesh, and not cubes. */
+    this.smooth = scene.description.triangles > 0 && scene.description.opensWithMesh;
     this.duration = flight?.duration ?? 0;
     this.time = this.duration;
     /** @type {Vector | null} The voxel under the pointer. */
     this.hovered = null;
 
     this.setUp(up);
-    this.setAxis(sliceAxis ?? this.upAxis);
+    if (sliceAxis !== null && sliceAxis !== this.upAxis) this.setAxis(sliceAxis);
     if (sliceAt !== null) {
       const level = Math.floor(sliceAt / voxelSize) - origin[this.axis];
       this.level = clamp(level, scene.bounds.low[this.axis], scene.bounds.high[this.axis] - 1);
@@ -76,6 +81,12 @@ export class Outlook {
     const shown = all.filter((height) => height < this.cut);
     const lowest = quantile(shown, 0.02) ?? 0;
     this.coloured = [lowest, Math.max(quantile(shown, 0.99) ?? 0, lowest) + 1];
+    // A high slice would veil most of what stands on the floor.
+    const low = Math.round(lowest + LOW_SLICE * (this.coloured[1] - lowest));
+    const { trajectories, flight } = this.scene.description;
+    const planned = trajectories.length > 0 || Boolean(flight?.plans.length);
+    const [own, other] = [this.level, this.heightOf(low)].map((it) => this.scene.freeByLayer[this.upAxis].get(it) ?? 0);
+    if (!planned && low < this.heightOf(this.level) && other > 0.5 * own) this.level = this.heightOf(low);
   }
 
   /**
@@ -84,7 +95,8 @@ export class Outlook {
    */
   setAxis(axis) {
     const { description, freeByLayer, bounds } = this.scene;
-    const flown = [...description.trajectories.flat(), ...(description.flight?.points ?? [])];
+    const { trajectories, flight } = description;
+    const flown = [...trajectories.flat(), ...(flight?.plans.length ? flight.points : [])];
     const lowest = quantile(flown.map((point) => point[axis] * this.upSign), 0.05);
     const widest = [...freeByLayer[axis]].reduce((a, b) => (b[1] > a[1] ? b : a), [0, -1])[0];
     const underPath = axis === this.upAxis && lowest !== undefined;
@@ -112,24 +124,5 @@ export class Outlook {
     }
     const roofed = covers.size > 0.4 * (scene.freeByLayer[upAxis].get(level) ?? Infinity);
     return roofed ? Math.max(floor + 1, (quantile([...covers.values()], 0.3) ?? 0) - 2) : undefined;
-  }
-
-  /**
-   * A sample of what the camera should have in view.
-   * @returns {Vector[]}
-   */
-  landmarks() {
-    const { occupied, bounds, description } = this.scene;
-    const points = [];
-    const stride = 3 * Math.ceil(occupied.length / 15000);
-    for (let at = 0; at < occupied.length; at += stride) {
-      const shown = this.heightOf(occupied[at + this.upAxis]) < this.cut;
-      if (shown) points.push([occupied[at] + 0.5, occupied[at + 1] + 0.5, occupied[at + 2] + 0.5]);
-    }
-    // The camera leaves out a few strays, so each end of a path counts many times.
-    for (const end of [description.start, description.goal, description.sensorPath[0]]) {
-      if (end) points.push(...Array(50).fill(end));
-    }
-    return points.length > 200 ? points : [...points, bounds.low, bounds.high];
   }
 }

@@ -32,6 +32,9 @@ export function connectPanel(scene, outlook, changed, reframe) {
     input(`show-${layer}`).checked = true;
     on(`show-${layer}`, (box) => (outlook.show[layer] = box.checked));
   }
+  for (const style of ["cubes", "mesh"]) on(`as-${style}`, () => (outlook.smooth = style === "mesh"));
+  input(outlook.smooth ? "as-mesh" : "as-cubes").checked = true;
+  element("style").hidden = scene.description.triangles === 0;
   const up = elementOf("up", HTMLSelectElement);
   up.value = scene.description.up;
   up.addEventListener("change", () => {
@@ -79,11 +82,12 @@ function showScene({ description, occupied, bounds, deepest, farthest }) {
   showTicks("distance", deepest, farthest);
   showBar("height", colourStops(ramps[2], 0, 1));
 
+  const planned = Boolean(flight?.plans.length);
   const used = [
-    sensorPath.length > 0 && PENS.sensor,
-    flight && PENS.flown,
-    (flight || trajectories.length > 0) && PENS.plan,
-    flight && PENS.earlier,
+    (sensorPath.length > 0 || (flight && !planned)) && PENS.sensor,
+    planned && PENS.flown,
+    (planned || trajectories.length > 0) && PENS.plan,
+    planned && PENS.earlier,
     start && PENS.start,
     goal && PENS.goal,
     flight && PENS.vehicle,

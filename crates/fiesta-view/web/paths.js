@@ -55,7 +55,7 @@ export class PathLayer {
     this.flight = flight;
     this.lines = [stroke(PENS.sensor, sensorPath), ...trajectories.map((path) => stroke(PENS.plan, path))];
     this.plans = flight?.plans.map(({ time, points }) => ({ time, ...stroke(PENS.plan, points) })) ?? [];
-    this.flown = stroke(PENS.flown, flight?.points ?? []);
+    this.flown = stroke(this.plans.length > 0 ? PENS.flown : PENS.sensor, flight?.points ?? []);
     this.marks = [stroke(PENS.start, start ? [start] : []), stroke(PENS.goal, goal ? [goal] : [])];
     this.vehicle = stroke(PENS.vehicle, flight?.points.length ? [[0, 0, 0]] : []);
     this.points = uploadTable(gl, Float32Array.from(table), 4);

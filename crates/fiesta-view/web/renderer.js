@@ -1,7 +1,9 @@
 // One picture, from the layers.
 
+import { showCompass } from "./compass.js";
 import { add, scaled } from "./geometry.js";
 import { uploadRamps } from "./gl.js";
+import { MeshLayer } from "./mesh.js";
 import { PathLayer } from "./paths.js";
 import { SliceLayer } from "./slice.js";
 import { TrackLayer, labelTracks } from "./tracks.js";
@@ -20,6 +22,8 @@ export class Renderer {
     this.ramps = uploadRamps(gl, scene.description.ramps);
     this.voxels = new VoxelLayer(gl, scene, 0);
     this.sightings = new VoxelLayer(gl, scene, 1);
+    /** @type {MeshLayer | null} It is unpacked when it is first shown. */
+    this.mesh = null;
     this.tracks = new TrackLayer(gl);
     this.slice = new SliceLayer(gl, scene);
     this.paths = new PathLayer(gl, scene.description);
@@ -48,7 +52,9 @@ export class Renderer {
     gl.depthMask(true);
     gl.disable(gl.BLEND);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
-    if (outlook.show.voxels) this.voxels.draw(outlook, shared);
+    // The page holds only the last mesh.
+    const smooth = outlook.smooth && !outlook.replaying;
+    if (outlook.show.voxels) (smooth ? (this.mesh ??= new MeshLayer(gl, outlook.scene)) : this.voxels).draw(outlook, shared);
 
     gl.depthMask(false);
     gl.enable(gl.BLEND);
@@ -62,5 +68,6 @@ export class Renderer {
     this.tracks.draw(tracks, camera, shared);
     labelTracks(tracks, camera, outlook);
     if (outlook.show.paths) this.paths.draw(outlook, shared);
+    showCompass(camera, outlook.scene.description.voxelSize);
   }
 }

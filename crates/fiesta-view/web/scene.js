@@ -30,6 +30,9 @@
  * @property {number} blocks
  * @property {number} codes
  * @property {number} spans
+ * @property {number} vertices The mesh's.
+ * @property {number} triangles
+ * @property {boolean} opensWithMesh
  * @property {number[][][]} ramps The colours for outside, inside and height.
  * @property {Vector[]} sensorPath
  * @property {Vector[][]} trajectories
@@ -80,6 +83,7 @@ export class Scene {
     this.lowBytes = new Uint8Array(buffer, skip(512 * blocks), 512 * blocks);
     this.highBytes = new Uint8Array(buffer, skip(512 * blocks), 512 * blocks);
     this.spanSighted = new Uint8Array(buffer, skip(spans), spans);
+    this.meshSteps = new Uint8Array(buffer, offset);
 
     /** @type {Map<number, number>} The last block with each hash; `chain` leads to the others. */
     this.table = new Map();
@@ -108,6 +112,24 @@ export class Scene {
       this.freeByLayer.map((layers) => (blocks ? [...layers.keys()].reduce((a, b) => pick(a, b)) : 0));
     /** @type {Box} Round the observed voxels. */
     this.bounds = { low: ends(Math.min), high: ends(Math.max).map((last) => last + 1) };
+  }
+
+  /** @returns {{vertices: Int32Array, corners: Int32Array}} Each vertex is its place and its normal's bytes. */
+  mesh() {
+    const count = this.description.vertices;
+    let [at, value] = [0, 0];
+    const next = () => {
+      let zigzag = 0;
+      for (let shift = 0, more = 1; more; shift += 7, at++) {
+        zigzag |= (this.meshSteps[at] & 127) << shift;
+        more = this.meshSteps[at] >> 7;
+      }
+      return (value = (value + ((zigzag >>> 1) ^ -(zigzag & 1))) | 0);
+    };
+    const vertices = new Int32Array(4 * count);
+    for (const axis of [0, 1, 2]) for (let i = 0; i < count; i++) vertices[4 * i + axis] = next();
+    for (const axis of [0, 1, 2]) for (let i = 0; i < count; i++) vertices[4 * i + 3] |= (next() & 255) << (8 * axis);
+    return { vertices, corners: new Int32Array(3 * this.description.triangles).map(next) };
   }
 
   /**

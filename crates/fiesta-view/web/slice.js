@@ -1,4 +1,4 @@
-// The distance slice: a tile for each block that it meets, over a sheet of unknown space.
+// The distance slice: a tile for each block that it meets.
 
 import { add, roundStep, unit } from "./geometry.js";
 import { Program, uploadTable } from "./gl.js";
@@ -54,8 +54,7 @@ export class SliceLayer {
   build(axis, level) {
     const { scene } = this;
     const [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
-    const { low, high } = scene.bounds;
-    const tiles = [low[u], low[v], high[u] - low[u], high[v] - low[v]];
+    const tiles = [];
     const cells = [];
     for (let block = 0; block < scene.description.blocks; block++) {
       if (scene.corners[3 * block + axis] !== (level & ~7)) continue;

@@ -1,4 +1,4 @@
-// Playing a flight back.
+// Playing a flight or a recording back.
 
 import { element, elementOf, input, rgb, setText, styled } from "./elements.js";
 import { PENS, vehicleAt } from "./paths.js";
@@ -22,9 +22,9 @@ export function connectTimeline(flight, outlook, camera, changed) {
     outlook.time = time > duration - 1e-6 ? duration : time;
     const made = plans.filter((plan) => plan.time <= outlook.time);
     const count = made.filter((plan) => plan.points.length > 0).length;
-    const doing = made.at(-1)?.points.length ? `plan ${count}` : "no plan";
+    const doing = made.at(-1)?.points.length ? `, plan ${count}` : ", no plan";
     input("time").valueAsNumber = outlook.time;
-    setText("time-value", `${outlook.time.toFixed(1)} of ${duration.toFixed(1)} s, ${doing}`);
+    setText("time-value", `${outlook.time.toFixed(1)} of ${duration.toFixed(1)} s${plans.length > 0 ? doing : ""}`);
     if (input("follow").checked) camera.target = vehicleAt(flight, outlook.time)?.point ?? camera.target;
     changed();
   };

@@ -37,8 +37,9 @@ pub fn run(Arguments { output, settings, drawing }: Arguments) -> anyhow::Result
     let bar = progress::bar(Some(tour.frames().len() as u64), "frames");
     for frame in tour.frames() {
         mapper.integrate(&frame)?;
-        outputs.note(None, frame.time());
-        outputs.note(mapper.update_if_due(), None);
+        outputs.note(&mapper, None, Some(&frame));
+        let update = mapper.update_if_due();
+        outputs.note(&mapper, update, None);
         match frame.time() {
             Some(time) if time < Tour::VISIT.start => before = at_visitor(&mapper),
             Some(time) if time < Tour::VISIT.end => during = at_visitor(&mapper),

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A file to write: .npz, .ply, .pcd, .bt, .pgm or .yaml, .html, .png, .fiesta or .changes; repeatable
+    /// A file to write: .npz, .ply, .pcd, .bt, .pgm or .yaml, .obj, .glb, .mcap, .html, .png, .fiesta or .changes; repeatable
     #[arg(short, long, value_name = "OUT", required = true)]
     output: Vec<PathBuf>,
 

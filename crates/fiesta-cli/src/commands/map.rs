@@ -17,7 +17,7 @@ pub struct Arguments {
     #[arg(value_name = "INPUT")]
     path: PathBuf,
 
-    /// A file to write: .fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm or .yaml, .html or .png; repeatable
+    /// A file to write: .fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm or .yaml, .obj, .glb, .mcap, .html or .png; repeatable
     #[arg(short, long, value_name = "OUT", required = true)]
     output: Vec<PathBuf>,
 
@@ -82,6 +82,7 @@ fn is_for_rays(option: &Description) -> bool {
         "body",
         "start-free",
         "decay",
+        "subvoxel",
     ];
     names.contains(&option.key().name())
 }
@@ -237,11 +238,12 @@ impl Job<'_> {
 
     fn take(&mut self, mapper: &mut Mapper, frame: &Frame<'_>) -> Result<(), Error> {
         if self.config.input.obstacles == Some(true) {
-            self.outputs.note(mapper.update_if_due(), frame.time());
+            let update = mapper.update_if_due();
+            self.outputs.note(mapper, update, Some(frame));
             return mapper.insert_obstacles(frame).map(drop);
         }
         let (update, report) = mapper.update_while_integrating(frame);
-        self.outputs.note(update, frame.time());
+        self.outputs.note(mapper, update, report.is_ok().then_some(frame));
         report.map(drop)
     }
 

@@ -65,7 +65,14 @@ pub fn run(Arguments { inputs, output, partial, settings, drawing }: Arguments) 
 /// With the name of its frame. A fault in a stream is only a warning if there is a list for those.
 fn open(path: &Path, warnings: Option<&mut Vec<String>>) -> Result<(Field, String)> {
     if !MapCopy::recognises(path) {
-        return Ok((maps::open(path, &Settings::default())?.field(), String::new()));
+        let field = maps::open(path, &Settings::default())?.field();
+        if field.surface().is_ok() {
+            console::note(format_args!(
+                "{}: a merged map has the voxels, and not the finer surface",
+                path.display()
+            ));
+        }
+        return Ok((field, String::new()));
     }
     let mut copy = MapCopy::new();
     match warnings {

@@ -3,11 +3,13 @@
 mod feed;
 mod interrupt;
 mod recorder;
+mod run;
 mod summary;
 
 pub use feed::Feed;
 pub use interrupt::Interrupt;
 pub use recorder::Recorder;
+pub use run::{Log, Replay, Timeline};
 pub use summary::{announce, summarise};
 
 /// The cores to use by default. Past eight, a frame has too little work to share.

@@ -15,11 +15,16 @@ pub struct Recorder {
     failure: Option<anyhow::Error>,
 }
 
+/// A file with no name, on the disk that an output is for if it can be.
+pub fn scratch_beside(path: &Path) -> Result<File> {
+    let folder = std::path::absolute(path)?.parent().map(tempfile::tempfile_in);
+    Ok(folder.and_then(Result::ok).map_or_else(tempfile::tempfile, Ok)?)
+}
+
 impl Recorder {
     /// For the output at `path`, which gives the sender its name.
     pub fn new(path: &Path) -> Result<Self> {
-        let folder = std::path::absolute(path)?.parent().map(tempfile::tempfile_in);
-        let file = folder.and_then(Result::ok).map_or_else(tempfile::tempfile, Ok)?;
+        let file = scratch_beside(path)?;
         let name: String =
             path.file_stem().unwrap_or_default().to_string_lossy().chars().take(60).collect();
         Ok(Self { sender: ChangeSender::new(name), file, time: 0.0, failure: None })

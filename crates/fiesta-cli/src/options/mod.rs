@@ -2,10 +2,13 @@
 
 mod command;
 mod flags;
+mod format;
 mod outputs;
+mod page;
 mod part;
 
 pub use command::map_command;
 pub use flags::{DrawingFlags, EveryFlag, LoadingFlags, RecordingFlags, SettingFlags};
-pub use outputs::{Format, Outputs};
+pub use format::Format;
+pub use outputs::Outputs;
 pub use part::PartFlags;

@@ -1,13 +1,13 @@
 //! Flags that take less of a map.
 
+use super::Format;
 use crate::maps::OpenMap;
-use crate::report::{count, tidy};
-use crate::{console, values};
+use crate::report::count;
+use crate::values;
 use anyhow::{Result, ensure};
+use fiesta_io::{ExportFormat, limits};
 use fiesta_map::{Point3, query};
-
-/// A page of more blocks than this takes a browser too long.
-const MOST_BLOCKS_IN_A_PAGE: f64 = 250_000.0;
+use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct PartFlags {
@@ -23,6 +23,37 @@ pub struct PartFlags {
 impl PartFlags {
     pub fn is_given(&self) -> bool {
         self.cuboid.is_some() || self.voxel.is_some()
+    }
+
+    /// Refuses, before any of it is read, a large map that this output is sure not to hold.
+    pub fn check_size(&self, map: &OpenMap, path: &Path, format: Format) -> Result<()> {
+        let Some(summary) = map.summary().filter(|_| self.cuboid.is_none()).transpose()? else {
+            return Ok(());
+        };
+        let ratio =
+            self.voxel.map_or(1.0, |voxel| (voxel / map.field.lattice().voxel_size()).max(1.0));
+        let [x, y, z] =
+            summary.bounds.map_or([0; 3], |it| it.shape()).map(|side| side as f64 / ratio);
+        let occupied = summary.occupied_voxels as f64 / (ratio + f64::from(ratio > 1.0)).powi(3);
+        let (what, found, limit) = match format {
+            Format::Export(ExportFormat::Npz) => {
+                ("voxels in its box", x * y * z, limits::EXPORT_VOXELS)
+            }
+            Format::Export(ExportFormat::MapServer) => {
+                ("voxels in a plane", x * y, limits::EXPORT_PLANE)
+            }
+            Format::Mesh => ("occupied voxels", occupied, fiesta_map::MOST_MESHED_VOXELS as u64),
+            Format::Mcap => ("occupied voxels", occupied, fiesta_view::MOST_POINTS as u64),
+            _ => return Ok(()),
+        };
+        ensure!(
+            found <= limit as f64,
+            "{}: the map has at least {} {what}, and the limit is {}; take a part with --box, or use a larger --voxel",
+            path.display(),
+            count(found as u64),
+            count(limit)
+        );
+        Ok(())
     }
 
     /// With `is_for_a_page`, a map that is too large for one is coarsened even without the flag.
@@ -42,16 +73,7 @@ impl PartFlags {
         };
         let mut voxel = self.voxel;
         if is_for_a_page && voxel.is_none() {
-            let blocks = crop(&whole, 0.0)?.blocks().len();
-            let excess = blocks as f64 / MOST_BLOCKS_IN_A_PAGE;
-            if excess > 1.0 {
-                // Most large maps are flat, so their blocks fall as the square of the size.
-                let coarse = *voxel.insert(tidy(size * (2.0 * excess).sqrt().ceil()));
-                console::note(format!(
-                    "{} blocks are too many for a page, so its voxels are {coarse} m; choose others with --voxel, or a part with --box",
-                    count(blocks)
-                ));
-            }
+            voxel = super::page::coarser_voxel(&crop(&whole, 0.0)?);
         }
         if let Some(voxel) = voxel {
             let margin = whole.max_distance().min(255.0 * voxel) + 2.0 * voxel;

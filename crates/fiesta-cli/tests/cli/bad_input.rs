@@ -89,7 +89,7 @@ fn wrong_usage_has_status_2() {
     let sandbox = Sandbox::mapped();
     for (command, word) in [
         ("map wall", "--output"),
-        ("map wall -o a.obj", ".npz"),
+        ("map wall -o a.stl", ".npz"),
         ("map wall -o a.fiesta --voxel fine", "--voxel"),
         ("map wall -o a.fiesta --engine quick", "wavefront"),
         ("map wall -o a.fiesta --intrinsics 1,2,3", "expected 4"),

@@ -12,3 +12,4 @@ mod real_sweeps;
 mod sandbox;
 mod sharing;
 mod stopping;
+mod surfaces;

@@ -37,7 +37,7 @@ async function withPage(name, steps, options) {
 /** What is drawn, away from the controls. */
 const picture = (page) => page.screenshot({ clip: { x: 330, y: 110, width: 650, height: 440 } });
 
-/** Counts the next frame's opaque pixels, the warm ones, which only the slice has, and the sightings' and arrows'. */
+/** Counts the next frame's opaque pixels, the warm ones, which only the slice has, and the sightings' and arrows'; and finds their extent. */
 const coverage = (page) =>
   page.evaluate(() => {
     dispatchEvent(new Event("resize"));
@@ -47,11 +47,14 @@ const coverage = (page) =>
         const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
         copy.drawImage(canvas, 0, 0);
         const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-        const counts = { drawn: 0, warm: 0, magenta: 0, yellow: 0 };
+        const counts = { drawn: 0, warm: 0, magenta: 0, yellow: 0, left: Infinity, right: 0, top: Infinity, bottom: 0 };
         for (let at = 0; at < data.length; at += 4) {
           const [red, green, blue, opacity] = data.subarray(at, at + 4);
           if (opacity <= 200) continue;
           const magenta = red > 2.5 * green && blue > 2.5 * green && red > blue && blue > 0.8 * red;
+          const [x, y] = [(at / 4) % canvas.width, Math.floor(at / 4 / canvas.width)];
+          [counts.left, counts.right] = [Math.min(counts.left, x), Math.max(counts.right, x)];
+          [counts.top, counts.bottom] = [Math.min(counts.top, y), y];
           counts.drawn++;
           counts.warm += red > green + 40;
           counts.magenta += magenta;
@@ -82,6 +85,7 @@ test("the map is drawn, and its name stays text", () =>
     assert.equal(await page.textContent("#title"), MAP);
     assert.equal(await page.locator("img").count(), 0);
     assert.equal(await page.textContent("#message"), "");
+    await page.fill("#opacity", "100");
     const whole = await coverage(page);
     assert.ok(whole.drawn > 100_000 && whole.warm > 20_000, JSON.stringify(whole));
     await page.uncheck("#show-slice");
@@ -125,9 +129,9 @@ test("the voxel that is read out is the one drawn under the pointer, whichever w
     await page.uncheck("#show-voxels");
     for (const up of ["z", "-y"]) {
       await page.selectOption("#up", up);
-      const spot = () => page.screenshot({ clip: { x: 700, y: 300, width: 1, height: 1 } });
+      const spot = () => page.screenshot({ clip: { x: 704, y: 304, width: 1, height: 1 } });
       const plain = await spot();
-      assert.ok(await hover(page, 700.5, 300.5));
+      assert.ok(await hover(page, 704.5, 304.5));
       assert.ok(!plain.equals(await spot()), `the highlight is elsewhere with ${up} up`);
     }
   }));
@@ -242,6 +246,49 @@ test("a replay shows the moving things of each moment", () => {
     assert.deepEqual(await at("3"), early);
   });
 });
+
+test("it opens with all of the map clear of the panel and the edges, with axes and a true scale", async () => {
+  for (const name of ["map.html", "walk.html"]) {
+    await withPage(name, async (page) => {
+      await page.fill("#opacity", "100");
+      const { left, right, top, bottom } = await coverage(page);
+      const panel = await page.locator("#panel").boundingBox();
+      const floor = (await page.locator("#timeline").boundingBox())?.y ?? 640;
+      assert.ok(left > panel.x + panel.width && right < 998 && top > 1 && bottom < floor - 1, name);
+      assert.ok(right - left > 500 || bottom - top > 420, name);
+      assert.equal(await page.innerText("#axes"), "x\ny\nz");
+    });
+  }
+  await withPage("map.html", async (page) => {
+    await page.click("#from-above");
+    await page.uncheck("#show-voxels");
+    const [west, east] = [await hover(page, 560, 320), await hover(page, 760, 320)];
+    const bar = [parseFloat(await page.textContent("#scale")), (await page.locator("#scale").boundingBox()).width];
+    const metres = Math.hypot(...west.position.map((at, axis) => at - east.position[axis]));
+    assert.ok(Math.abs((200 * bar[0]) / bar[1] / metres - 1) < 0.15, `${bar} for ${metres}`);
+  });
+});
+
+test("a wall is seen from the sensor's side, and its recording replays with the track", () =>
+  withPage("walk.html", async (page) => {
+    const label = await page.locator("#labels span").boundingBox();
+    assert.ok((await hover(page, label.x + label.width / 2, label.y + 60)).position[0] < 3.2);
+    assert.equal(await page.textContent("#time-value"), "3.5 of 3.5 s");
+    await page.fill("#time", "0");
+    await coverage(page);
+    assert.equal(await page.textContent("#labels"), "");
+    await page.fill("#time", "2");
+    await coverage(page);
+    assert.ok((await page.locator("#labels span").boundingBox()).x > label.x + 20);
+  }));
+
+test("the mesh takes the place of the cubes", () =>
+  withPage("map.html", async (page) => {
+    await page.uncheck("#show-slice");
+    const [cubes, before] = [await coverage(page), await picture(page)];
+    await page.locator("#as-mesh").check({ force: true });
+    assert.ok(Math.abs((await coverage(page)).drawn / cubes.drawn - 1) < 0.05 && !before.equals(await picture(page)));
+  }));
 
 test("without WebGL the page says so", async () => {
   const plain = await launch(["--disable-3d-apis"]);

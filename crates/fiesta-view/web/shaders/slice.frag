@@ -11,7 +11,7 @@ in vec2 inTile;
 out vec4 result;
 
 float cell(ivec2 at) {
-  return ITEM(cells, 100 * max(tile, 0) + 10 * at.y + at.x + 11).r;
+  return ITEM(cells, 100 * tile + 10 * at.y + at.x + 11).r;
 }
 
 bool outside(float metres) {
@@ -19,7 +19,6 @@ bool outside(float metres) {
 }
 
 void main() {
-  vec2 pixel = fwidth(inTile);
   vec2 point = clamp(inTile, 0., 7.999);
   float own = cell(ivec2(point));
 
@@ -27,6 +26,7 @@ void main() {
   ivec2 first = ivec2(floor(point - .5));
   vec2 share = fract(point - .5);
   vec4 corners = vec4(cell(first), cell(first + ivec2(1, 0)), cell(first + ivec2(0, 1)), cell(first + 1));
+  bool borders = any(lessThan(corners, vec4(1e29)));
   for (int i = 0; i < 4; i++) corners[i] = outside(corners[i]) ? corners[i] : own;
   vec2 rows = mix(corners.xz, corners.yw, share.x);
   float metres = mix(rows.x, rows.y, share.y);
@@ -34,17 +34,19 @@ void main() {
   float perPixel = length(vec2(dot(slope, dFdx(inTile)), dot(slope, dFdy(inTile))));
 
   vec4 colour;
-  if (tile < 0) {
-    vec2 fromEdge = min(inTile, extent.zw - inTile) / pixel;
+  if (own > 1e29) {
+    // Unknown space is hatched where it borders what has been seen.
     float stripe = step(mod(gl_FragCoord.x - gl_FragCoord.y, 9.), 1.5);
-    colour = vec4(.5, .56, .66, min(fromEdge.x, fromEdge.y) < 1.2 ? .4 : .035 + .07 * stripe);
+    colour = vec4(.5, .56, .66, borders ? .1 + .2 * stripe : 0.);
   } else if (outside(own)) {
     float fromLine = abs(fract(metres / contour + .5) - .5) * contour / max(perPixel, 1e-9);
     float roomy = smoothstep(3., 8., contour / max(perPixel, 1e-9));
     float line = (1. - smoothstep(.2, 1.1, fromLine)) * roomy * step(metres, scale.y - .3 * contour);
-    colour = vec4(mix(RAMP(0., metres / scale.y), vec3(1), .2 * line * step(1e-6, perPixel)), opacity);
+    // As the slice fades, its contours stay, so that it shows its shape and hides little.
+    line *= step(1e-6, perPixel);
+    colour = vec4(mix(RAMP(0., metres / scale.y), vec3(1), .25 * line), mix(opacity * opacity, min(2.2 * opacity, 1.), line));
   } else {
-    colour = own > 0. ? vec4(0) : vec4(RAMP(1., own / scale.x), opacity);
+    colour = vec4(RAMP(1., own / scale.x), opacity);
   }
   vec3 voxel = vec3(level, extent.xy + floor(inTile));
   if (voxel == (axis == 0 ? hovered : axis == 1 ? hovered.yzx : hovered.zxy)) colour = vec4(1);

@@ -1,4 +1,4 @@
-// Six vertices a tile. The first tile is the sheet of unknown space, under all the others.
+// Six vertices a tile.
 uniform sampler2D tiles;
 uniform int axis;
 uniform int level;
@@ -7,8 +7,8 @@ flat out vec4 extent;
 out vec2 inTile;
 
 void main() {
-  tile = gl_VertexID / 6 - 1;
-  extent = ITEM(tiles, tile + 1);
+  tile = gl_VertexID / 6;
+  extent = ITEM(tiles, tile);
   inTile = SQUARE[gl_VertexID % 6] * extent.zw;
   vec3 point = vec3(float(level) + .5, extent.xy + inTile);
   gl_Position = clipFromWorld * vec4(axis == 0 ? point : axis == 1 ? point.zxy : point.yzx, 1);

@@ -10,7 +10,7 @@ use fiesta_map::{Field, Frontiers, Isometry3, Settings, State, VoxelBox, nalgebr
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-#[group(id = "exploring", multiple = true, conflicts_with_all = ["closest", "ahead"])]
+#[group(id = "exploring", multiple = true, conflicts_with_all = ["closest", "surface", "ahead"])]
 pub struct Questions {
     /// List the clusters of free voxels that have an unknown face neighbour, the largest first
     #[arg(long, group = "question")]

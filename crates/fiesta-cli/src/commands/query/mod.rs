@@ -13,7 +13,7 @@ use anyhow::{Result, bail};
 use fiesta_io::PointList;
 use fiesta_map::Slice;
 use fiesta_map::clearance::{self, Axis, Dense};
-use fiesta_map::{DistanceField, Field, Point3, State, VoxelBox};
+use fiesta_map::{DistanceField, Field, Point3, State, Surface, VoxelBox};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use table::{Cell, Form, Table};
@@ -35,6 +35,10 @@ pub struct Arguments {
     /// Add the centre of each point's closest obstacle, as ox,oy,oz
     #[arg(long, conflicts_with_all = ["sphere", "segment", "ray", "cuboid", "slice", "tracks"])]
     closest: bool,
+
+    /// Measure each point's distance and gradient to the true surface. The map needs --subvoxel
+    #[arg(long, conflicts_with_all = ["sphere", "segment", "ray", "cuboid", "slice", "tracks", "ahead"])]
+    surface: bool,
 
     /// Is this sphere free? Repeatable
     #[arg(long, value_name = "X,Y,Z,R", group = "question", value_parser = shapes::with_radius::<4>, allow_hyphen_values = true)]
@@ -107,14 +111,18 @@ fn answer(arguments: Arguments, field: Field, form: &Form) -> Result<Report> {
             let at = at.ok_or_else(|| usage("--slice needs metres here, as in z=1.5"))?;
             voxels(&field, clearance::dense_slice(&field, axis.unwrap_or(Axis::Z), at)?, form)
         }
-        Arguments { at, points, closest, .. } => {
-            samples(&field, at, points.as_deref(), closest, form)
-        }
+        Arguments { at, points, closest, surface, .. } => samples(
+            (&field, surface.then(|| field.surface()).transpose()?),
+            at,
+            points.as_deref(),
+            closest,
+            form,
+        ),
     }
 }
 
 fn samples(
-    field: &dyn DistanceField,
+    (field, surface): (&dyn DistanceField, Option<&Surface>),
     given: Vec<Point3<f64>>,
     file: Option<&Path>,
     closest: bool,
@@ -141,7 +149,7 @@ fn samples(
         cells[..3].copy_from_slice(&[point.x, point.y, point.z].map(Cell::Metres));
         let voxel = field.lattice().voxel_at(&point);
         cells[3] = Cell::State(voxel.map_or(State::Unknown, |voxel| field.state(voxel)));
-        if let Some(sample) = field.sample(&point) {
+        if let Some(sample) = surface.map_or_else(|| field.sample(&point), |it| it.sample(&point)) {
             let numbers =
                 [sample.distance, sample.gradient.x, sample.gradient.y, sample.gradient.z];
             cells[4..8].copy_from_slice(&numbers.map(|number| Cell::Single(number as f32)));
