@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="2">
   <name>fiesta_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The FIESTA mapping node for ROS 1, and its maps for planners</description>
   <!-- The format demands an address. The project has none. -->
   <maintainer email="none@example.invalid">The FIESTA project</maintainer>

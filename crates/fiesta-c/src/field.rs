@@ -58,7 +58,7 @@ impl From<Option<(f64, Point3<f64>)>> for fiesta_contact {
 /// Planners ask about one point at a time, so all that needs a batch's set-up is kept out of line.
 impl fiesta_field {
     #[inline(always)]
-    fn answer(&self, point: &Point3<f64>, sample: &Option<Sample>) -> fiesta_sample {
+    pub(crate) fn answer(&self, point: &Point3<f64>, sample: &Option<Sample>) -> fiesta_sample {
         let (distance, gradient, state) = match sample {
             Some(sample) => (sample.distance, sample.gradient.into(), sample.state),
             None => (f64::NAN, [f64::NAN; 3], self.state_alone(point)),

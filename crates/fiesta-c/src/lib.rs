@@ -10,10 +10,12 @@ mod field;
 mod frames;
 mod mapper;
 mod pointers;
+mod saved;
 mod settings;
 /// cbindgen:ignore
 mod shell;
 mod status;
+mod surface;
 mod tracks;
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! The Python half has checked the shapes, and that the outputs are contiguous and apart.
 
-use crate::errors::invalid;
+use crate::errors::{invalid, raise};
 use crate::field::Field;
 use fiesta_map::{Point3, ahead::Encounter};
 use numpy::ndarray::{ArrayView2, Axis};
@@ -76,7 +76,12 @@ fn points_of<'a, T: Coordinate>(
 }
 
 impl Field {
-    pub fn samples<T: Coordinate>(&self, points: &Table<'_, T>, out: Samples<'_>) -> PyResult<()> {
+    pub fn samples<T: Coordinate>(
+        &self,
+        points: &Table<'_, T>,
+        to_surface: bool,
+        out: Samples<'_>,
+    ) -> PyResult<()> {
         let (py, points) = (points.py(), read(points)?);
         let (mut distance, mut gradient, mut state) =
             (write(&out.0)?, write(&out.1)?, write(&out.2)?);
@@ -84,12 +89,16 @@ impl Field {
             (points.as_array(), distance.as_slice_mut()?, state.as_slice_mut()?);
         let gradient = gradient.as_slice_mut()?.as_chunks_mut().0;
         self.with(py, |field| {
+            let surface = to_surface.then(|| field.surface()).transpose().map_err(raise)?;
             let (mut copies, mut samples) = (Vec::new(), Vec::new());
             let outputs = distance.chunks_mut(BATCH).zip(gradient.chunks_mut(BATCH));
             let batches = points.axis_chunks_iter(Axis(0), BATCH).zip(state.chunks_mut(BATCH));
             for ((rows, state), (distance, gradient)) in batches.zip(outputs) {
                 let points = points_of(rows, &mut copies);
-                field.sample_batch(points, &mut samples);
+                match surface {
+                    Some(surface) => samples = points.iter().map(|it| surface.sample(it)).collect(),
+                    None => field.sample_batch(points, &mut samples),
+                }
                 let places = distance.iter_mut().zip(gradient).zip(state);
                 for (((distance, gradient), state), (sample, at)) in
                     places.zip(samples.iter().zip(points))
@@ -100,7 +109,8 @@ impl Field {
                     };
                 }
             }
-        })
+            Ok(())
+        })?
     }
 
     pub fn contacts<const WIDTH: usize>(

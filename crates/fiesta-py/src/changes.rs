@@ -40,9 +40,12 @@ impl ChangeSender {
 
     fn encode(&self, py: Python<'_>, field: &Field, time: f64, is_last: bool) -> PyResult<Vec<u8>> {
         let field = field.lend(py)?;
-        self.0.with(py, |it| {
-            if is_last { it.finish(&field, time) } else { it.encode(&field, time) }.map_err(raise)
-        })
+        self.0
+            .with(py, |it| {
+                if is_last { it.finish(&field, time) } else { it.encode(&field, time) }
+                    .map_err(raise)
+            })
+            .and_then(|message| field.check().map(|()| message))
     }
 
     fn answer(&self, py: Python<'_>, request: Option<&[u8]>) -> PyResult<Vec<u8>> {

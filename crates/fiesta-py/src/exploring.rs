@@ -48,6 +48,7 @@ pub fn changed<'py>(py: Python<'py>, field: &Field, earlier: &Field) -> Centres<
     let earlier = earlier.lend(py)?;
     let found =
         field.with(py, |it| it.changed_since(&earlier).map(|set| centres(&set, it.lattice())))?;
+    earlier.check()?;
     Ok(found.map_err(raise)?.into_pyarray(py))
 }
 
@@ -117,6 +118,7 @@ impl Frontiers {
         let field = field.lend(py)?;
         self.0.with(py, |Followed(frontiers, lattice)| {
             frontiers.update(&field);
+            field.check()?;
             let lattice = *lattice.insert(field.lattice());
             let row = |it: query::Frontier| {
                 let [low, high] =

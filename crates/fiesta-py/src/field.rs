@@ -2,12 +2,13 @@
 
 use crate::batch::{Contacts, Encounters, Points, Questions, Samples, Verdicts};
 use crate::errors::{invalid, raise};
+use crate::options::Config;
 use crate::pickle::{self, Reduced};
 use crate::picture::{self, Outlook, Picture, Sensors};
 use fiesta_map::clearance::{self, Axis, Dense, DenseError};
-use fiesta_map::{VoxelBox, VoxelIndex, ahead, io::Export};
+use fiesta_map::{SavedMap, VoxelBox, VoxelIndex, ahead, io::Export};
 use numpy::{IntoPyArray, PyArray1};
-use pyo3::exceptions::PyMemoryError;
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::path::PathBuf;
@@ -27,10 +28,12 @@ pub struct Field {
     /// With the process that used it last. It is locked only under the GIL, so never at a fork.
     snapshot: Mutex<(Arc<fiesta_map::Field>, u32)>,
     sensors: Sensors,
+    /// What the snapshot reads from, if it is not loaded.
+    file: Option<Arc<SavedMap>>,
 }
 
 /// A snapshot, for the length of one call.
-pub struct Loan(Arc<fiesta_map::Field>);
+pub struct Loan(Arc<fiesta_map::Field>, Option<Arc<SavedMap>>);
 
 impl std::ops::Deref for Loan {
     type Target = fiesta_map::Field;
@@ -42,7 +45,7 @@ impl std::ops::Deref for Loan {
 
 impl Field {
     pub fn of(field: fiesta_map::Field, sensors: Sensors) -> Self {
-        Self { snapshot: Mutex::new((Arc::new(field), std::process::id())), sensors }
+        Self { snapshot: Mutex::new((Arc::new(field), std::process::id())), sensors, file: None }
     }
 
     /// A query may wait for another thread's to fill a cache. After a fork that thread is gone, so
@@ -50,11 +53,16 @@ impl Field {
     pub fn lend(&self, _gil: Python<'_>) -> PyResult<Loan> {
         let (field, user) = &mut *self.snapshot.lock().unwrap_or_else(PoisonError::into_inner);
         let here = std::process::id();
-        if *user != here && Arc::strong_count(field) > 1 {
+        if *user != here && self.file.is_some() {
+            // The two processes would share the file's position.
+            let cause =
+                "a Field from Field.open stays with its process: open the map again after a fork";
+            return Err(PyRuntimeError::new_err(cause));
+        } else if *user != here && Arc::strong_count(field) > 1 {
             *field = Arc::new(fiesta_map::Field::from_bytes(&field.to_bytes()).map_err(raise)?);
         }
         *user = here;
-        Ok(Loan(Arc::clone(field)))
+        Ok(Loan(Arc::clone(field), self.file.clone()))
     }
 
     /// Runs `work` without the GIL.
@@ -64,11 +72,17 @@ impl Field {
         work: impl FnOnce(&Loan) -> T + Send,
     ) -> PyResult<T> {
         let field = self.lend(py)?;
-        Ok(py.detach(|| work(&field)))
+        let answer = py.detach(|| work(&field));
+        field.check().map(|()| answer)
     }
 }
 
 impl Loan {
+    /// Fails if a query has met damage in the file.
+    pub fn check(&self) -> PyResult<()> {
+        self.1.as_ref().map_or(Ok(()), |file| file.check().map_err(raise))
+    }
+
     fn centres(&self, voxels: impl Iterator<Item = VoxelIndex>) -> Vec<f64> {
         voxels.flat_map(|voxel| <[f64; 3]>::from(self.0.lattice().centre(voxel))).collect()
     }
@@ -106,6 +120,13 @@ impl Field {
         })
     }
 
+    #[staticmethod]
+    fn open(py: Python<'_>, config: &Config, path: PathBuf) -> PyResult<Self> {
+        let map = py.detach(|| SavedMap::with_settings(path, &config.0.settings)).map_err(raise)?;
+        let field = Self::of(map.field(), Sensors::new(map.sensor_path(), map.up()));
+        Ok(Self { file: Some(map.into()), ..field })
+    }
+
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
         let bytes = self.with(py, |field| pickle::encode(&(field.to_bytes(), &self.sensors)))??;
         Ok(pickle::reduced::<Self>(py, &bytes))
@@ -137,10 +158,10 @@ impl Field {
         })
     }
 
-    fn sample(&self, points: Points<'_>, out: Samples<'_>) -> PyResult<()> {
+    fn sample(&self, points: Points<'_>, to_surface: bool, out: Samples<'_>) -> PyResult<()> {
         match points {
-            Points::Double(points) => self.samples(&points, out),
-            Points::Single(points) => self.samples(&points, out),
+            Points::Double(points) => self.samples(&points, to_surface, out),
+            Points::Single(points) => self.samples(&points, to_surface, out),
         }
     }
 
@@ -199,6 +220,7 @@ impl Field {
             };
             bounds.map(|bounds| clearance::dense_box(&*field, bounds)).transpose()
         });
+        field.check()?;
         Ok(dense.map_err(dense_error)?.map(|dense| field.arrays(py, dense)))
     }
 
@@ -210,6 +232,7 @@ impl Field {
     ) -> PyResult<Option<Arrays<'py>>> {
         let (along, field) = (axis(along)?, self.lend(py)?);
         let dense = py.detach(|| clearance::dense_slice(&*field, along, metres));
+        field.check()?;
         Ok(dense.map_err(dense_error)?.map(|dense| field.arrays(py, dense)))
     }
 
@@ -236,12 +259,19 @@ impl Field {
         path: PathBuf,
         slice: Option<(String, f64)>,
         band: Option<[f64; 2]>,
-        up: Option<String>,
+        looks: (Option<String>, bool),
     ) -> PyResult<()> {
+        let (up, mesh) = looks;
         let title = path.file_stem().unwrap_or_default().to_string_lossy();
         let outlook = Outlook::new(&self.sensors, slice, up, &title)?;
-        if let Some(picture) = Picture::of(&path)? {
-            return self.with(py, |field| picture::save(&outlook.draw(field, picture)?, &path))?;
+        // Listing the blocks reads them, so that damage is found before anything is written.
+        self.block_count(py)?;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if extension == "obj" || extension == "glb" || (mesh && extension == "ply") {
+            let mesh = self.with(py, |field| field.mesh())?.map_err(raise)?;
+            return py.detach(|| fiesta_map::io::write_mesh(&mesh, &path)).map_err(raise);
+        } else if let Some(picture) = Picture::of(&path, mesh)? {
+            return picture::save(&self.with(py, |field| outlook.draw(field, picture))??, &path);
         }
         let mut export = Export::new();
         if let Some((along, metres)) = outlook.slice {
@@ -255,7 +285,7 @@ impl Field {
 
     /// The web page, or else the slice as PNG.
     fn draw<'py>(&self, py: Python<'py>, page: bool) -> PyResult<Bound<'py, PyBytes>> {
-        let picture = if page { Picture::Page } else { Picture::Slice };
+        let picture = if page { Picture::Page { wants_mesh: false } } else { Picture::Slice };
         let outlook = Outlook::new(&self.sensors, None, None, "Map")?;
         Ok(PyBytes::new(py, &self.with(py, |field| outlook.draw(field, picture))??))
     }

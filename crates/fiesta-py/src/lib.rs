@@ -10,6 +10,7 @@ mod field;
 mod frame;
 mod guarded;
 mod mapper;
+mod mesh;
 mod options;
 mod pickle;
 mod picture;
@@ -29,6 +30,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<changes::ChangeSender>()?;
     module.add_class::<changes::MapCopy>()?;
     module.add_class::<exploring::Frontiers>()?;
+    module.add_class::<mesh::Mesher>()?;
+    module.add_function(wrap_pyfunction!(mesh::mesh, module)?)?;
     module.add_function(wrap_pyfunction!(exploring::band_distance, module)?)?;
     module.add_function(wrap_pyfunction!(exploring::box_state, module)?)?;
     module.add_function(wrap_pyfunction!(exploring::changed, module)?)?;

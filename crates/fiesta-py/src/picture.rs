@@ -1,10 +1,10 @@
-//! A field as a web page, or a slice of it as PNG.
+//! A field as a web page or an MCAP file, or a slice of it as PNG.
 
 use crate::errors::{invalid, raise};
 use crate::field;
 use fiesta_map::io::{ExportFormat, write_atomically};
-use fiesta_map::{Field, Mapper, Point3, SettingError};
-use fiesta_view::{Axis, Error, Page, SliceImage, Up};
+use fiesta_map::{Field, Mapper, Point3, SettingError, Vector3};
+use fiesta_view::{Axis, Error, Mcap, Page, SliceImage, Up};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use std::io::Write;
@@ -23,27 +23,32 @@ impl Sensors {
     }
 
     pub fn of(mapper: &Mapper) -> Self {
-        let path = mapper.sensor_path().into_iter().map(Into::into).collect();
-        Self { path, up: mapper.up().into() }
+        Self::new(mapper.sensor_path(), mapper.up())
+    }
+
+    pub fn new(path: Vec<Point3<f64>>, up: Vector3<f64>) -> Self {
+        Self { path: path.into_iter().map(Into::into).collect(), up: up.into() }
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Picture {
-    Page,
+    Page { wants_mesh: bool },
     Slice,
+    Mcap,
 }
 
 impl Picture {
     /// `None` if the extension is that of another export.
-    pub fn of(path: &Path) -> PyResult<Option<Self>> {
+    pub fn of(path: &Path, wants_mesh: bool) -> PyResult<Option<Self>> {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("html" | "htm") => Ok(Some(Self::Page)),
+            Some("html" | "htm") => Ok(Some(Self::Page { wants_mesh })),
+            Some("mcap") => Ok(Some(Self::Mcap)),
             Some("png") => Ok(Some(Self::Slice)),
             _ if ExportFormat::of(path).is_ok() => Ok(None),
             _ => Err(invalid(format!(
                 "{}: the extension names no export format; use .npz, .ply, .pcd, .bt, .pgm, .yaml, \
-                 .html or .png",
+                 .obj, .glb, .mcap, .html or .png",
                 path.display()
             ))),
         }
@@ -84,10 +89,20 @@ impl<'a> Outlook<'a> {
     pub fn draw(&self, field: &Field, picture: Picture) -> PyResult<Vec<u8>> {
         let axis = self.slice.map_or(self.up.axis(), |(axis, _)| axis);
         let (at, mut bytes) = (self.slice.map(|(_, at)| at).into_iter(), Vec::new());
+        let path: Vec<_> = self.sensors.path.iter().copied().map(Point3::from).collect();
         let outcome = match picture {
-            Picture::Page => {
-                let path: Vec<_> = self.sensors.path.iter().copied().map(Point3::from).collect();
-                let page = Page::new(field).title(self.title).sensor_path(&path);
+            Picture::Mcap => Mcap::new(std::io::Cursor::new(&mut bytes)).and_then(|log| {
+                let log = at.fold(log.up(self.up).axis(axis).sensor_path(&path), Mcap::at);
+                log.finish(0.0, field).map(drop)
+            }),
+            Picture::Page { wants_mesh } => {
+                let has_mesh = wants_mesh || field.surface().is_ok();
+                let mesh = has_mesh.then(|| field.lasting_mesh()).transpose().map_err(raise)?;
+                let page = mesh
+                    .iter()
+                    .fold(Page::new(field), Page::mesh)
+                    .title(self.title)
+                    .sensor_path(&path);
                 at.fold(page.up(self.up).axis(axis), Page::at).write(&mut bytes)
             }
             Picture::Slice => {
@@ -97,7 +112,9 @@ impl<'a> Outlook<'a> {
         };
         match outcome {
             Ok(()) => Ok(bytes),
-            Err(error @ Error::TooLarge { .. }) => Err(PyMemoryError::new_err(error.to_string())),
+            Err(error @ (Error::TooLarge { .. } | Error::TooManyPoints { .. })) => {
+                Err(PyMemoryError::new_err(error.to_string()))
+            }
             Err(error) => Err(invalid(error)),
         }
     }

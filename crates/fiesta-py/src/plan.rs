@@ -59,8 +59,9 @@ pub fn plan<'py>(
             rows.extend(at.position.iter().chain(&at.velocity).chain(&at.acceleration));
         }
         Ok(rows)
-    })?;
-    Ok(rows.into_pyarray(py))
+    });
+    field.check()?;
+    Ok(rows?.into_pyarray(py))
 }
 
 fn raise(error: Error) -> PyErr {

@@ -150,6 +150,8 @@ def test_street_gives_the_programs_map_and_a_planners_copy_has_its_distances(dat
     assert np.int8(tree.data).tobytes() == (tmp_path / "offline.bt").read_bytes().split(b"\ndata\n", 1)[1]
     assert latest("/fiesta/frontiers", PointCloud2).width == len(program("query", offline, "--frontiers").splitlines()) - 1
     assert latest("/fiesta/slice", PointCloud2).width > 1000 and latest("/fiesta/tracks", MarkerArray).markers
+    mesh = latest("/fiesta/mesh", Marker)
+    assert mesh.type == Marker.TRIANGLE_LIST and len(mesh.points) > 30000 and len(mesh.points) % 3 == 0
     cells = np.array(latest("/fiesta/grid", OccupancyGrid).data)
     assert (cells == 0).sum() > (cells == 100).sum() > 100
 

@@ -15,6 +15,7 @@ from rcl_interfaces.srv import (
     SetParameters,
 )
 from sensor_msgs.msg import PointCloud2
+from visualization_msgs.msg import Marker
 
 
 def test_it_shows_its_subscriptions_and_the_values_in_force_and_then_leaves(ros):
@@ -28,9 +29,12 @@ def test_it_shows_its_subscriptions_and_the_values_in_force_and_then_leaves(ros)
     # A planar scanner near the floor, as on a vacuum cleaner.
     layer, grid = ros.listen(PointCloud2, "/fiesta/slice"), ros.listen(OccupancyGrid, "/fiesta/grid")
     frontiers = ros.listen(PointCloud2, "/fiesta/frontiers")
+    mesh = ros.listen(Marker, "/fiesta/mesh")
     poses.publish(pose(1, [0, 0, 0.08]))
     clouds.publish(cloud(1, "lidar", [[2.05, y / 10, 0] for y in range(-9, 10)]))
     ros.until(lambda: all(it and it[0].width for it in [layer, frontiers]) and grid and 100 in grid[0].data, "outputs")
+    ros.until(lambda: mesh and mesh[0].points, "mesh")
+    assert mesh[0].type == Marker.TRIANGLE_LIST and all(2 <= point.x <= 2.1 for point in mesh[0].points)
     ros.wait_for("frames", 1)
     names = ["voxel", "max_distance", "max_range", "slice_height", "world_frame"]
     values = ros.call(GetParameters, "/fiesta/get_parameters", names=names).values

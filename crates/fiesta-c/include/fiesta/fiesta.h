@@ -28,6 +28,15 @@ typedef struct fiesta_frontiers fiesta_frontiers;
 // Builds an occupancy map from frames, and keeps its distance field.
 typedef struct fiesta_mapper fiesta_mapper;
 
+// Triangles that share their vertices.
+typedef struct fiesta_mesh fiesta_mesh;
+
+// Keeps the mesh of a map that changes, in a piece for each block of 8x8x8 voxels.
+typedef struct fiesta_mesher fiesta_mesher;
+
+// A map file, open for questions. However large it is, it opens at once.
+typedef struct fiesta_saved_map fiesta_saved_map;
+
 // Turns a map's snapshots into messages for any number of copies. One thread at a time may use it.
 typedef struct fiesta_sender fiesta_sender;
 
@@ -113,6 +122,18 @@ typedef struct fiesta_sweep {
   const struct fiesta_pose *poses;
   size_t pose_count;
 } fiesta_sweep;
+
+// A mesh's arrays, which last as long as it does.
+typedef struct fiesta_mesh_arrays {
+  // x, y and z of each vertex.
+  const double *vertices;
+  // x, y and z of each vertex's unit normal, which points out of the obstacle.
+  const float *normals;
+  size_t vertex_count;
+  // Three vertices for each triangle, anticlockwise as seen from outside.
+  const uint32_t *triangles;
+  size_t triangle_count;
+} fiesta_mesh_arrays;
 
 // A moving object: a box along the world's axes, with a velocity. Callers make arrays of it, so
 // its size and layout are fixed for good.
@@ -490,6 +511,22 @@ fiesta_status fiesta_mapper_update(struct fiesta_mapper *mapper, struct fiesta_f
 // Null is allowed. Its fields stay valid.
 void fiesta_mapper_free(struct fiesta_mapper *mapper);
 
+// Opens a saved map, perhaps with another unknown or max-distance. Settings may be null.
+fiesta_status fiesta_saved_map_open(const char *path,
+                                    const struct fiesta_settings *settings,
+                                    struct fiesta_saved_map **map);
+
+// A snapshot that reads the file as it is asked, and may outlive the map. A damaged part reads as
+// occupied, so call fiesta_saved_map_check before you use an answer.
+fiesta_status fiesta_saved_map_field(const struct fiesta_saved_map *map,
+                                     struct fiesta_field **field);
+
+// FIESTA_FILE if any part that a query has read so far is damaged.
+fiesta_status fiesta_saved_map_check(const struct fiesta_saved_map *map);
+
+// Frees a saved map. Null is allowed.
+void fiesta_saved_map_free(struct fiesta_saved_map *map);
+
 // Makes settings that are all at their defaults.
 fiesta_status fiesta_settings_new(struct fiesta_settings **settings);
 
@@ -511,6 +548,43 @@ const char *fiesta_last_error(void);
 
 // The library's version, such as "0.1.0".
 const char *fiesta_version(void);
+
+// As fiesta_field_sample, but to the true surface, with a unit gradient. It is an estimate, which
+// the voxel field's guarantees do not cover. Fails unless the map was made with "subvoxel".
+fiesta_status fiesta_field_sample_surface(const struct fiesta_field *field,
+                                          const double *points,
+                                          size_t count,
+                                          struct fiesta_sample *samples);
+
+// Meshes the obstacles: their true surface with "subvoxel", and else their voxels, smoothed.
+fiesta_status fiesta_field_mesh(const struct fiesta_field *field, struct fiesta_mesh **mesh);
+
+// Lends a mesh's arrays.
+fiesta_status fiesta_mesh_get(const struct fiesta_mesh *mesh, struct fiesta_mesh_arrays *arrays);
+
+// Writes a .ply, .obj or .glb file.
+fiesta_status fiesta_mesh_save(const struct fiesta_mesh *mesh, const char *path);
+
+// Frees a mesh. Null is allowed.
+void fiesta_mesh_free(struct fiesta_mesh *mesh);
+
+// Makes a mesher with no piece.
+fiesta_status fiesta_mesher_new(struct fiesta_mesher **mesher);
+
+// Meshes again what has changed since the last call. It lends x, y and z of each of the `count`
+// blocks whose pieces now differ, until the next call.
+fiesta_status fiesta_mesher_update(struct fiesta_mesher *mesher,
+                                   const struct fiesta_field *field,
+                                   const int32_t **blocks,
+                                   size_t *count);
+
+// Copies a block's piece, which is empty if it has gone. With a null block, all the pieces as one.
+fiesta_status fiesta_mesher_mesh(const struct fiesta_mesher *mesher,
+                                 const int32_t *block,
+                                 struct fiesta_mesh **mesh);
+
+// Frees a mesher. Null is allowed.
+void fiesta_mesher_free(struct fiesta_mesher *mesher);
 
 // Counts the tracks, and writes the first `capacity` of them, in ascending order of their ids.
 fiesta_status fiesta_field_tracks(const struct fiesta_field *field,

@@ -186,6 +186,13 @@ class Field {
     return convert(found);
   }
 
+  // To the true surface. It throws unless the map was made with "subvoxel".
+  std::optional<Sample> sample_surface(const Point& point) const {
+    fiesta_sample found;
+    detail::check(fiesta_field_sample_surface(get(), point.data(), 1, &found));
+    return convert(found);
+  }
+
   // For any range of vectors, such as std::vector<Eigen::Vector3d>.
   template <class Points>
   std::vector<std::optional<Sample>> sample_batch(const Points& points) const {

@@ -1,4 +1,4 @@
-//! What RViz draws: the tracks, and the original's slice and text.
+//! What RViz draws: the tracks, the mesh, and the original's slice and text.
 
 use super::wire::{Dialect, Writer};
 use crate::Snapshot;
@@ -13,6 +13,8 @@ const ARROW: usize = 0;
 const CUBE: usize = 1;
 const POINTS: usize = 8;
 const TEXT_VIEW_FACING: usize = 9;
+const TRIANGLE_LIST: usize = 11;
+const DELETE: usize = 2;
 const DELETE_ALL: usize = 3;
 
 #[derive(Default)]
@@ -94,6 +96,21 @@ fn draw(track: &Track) -> [Marker; 3] {
     };
     label.position[2] += track.size.z / 2.0 + 0.3;
     [cuboid, arrow, label]
+}
+
+/// Three corners for each triangle. RViz takes a list with none for an error.
+pub fn mesh(dialect: Dialect, map: &Snapshot, points: Vec<[f64; 3]>) -> Vec<u8> {
+    let (action, colour) = (if points.is_empty() { DELETE } else { 0 }, [0.75, 0.8, 0.85, 1.0]);
+    let marker = Marker {
+        namespace: "mesh",
+        kind: TRIANGLE_LIST,
+        action,
+        scale: [1.0; 3],
+        colour,
+        points,
+        ..Marker::default()
+    };
+    marker.write(&mut Writer::new(dialect), map.time(), map.world_frame()).finish()
 }
 
 /// A square for each voxel, from red at an obstacle to blue at `farthest` metres.

@@ -5,6 +5,7 @@
 mod changes;
 mod local;
 mod markers;
+mod mesh;
 mod messages;
 mod periodic;
 mod wire;
@@ -31,6 +32,7 @@ pub enum Output {
     Grid,
     Octomap,
     Frontiers,
+    Mesh,
     Tracks,
     Changes,
     Diagnostics,
@@ -40,6 +42,7 @@ pub enum Output {
 }
 
 impl Output {
+    /// In the order of the variants, by whose numbers the shells know them.
     pub fn all(dialect: Dialect) -> &'static [Self] {
         use Output::*;
         let all = &[
@@ -48,6 +51,7 @@ impl Output {
             Grid,
             Octomap,
             Frontiers,
+            Mesh,
             Tracks,
             Changes,
             Diagnostics,
@@ -55,7 +59,7 @@ impl Output {
             OriginalSlice,
             OriginalText,
         ];
-        if dialect == Dialect::Ros1 { all } else { &all[..8] }
+        if dialect == Dialect::Ros1 { all } else { &all[..OriginalOccupied as usize] }
     }
 
     /// Its name, and its messages' type.
@@ -66,6 +70,7 @@ impl Output {
             Self::Grid => ("~/grid", "nav_msgs/OccupancyGrid"),
             Self::Octomap => ("~/octomap_binary", "octomap_msgs/Octomap"),
             Self::Frontiers => ("~/frontiers", "sensor_msgs/PointCloud2"),
+            Self::Mesh => ("~/mesh", "visualization_msgs/Marker"),
             Self::Tracks => ("~/tracks", "visualization_msgs/MarkerArray"),
             Self::Changes => ("~/changes", "std_msgs/UInt8MultiArray"),
             Self::Diagnostics => ("/diagnostics", "diagnostic_msgs/DiagnosticArray"),

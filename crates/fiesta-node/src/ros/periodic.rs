@@ -2,10 +2,10 @@
 
 use super::local::{Local, Register};
 use super::wire::Writer;
-use super::{Dialect, Output, Wires, markers, messages};
+use super::{Dialect, Output, Wires, markers, mesh, messages};
 use crate::parameters::Looks;
 use crate::{Handle, Parameters, Snapshot};
-use fiesta_map::{DistanceField, Frontiers, Vector3};
+use fiesta_map::{DistanceField, Frontiers, Mesher, Vector3};
 use std::sync::Arc;
 
 pub struct Periodic {
@@ -15,6 +15,7 @@ pub struct Periodic {
     looks: Looks,
     register: Register,
     frontiers: Frontiers,
+    mesher: Mesher,
     /// Why some outputs were empty the last time.
     problems: Vec<String>,
 }
@@ -28,6 +29,7 @@ impl Periodic {
             looks: parameters.looks,
             register: Register::default(),
             frontiers: Frontiers::new(),
+            mesher: Mesher::new(),
             problems: Vec::new(),
         }
     }
@@ -59,6 +61,9 @@ impl Periodic {
         // What nobody hears holds no old snapshot.
         if !wanted.contains(&Output::Frontiers) {
             self.frontiers = Frontiers::new();
+        }
+        if !wanted.contains(&Output::Mesh) {
+            self.mesher = Mesher::new();
         }
         let told = std::mem::take(&mut self.problems);
         if wanted.is_empty() {
@@ -120,6 +125,7 @@ impl Periodic {
                 });
                 messages::cloud(to, ["x", "y", "z", "voxels"], rows)
             }
+            Output::Mesh => mesh::message(&mut self.mesher, self.dialect, map),
             _ => self.as_the_original(output, map.clone()),
         }
     }

@@ -13,6 +13,7 @@ from ._check import Check, check
 from ._field import Dense, Field, Samples, State
 from ._frame import Frame
 from ._mapper import Mapper
+from ._mesh import Mesh, Mesher
 from ._native import VERSION as _VERSION
 from ._planning import PlanError, Trajectory, plan
 from ._queries import Contact, Contacts
@@ -34,6 +35,8 @@ __all__ = [
     "MapCopy",
     "Mapper",
     "MappingWarning",
+    "Mesh",
+    "Mesher",
     "PlanError",
     "Recording",
     "Samples",

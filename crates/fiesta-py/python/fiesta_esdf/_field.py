@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
-from . import _native
+from . import _keywords, _mesh, _native
 from . import _queries as query
+from ._mesh import Mesh
 from ._outputs import Arrays, Layout, Part
 from ._queries import Contact, Contacts, Point, Points
 from ._tracks import Encounter, Encounters, Track
@@ -87,6 +88,17 @@ class Field:
     def __init__(self, native: _native.Field, /) -> None:
         self._native = native
 
+    @staticmethod
+    def open(
+        path: check.Path, *, max_distance: float | None = None, unknown: Literal["free", "obstacle"] | None = None
+    ) -> Field:
+        """Opens a saved map at once, however large it is. Each query reads the part that it needs.
+
+        A query that meets damage in the file raises ValueError. `Mapper.load` checks the whole file first.
+        """
+        config = _keywords.for_mapper({"max_distance": max_distance, "unknown": unknown}, None)
+        return Field(_native.Field.open(config, path))
+
     def __repr__(self) -> str:
         corners, tracks = self.observed_bounds(), len(self._native.tracks())
         extent = "empty" if corners is None else "×".join(f"{side:.4g}" for side in corners[1] - corners[0]) + " m"
@@ -123,11 +135,25 @@ class Field:
 
         It is fastest when neighbours in the array are near each other, as along a trajectory.
         """
+        return self._sample(points, False, out)
+
+    def sample_surface(self, points: ArrayLike, *, out: Samples | Arrays | None = None) -> Samples:
+        """As `sample`, but to the true surface, with a unit gradient. The map needs `subvoxel=True`.
+
+        It is an estimate, which the guarantees of the voxel field do not cover.
+        """
+        return self._sample(points, True, out)
+
+    def mesh(self) -> Mesh:
+        """A mesh of the obstacles: of their true surface with `subvoxel`, and else of their voxels, smoothed."""
+        return _mesh.from_arrays(_native.mesh(self._native))
+
+    def _sample(self, points: ArrayLike, to_surface: bool, out: Samples | Arrays | None) -> Samples:
         array = check.points(points)
         arrays = _SAMPLES.prepare(out, array.shape[:-1], {"points": array})
         if array.size:
             rows = array.reshape(-1, 3)
-            self._native.sample(rows if rows.flags.aligned else rows.copy(), arrays)
+            self._native.sample(rows if rows.flags.aligned else rows.copy(), to_surface, arrays)
         samples: Samples = _SAMPLES.answer(out, arrays)
         return samples
 
@@ -284,14 +310,16 @@ class Field:
         slice: tuple[Axis, float] | None = None,
         band: ArrayLike | None = None,
         up: Up | None = None,
+        mesh: bool = False,
     ) -> None:
-        """Writes .npz, .ply, .pcd, .bt, .pgm with .yaml, a 3D page as .html, or a slice as .png.
+        """Writes .npz, .ply, .pcd, .bt, .pgm with .yaml, .obj, .glb, .mcap, a 3D page as .html, or a slice as .png.
 
         With `slice`, such as ("z", 1.5), a cloud holds that layer's distances, and a page or a
         picture shows it. `band` is the lowest and the highest z of a 2D map. `up` is the way up in
-        a page or a picture; by default it is as the sensor was held.
+        a page or a picture; by default it is as the sensor was held. With `mesh`, a .ply file or a page
+        holds the mesh, as .obj and .glb do.
         """
-        self._native.export(path, slice, None if band is None else check.vector("band", band, 2), up)
+        self._native.export(path, slice, None if band is None else check.vector("band", band, 2), (up, mesh))
 
     def _dense(self, arrays: _native._Arrays) -> Dense:
         if arrays is None:

@@ -16,6 +16,9 @@ class MapOptions(TypedDict, total=False):
     voxel: float | None
     """A voxel's edge. Unit: m. Limits: from 1e-6 to 1e6. Default: 0.1; in the program and the node,
     0.05 for depth images."""
+    subvoxel: bool | None
+    """Also keeps where the surface lies in each obstacle voxel, for distances to it and for a finer
+    mesh. Default: false."""
     min_range: float | None
     """Nearer returns are dropped. Unit: m. Limits: 0 or more. Default: 0.3 for depth images, 0.5 for
     clouds."""
