@@ -17,6 +17,7 @@ pages! {
     moving_things = "../../docs/moving-things.md",
     planners = "../../docs/planners.md",
     planning = "../../docs/planning.md",
+    surfaces = "../../docs/surfaces.md",
     sweeps = "../../docs/sweeps.md",
     viewer = "../../docs/viewer.md",
 }

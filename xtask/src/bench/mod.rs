@@ -6,6 +6,7 @@ mod driver;
 mod flights;
 mod fusion;
 mod instructions;
+mod large;
 mod long_bags;
 pub mod machine;
 mod misread;
@@ -19,6 +20,7 @@ mod simulated;
 mod site;
 mod speed;
 mod streaming;
+mod surfaces;
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true)]
@@ -41,6 +43,8 @@ enum Suite {
     Fusion(fusion::Arguments),
     /// Counts a frame's instructions with NEON and with AVX2, under qemu.
     Instructions(instructions::Arguments),
+    /// Time and memory for one question on the map of a long drive.
+    Large(large::Arguments),
     /// Misreads the real sets in the usual ways, and scores the warning and `fiesta check`.
     Misread(misread::Arguments),
     /// Reruns the experiments of the FIESTA paper.
@@ -51,6 +55,8 @@ enum Suite {
     Sharing(sets::Choice),
     /// Time and peak memory for a recording ten times as long.
     Streaming(streaming::Arguments),
+    /// Measures distances against true surfaces, and what `subvoxel` costs.
+    Surfaces(surfaces::Arguments),
     /// Maps one input and prints the peak resident size, for the speed benchmark.
     #[command(hide = true)]
     Resident(sets::Choice),
@@ -64,11 +70,13 @@ pub fn run(arguments: Arguments) -> anyhow::Result<()> {
         Some(Suite::Flights(arguments)) => flights::run(*arguments),
         Some(Suite::Fusion(arguments)) => fusion::run(arguments),
         Some(Suite::Instructions(arguments)) => instructions::run(arguments),
+        Some(Suite::Large(arguments)) => large::run(arguments),
         Some(Suite::Misread(arguments)) => misread::run(arguments),
         Some(Suite::Paper(arguments)) => paper::run(arguments),
         Some(Suite::Python(arguments)) => python::run(arguments),
         Some(Suite::Sharing(choice)) => sharing::run(&choice),
         Some(Suite::Streaming(arguments)) => streaming::run(arguments),
+        Some(Suite::Surfaces(arguments)) => surfaces::run(arguments),
         Some(Suite::Resident(choice)) => speed::resident(&choice),
     }
 }

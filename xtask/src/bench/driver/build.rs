@@ -61,6 +61,21 @@ impl Tree {
         Ok(drivers.join("target").join(board.map_or("", Board::triple)).join(profile).join(name))
     }
 
+    /// Builds the tree's own `fiesta` program.
+    pub fn program(&self) -> Result<PathBuf> {
+        let (mut cargo, target) =
+            (workspace::cargo(), target_folder()?.join("drivers/programs").join(&self.name));
+        cargo.current_dir(&self.folder).args([
+            "build",
+            "--quiet",
+            "--release",
+            "--package",
+            "fiesta-cli",
+        ]);
+        workspace::run(cargo.arg("--target-dir").arg(&target))?;
+        Ok(target.join("release/fiesta"))
+    }
+
     fn manifest(&self, name: &str) -> String {
         let quoted = |path: &Path| toml::Value::from(&*path.to_string_lossy());
         let source = quoted(&root().join("xtask/driver/main.rs"));
