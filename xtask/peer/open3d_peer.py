@@ -5,11 +5,15 @@ x, y and z, and for each image its width, height, fx, fy, cx, cy and pose, as 4x
 has the depths in metres, as singles. It writes `closest`: x, y and z for each probe, as doubles.
 """
 
+import importlib
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import open3d as o3d  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+# Its type stubs refuse the arrays that it takes.
+o3d: Any = importlib.import_module("open3d")
 
 # In voxels. The volume is a uniform one, because the scalable one loses most of this room.
 SIDE = 128

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 /// A mesh of more occupied voxels would take several gigabytes.
 pub const MOST_MESHED_VOXELS: usize = 10_000_000;
+const MOST_VOXELS_IN_A_PAGE: usize = 600_000;
 
 /// The true surface of a snapshot, from [`Field::surface`].
 ///
@@ -41,10 +42,12 @@ impl Field {
         self.mesh_of(self.to_be_meshed())
     }
 
-    /// The same without the sightings. It is hidden because only a page, which draws those apart, needs it.
+    /// The same without the sightings, which a page draws apart; and unless it `is_wanted`, none
+    /// that would slow a page down. It is hidden because it follows the page's needs.
     #[doc(hidden)]
-    pub fn lasting_mesh(&self) -> Result<Mesh, SettingError> {
-        self.mesh_of(self.to_be_meshed().lasting())
+    pub fn mesh_for_a_page(&self, is_wanted: bool) -> Result<Option<Mesh>, SettingError> {
+        let has_one = is_wanted || self.occupied_voxels().nth(MOST_VOXELS_IN_A_PAGE).is_none();
+        has_one.then(|| self.mesh_of(self.to_be_meshed().lasting())).transpose()
     }
 
     fn mesh_of(&self, surface: fiesta_surface::Surface) -> Result<Mesh, SettingError> {

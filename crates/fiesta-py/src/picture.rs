@@ -96,13 +96,13 @@ impl<'a> Outlook<'a> {
                 log.finish(0.0, field).map(drop)
             }),
             Picture::Page { wants_mesh } => {
-                let has_mesh = wants_mesh || field.surface().is_ok();
-                let mesh = has_mesh.then(|| field.lasting_mesh()).transpose().map_err(raise)?;
+                let mesh = field.mesh_for_a_page(wants_mesh).map_err(raise)?;
                 let page = mesh
                     .iter()
                     .fold(Page::new(field), Page::mesh)
                     .title(self.title)
                     .sensor_path(&path);
+                let page = page.opens_with_mesh(wants_mesh || field.surface().is_ok());
                 at.fold(page.up(self.up).axis(axis), Page::at).write(&mut bytes)
             }
             Picture::Slice => {

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import html
+import os
 import pickle
 import re
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,10 @@ def test_a_picture_is_the_programs(
     name: str, options: dict[str, Any], flags: list[str], data: Path, tmp_path: Path
 ) -> None:
     folder, path = data / "sequences/kitchen", tmp_path / name
-    expected = by_program(folder, path, "--voxel", "0.1", "--max-frames", "3", *flags)
+    # The page of a saved map, since that of a run has its replay too.
+    (tmp_path / "kitchen").write_bytes(by_program(folder, tmp_path / "a.fiesta", "--voxel", "0.1", "--max-frames", "3"))
+    subprocess.run([os.environ["FIESTA"], "view", tmp_path / "kitchen", "-o", path, *flags], check=True, capture_output=True)
+    expected = path.read_bytes()
     field = mapped(Recording(folder, max_frames=3)).update()
     for one in (field, pickle.loads(pickle.dumps(field))):
         path.unlink()

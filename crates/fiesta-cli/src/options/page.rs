@@ -10,8 +10,6 @@ use std::io::Write;
 
 /// A page of more blocks than this takes a browser too long.
 const MOST_BLOCKS: f64 = 250_000.0;
-/// A page of more occupied voxels than this has no mesh, unless it is asked for.
-const MOST_MESHED_VOXELS: usize = 600_000;
 
 /// The voxel size for a page of a map, if its own is too fine.
 pub fn coarser_voxel(field: &Field) -> Option<f64> {
@@ -20,7 +18,7 @@ pub fn coarser_voxel(field: &Field) -> Option<f64> {
     // Most large maps are flat, so their blocks fall as the square of the size.
     let coarse = tidy(field.lattice().voxel_size() * (2.0 * excess).sqrt().ceil());
     console::note(format!(
-        "{} blocks are too many for a page, so its voxels are {coarse} m; choose others with --voxel, or a part with --box",
+        "{} blocks are too many for a page, so its voxels are {coarse} m; with `fiesta view`, choose others with --voxel, or a part with --box",
         count(blocks)
     ));
     Some(coarse)
@@ -35,8 +33,7 @@ pub fn write(
     // A part's size has been chosen already.
     let coarse = scene.mapper.and_then(|_| coarser_voxel(&scene.field));
     let field = coarse.map_or(Ok(scene.field.clone()), |voxel| scene.field.coarsened(voxel))?;
-    let has_mesh = wants_mesh || field.occupied_voxels().nth(MOST_MESHED_VOXELS).is_none();
-    let mesh = has_mesh.then(|| field.lasting_mesh()).transpose()?;
+    let mesh = field.mesh_for_a_page(wants_mesh)?;
     let page = set_up(Page::new(&field)).opens_with_mesh(wants_mesh || field.surface().is_ok());
     let page = mesh.iter().fold(page, Page::mesh);
     let page = match replay.filter(|_| coarse.is_none()) {
