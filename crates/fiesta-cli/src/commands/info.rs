@@ -70,18 +70,11 @@ fn saved_map(path: &Path) -> Result<Report> {
     lines.add("Format", format!("FIESTA map, version {version}"));
     contents.describe(&mut lines);
     lines.add("Settings", settings.to_toml());
-    let json = json!({
-        "kind": "map",
-        "version": version,
-        "voxel_size": contents.voxel_size,
-        "observed_voxels": contents.voxels[0],
-        "occupied_voxels": contents.voxels[1],
-        "sighted_voxels": contents.voxels[2],
-        "tracks": contents.tracks,
-        "map_bytes": contents.bytes,
-        "bounds": contents.extent,
-        "settings": settings,
-    });
+    let mut json = contents.json();
+    json["kind"] = json!("map");
+    json["version"] = json!(version);
+    json["map_bytes"] = json!(contents.bytes);
+    json["settings"] = json!(settings);
     Ok(Report::new(json, lines))
 }
 

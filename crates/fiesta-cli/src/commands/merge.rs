@@ -85,17 +85,9 @@ fn open(path: &Path, warnings: Option<&mut Vec<String>>) -> Result<(Field, Strin
 }
 
 fn summary(mapper: &Mapper) -> (Value, Lines) {
-    let (statistics, field, mut lines) = (mapper.statistics(), mapper.field(), Lines::default());
-    maps::describe(mapper, &mut lines);
-    let json = json!({
-        "voxel_size": field.lattice().voxel_size(),
-        "observed_voxels": statistics.observed_voxels,
-        "occupied_voxels": statistics.occupied_voxels,
-        "sighted_voxels": statistics.sighted_voxels,
-        "tracks": statistics.tracks,
-        "bounds": maps::extent(&field),
-    });
-    (json, lines)
+    let (contents, mut lines) = (maps::Contents::of(mapper), Lines::default());
+    contents.describe(&mut lines);
+    (contents.json(), lines)
 }
 
 /// What `fiesta info` says of a stream.

@@ -3,6 +3,7 @@
 use crate::report::{self, Lines};
 use anyhow::Result;
 use fiesta_map::{DistanceField, Fusion, Lattice, Mapper, SavedMap, VoxelBox};
+use serde_json::{Value, json};
 
 /// The lowest and the highest corner of the observed voxels, in metres.
 pub fn extent(field: &dyn DistanceField) -> Option<[[f64; 3]; 2]> {
@@ -61,6 +62,19 @@ impl Contents {
             extent: summary.bounds.map(|bounds| corners(field.lattice(), bounds)),
             bytes: map.block_count() * BLOCK_BYTES,
             is_loaded: false,
+        })
+    }
+
+    /// The keys that every report on a map has.
+    pub fn json(&self) -> Value {
+        let [observed, occupied, sighted] = self.voxels;
+        json!({
+            "voxel_size": self.voxel_size,
+            "observed_voxels": observed,
+            "occupied_voxels": occupied,
+            "sighted_voxels": sighted,
+            "tracks": self.tracks,
+            "bounds": self.extent,
         })
     }
 
