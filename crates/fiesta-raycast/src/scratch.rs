@@ -94,7 +94,7 @@ impl Scratch {
             for entry in addressing.rows().flatten() {
                 let page = &mut bytes[entry as usize * BLOCK_VOXELS..][..BLOCK_VOXELS];
                 let mut any = u8x64::splat(simd, 0);
-                for plane in page.chunks_exact(64) {
+                for plane in page.as_chunks::<64>().0 {
                     any |= u8x64::from_slice(simd, plane);
                 }
                 if any.simd_eq(0).any_false() {
@@ -103,7 +103,9 @@ impl Scratch {
             }
         } else {
             let Pages { table, bytes, used } = &mut self.pages;
-            for (entry, page) in used.drain(..).zip(bytes.chunks_exact_mut(BLOCK_VOXELS).skip(1)) {
+            for (entry, page) in
+                used.drain(..).zip(bytes.as_chunks_mut::<BLOCK_VOXELS>().0.iter_mut().skip(1))
+            {
                 passed.push((entry, take(simd, page)));
                 table[entry as usize] = 0;
             }
@@ -116,7 +118,7 @@ impl Scratch {
 #[inline(always)]
 fn take<S: Simd>(simd: S, page: &mut [u8]) -> BlockMask {
     let mut planes = [0; 8];
-    for (plane, bytes) in planes.iter_mut().zip(page.chunks_exact_mut(64)) {
+    for (plane, bytes) in planes.iter_mut().zip(page.as_chunks_mut::<64>().0) {
         *plane = !u8x64::from_slice(simd, bytes).simd_eq(0).to_bitmask();
         u8x64::splat(simd, 0).store_slice(bytes);
     }

@@ -84,7 +84,7 @@ impl Squares {
             slack[0] = slack[0].max(self.get(simd, 2 * plane).saturating_sub(along_z));
             slack[1] = slack[1].max(self.get(simd, 2 * plane + 1).saturating_sub(along_z));
         }
-        for (slack, pick) in slack.iter_mut().zip(picks.chunks_exact(64)) {
+        for (slack, pick) in slack.iter_mut().zip(picks.as_chunks::<64>().0) {
             *slack = slack
                 .saturating_sub(along_y.swizzle_dyn_within_blocks(u8x64::from_slice(simd, pick)));
         }

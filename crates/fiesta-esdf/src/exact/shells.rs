@@ -93,7 +93,7 @@ fn note<S: Simd>(digits: &mut [[u8x64<S>; 2]; 5], square: usize, voxels: [u8x64<
 #[inline(always)]
 fn gather<S: Simd>(simd: S, around: &mut Around<'_>, (x, class): (i32, Class), rows: &mut Rows) {
     let flip = if class == Class::Background { u64::MAX } else { 0 };
-    for (quarter, bytes) in rows.0.chunks_exact_mut(64).take(4).enumerate() {
+    for (quarter, bytes) in rows.0.as_chunks_mut::<64>().0.iter_mut().take(4).enumerate() {
         let (z, first) = [(-1, 4), (0, 0), (0, 4), (1, 0)][quarter];
         let front = u64x4::from_slice(simd, &around.beside([x, -1, z]).planes()[first..][..4]);
         let own = u64x4::from_slice(simd, &around.beside([x, 0, z]).planes()[first..][..4]);

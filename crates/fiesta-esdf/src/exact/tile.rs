@@ -64,7 +64,7 @@ impl Tile {
             );
             return;
         }
-        for (half, bytes) in self.bytes()[..BLOCK_VOXELS].chunks_exact(32).enumerate() {
+        for (half, bytes) in self.bytes()[..BLOCK_VOXELS].as_chunks::<32>().0.iter().enumerate() {
             let (low, high) = simd.widen_u8x32(u8x32::from_slice(simd, bytes));
             squares.set(half, low.combine(high));
         }
@@ -78,7 +78,8 @@ impl Tile {
                 differences |= load(simd, wide, half) ^ squares.get(simd, half);
             }
         } else {
-            for (half, bytes) in self.bytes()[..BLOCK_VOXELS].chunks_exact(32).enumerate() {
+            for (half, bytes) in self.bytes()[..BLOCK_VOXELS].as_chunks::<32>().0.iter().enumerate()
+            {
                 let (low, high) = simd.widen_u8x32(u8x32::from_slice(simd, bytes));
                 differences |= low.combine(high) ^ squares.get(simd, half);
             }
@@ -90,13 +91,13 @@ impl Tile {
     fn write<S: Simd>(&mut self, simd: S, squares: &Squares) {
         let words = Arc::make_mut(&mut self.0);
         if let Some(wide) = words.first_chunk_mut::<BLOCK_VOXELS>() {
-            for (half, words) in wide.chunks_exact_mut(32).enumerate() {
+            for (half, words) in wide.as_chunks_mut::<32>().0.iter_mut().enumerate() {
                 squares.get(simd, half).store_slice(words);
             }
             return;
         }
         let bytes = &mut bytemuck::cast_slice_mut::<_, u8>(words)[..BLOCK_VOXELS];
-        for (half, bytes) in bytes.chunks_exact_mut(32).enumerate() {
+        for (half, bytes) in bytes.as_chunks_mut::<32>().0.iter_mut().enumerate() {
             let (low, high) = simd.split_u16x32(squares.get(simd, half));
             simd.relaxed_narrow_u16x16(low, high).store_slice(bytes);
         }

@@ -129,8 +129,8 @@ fn visit_kitti(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
     limits::check("points", bytes / 16, limit)?;
     // The format has no header. With another number of fields, coordinates land in the fourth.
     let start = peek::first_bytes(path, 1 << 14)?;
-    let is_odd = |record: &&[u8]| !(0.0..1e9).contains(&Scalar::F32.read(&record[12..], false));
-    if start.chunks_exact(16).filter(is_odd).count() * 20 > start.len() / 16 {
+    let is_odd = |record: &&[u8; 16]| !(0.0..1e9).contains(&Scalar::F32.read(&record[12..], false));
+    if start.as_chunks::<16>().0.iter().filter(is_odd).count() * 20 > start.len() / 16 {
         let cause = "these are no KITTI points (x, y, z and reflectance as f32): \
                      many of the fourth values are negative, huge or NaN";
         return Err(Error::invalid(cause).with_remedy("convert the scans to PCD"));
@@ -148,7 +148,8 @@ fn visit_kitti(path: &Path, limit: u64, sink: Sink<'_>) -> Result<()> {
 /// The values in a point, if that is not 4. A value is more like the same one of the next point than
 /// like any other.
 fn other_width(start: &[u8], values_in_file: u64) -> Option<usize> {
-    let values = Vec::from_iter(start.chunks_exact(4).map(|value| Scalar::F32.read(value, false)));
+    let values =
+        Vec::from_iter(start.as_chunks::<4>().0.iter().map(|value| Scalar::F32.read(value, false)));
     let roughness = |width: usize| {
         let steps = values.iter().zip(&values[width..]).map(|(a, b)| (a - b).abs().sqrt());
         steps.filter(|step| step.is_finite()).sum::<f64>() / (values.len() - width) as f64

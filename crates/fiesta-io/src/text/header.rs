@@ -22,8 +22,7 @@ impl Header {
     pub(super) fn new(line: usize, text: &str) -> Self {
         let commented = cells::content(text).is_empty();
         let text = text.trim_start_matches([' ', '#', '%', '/']).to_lowercase();
-        let mark =
-            [b';', b'|', b',', b'\t'].into_iter().find(|mark| text.as_bytes().contains(mark));
+        let mark = b";|,\t".iter().copied().find(|mark| text.as_bytes().contains(mark));
         let mut places = Vec::new();
         cells::split(&text, mark.map_or(Separator::Blanks, Separator::Mark), &mut places);
         let plain = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).collect::<String>();

@@ -208,7 +208,7 @@ impl Sensor {
             self.pairs = self.pairs.saturating_add(1);
         }
         self.rest = if self.pairs < EAGER_PAIRS { 0 } else { REST };
-        self.first = Some(second).filter(|_| self.rest == 0);
+        self.first = (self.rest == 0).then_some(second);
     }
 
     fn finding(&self) -> Option<Message> {

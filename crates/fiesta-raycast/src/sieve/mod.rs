@@ -135,7 +135,7 @@ impl<'a, const WORDS: usize> Sieve<'a, WORDS> {
         }
         // Most bytes are 0, so the others are listed first.
         let (new, mut bytes, mut found) = (new.as_flattened(), 0, 0);
-        for (first, new) in (0..length / 8).step_by(64).zip(new.chunks_exact(64)) {
+        for (first, new) in (0..length / 8).step_by(64).zip(new.as_chunks::<64>().0) {
             let any = !u8x64::from_slice(simd, new).simd_eq(0).to_bitmask();
             for (at, any) in (first..length / 8).step_by(8).zip(any.to_le_bytes()) {
                 IN_ORDER.list(simd, (any, at), &mut self.bytes, &mut bytes);

@@ -108,7 +108,7 @@ fn write_frame(folder: &Path, number: usize, frame: &Frame<'_>, mistake: Mistake
             (format!("depth{number}.npy"), bytes)
         }
         RangeData::Cloud(cloud) => {
-            let pose = Some(*frame.world_from_sensor()).filter(|_| mistake == Mistake::InWorld);
+            let pose = (mistake == Mistake::InWorld).then_some(*frame.world_from_sensor());
             let points = cloud.points().filter(|point| *point != [0.0; 3]);
             let points = Vec::from_iter(
                 points.map(|it| (pose.unwrap_or_default() * Point3::from(it)).cast::<f32>()),
