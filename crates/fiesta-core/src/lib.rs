@@ -11,9 +11,7 @@ mod conventions;
 mod coordinates;
 mod depth;
 mod error;
-mod evidence;
 mod execution;
-mod eye;
 mod field;
 mod frame;
 mod lattice;
@@ -37,11 +35,7 @@ pub use conventions::{PoseAxes, QuaternionOrder};
 pub use coordinates::{BLOCK_SIDE, BLOCK_VOXELS, BlockIndex, VoxelBox, VoxelIndex};
 pub use depth::{DepthImage, DepthPixels, Intrinsics};
 pub use error::{FrameError, SettingError};
-#[doc(hidden)]
-pub use evidence::Evidence;
 pub use execution::{Execution, InstructionSet};
-#[doc(hidden)]
-pub use eye::Eye;
 pub use field::{Cell, ClosestObstacle, DistanceField, Sample, Voxel};
 pub use frame::{Frame, RangeData};
 pub use lattice::Lattice;

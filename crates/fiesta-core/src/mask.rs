@@ -95,10 +95,28 @@ impl BlockMask {
     #[inline(always)]
     pub fn levels(&self) -> u8 {
         let mut levels = 0;
-        for z in 0..8 {
-            levels |= u8::from(self.0[z] != 0) << z;
+        for (z, plane) in self.0.iter().enumerate() {
+            levels |= u8::from(*plane != 0) << z;
         }
         levels
+    }
+
+    /// The voxels that have another of the set among their 26 neighbours. It is hidden because only
+    /// kernels need it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn surroundings(&self) -> Self {
+        const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
+        let (mut around, mut with_own) = ([0; 8], [0; 10]);
+        for (z, plane) in self.0.into_iter().enumerate() {
+            let beside = (plane << 1) & !FIRST_COLUMN | (plane & !FIRST_COLUMN) >> 1;
+            around[z] = beside | (plane | beside) << 8 | (plane | beside) >> 8;
+            with_own[z + 1] = around[z] | plane;
+        }
+        for (z, plane) in around.iter_mut().enumerate() {
+            *plane |= with_own[z] | with_own[z + 2];
+        }
+        Self(around)
     }
 
     /// The voxels in the set, taking it to belong to `block`.

@@ -1,6 +1,6 @@
 //! Storage that grows without moving, and in which what is missing reads as blank.
 
-use fiesta_core::{BlockIndex, BlockMask, BlockTable};
+use fiesta_core::{BlockIndex, BlockTable};
 
 /// The number of no item.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -8,10 +8,6 @@ const CHUNK: usize = 64;
 
 pub(crate) trait Blank: Copy + 'static {
     const BLANK: &'static Self;
-}
-
-impl Blank for BlockMask {
-    const BLANK: &'static Self = &Self::EMPTY;
 }
 
 #[derive(Clone, Debug)]
@@ -130,11 +126,6 @@ impl<T: Blank> Layer<T> {
         number
     }
 
-    #[inline(always)]
-    pub fn prefetch(&self, block: BlockIndex) {
-        fiesta_core::prefetch(self.get(block), 0);
-    }
-
     pub fn remove(&mut self, block: BlockIndex) {
         if let Some(number) = self.numbers.get(block) {
             self.numbers.remove(block);
@@ -142,31 +133,9 @@ impl<T: Blank> Layer<T> {
         }
     }
 
-    /// It keeps the memory for as many blocks as it had.
-    pub fn clear(&mut self) {
-        self.numbers.clear();
-        self.items.chunks.truncate((self.items.end as usize).div_ceil(CHUNK));
-        self.items.released.clear();
-        self.items.end = 0;
-    }
-
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (BlockIndex, &T)> {
         self.numbers.iter().map(|(block, number)| (block, self.items.get(number as u32)))
-    }
-
-    /// Whether `test` holds for any item in a box of blocks.
-    #[inline(always)]
-    pub fn any_in(
-        &self,
-        corners: [BlockIndex; 2],
-        mut test: impl FnMut(BlockIndex, &T) -> bool,
-    ) -> bool {
-        self.numbers.any_in(
-            corners,
-            #[inline(always)]
-            |block, number| test(block, self.items.get(number as u32)),
-        )
     }
 
     #[inline(always)]

@@ -14,7 +14,7 @@
 //! ```
 
 mod cells;
-mod dynamic;
+mod disputes;
 mod fuse;
 mod grid;
 mod layer;
@@ -25,9 +25,6 @@ mod shield;
 mod still;
 mod surface;
 
-// It works only together with the tracker, as `fiesta-map` wires them.
-#[doc(hidden)]
-pub use dynamic::DynamicFusion;
 pub use grid::Grid;
 pub use model::{LOG_ODDS_STEP, SensorModel, UNKNOWN};
 pub use still::Viewpoint;

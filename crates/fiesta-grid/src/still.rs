@@ -1,7 +1,6 @@
 //! What a sensor that has not moved can tell: a thing that it hit, and hits no more, has left.
 
 use crate::cells::Cells;
-use crate::neighbours::round;
 use fiesta_core::nalgebra::UnitQuaternion;
 use fiesta_core::{BlockIndex, BlockMarks, BlockMask, BlockTable, Marks, VoxelBox, VoxelIndex};
 
@@ -60,7 +59,7 @@ impl Viewpoint {
                 known.get_or_insert(*block, 0);
                 let (hit, passed) =
                     marks.get(*block).map_or_else(Default::default, |it| (it.hit, it.passed));
-                let unexplained = *earlier & !(hit | round(hit));
+                let unexplained = *earlier & !(hit | hit.surroundings());
                 if !unexplained.is_empty() {
                     let occupied = cells.occupied(*block);
                     *earlier &= occupied;

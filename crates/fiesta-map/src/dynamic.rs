@@ -1,34 +1,44 @@
 //! The `dynamic` rule: the lasting map, the tracker, and the sightings laid over the map.
 
 use crate::field::Movers;
-use crate::{BlockIndex, BlockMask, Frame, Lattice, RangeData, State, Vector3};
+use crate::{BlockIndex, BlockMask, BlockStates, Frame, Lattice, State, Vector3};
 use fiesta_core::{BlockChange, ChangeSet, Marks, VoxelSet};
-use fiesta_grid::{DynamicFusion, Grid};
+use fiesta_grid::Grid;
 use fiesta_index::AnyIndex;
-use fiesta_track::{Scan, Tracker};
+use fiesta_track::{Comparison, Optics, Rule};
 use std::sync::Arc;
-
-/// A sensor whose top is within about 35° of an axis of the world is taken to be upright.
-const UPRIGHT: f64 = 0.8;
 
 #[derive(Debug)]
 pub(crate) struct Dynamic {
     lattice: Lattice,
-    pub lasting: DynamicFusion,
-    pub tracker: Tracker,
+    pub rule: Rule,
     pub stall: Stall,
     /// The sightings, as the change set has been told of them. None is a lasting obstacle.
     shown: Arc<VoxelSet>,
+    /// Scratch memory.
+    disputed: Vec<(usize, BlockStates)>,
+}
+
+/// A frame that has been cast, with all that a fusion rule may need to know of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Observation<'a> {
+    pub frame: &'a Frame<'a>,
+    pub marks: &'a Marks,
+    pub optics: Optics,
+    /// The map's time.
+    pub seconds: f64,
+    /// Where the sensors' tops have pointed on average.
+    pub up: Vector3<f64>,
 }
 
 /// Keeps the rule's time going while the frames' stamps stand still, so that sightings still go.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stall {
     /// The map's time, and the frames that have come at it.
-    seconds: f64,
-    frames: u32,
+    pub seconds: f64,
+    pub frames: u32,
     /// Seconds that the rule's time is ahead of the map's.
-    lead: f64,
+    pub lead: f64,
 }
 
 impl Stall {
@@ -49,45 +59,49 @@ impl Stall {
 
 impl Dynamic {
     pub fn new(lattice: Lattice) -> Self {
-        Self {
-            lattice,
-            lasting: DynamicFusion::new(),
-            tracker: Tracker::new(),
-            stall: Stall::default(),
-            shown: Arc::default(),
-        }
+        let (rule, stall, shown, disputed) = Default::default();
+        Self { lattice, rule, stall, shown, disputed }
     }
 
-    /// `range` is the maximum, and `up` where the sensors' tops have pointed on average. Returns the blocks that have lost
-    /// their last sighting.
+    /// Returns the blocks that have lost their last sighting.
     pub fn fuse(
         &mut self,
-        (grid, changes): (&mut Grid<AnyIndex>, &mut ChangeSet),
-        (frame, marks): (&Frame<'_>, &Marks),
-        (range, seconds, up): (f64, f64, Vector3<f64>),
+        grid: &mut Grid<AnyIndex>,
+        changes: &mut ChangeSet,
+        &Observation { frame, marks, optics, seconds, up }: &Observation<'_>,
     ) -> Vec<BlockIndex> {
-        let (pose, seconds) = (frame.world_from_sensor(), self.stall.advance(seconds));
-        let position = pose.translation.vector.into();
-        let evidence =
-            self.lasting.compare((grid, changes), (frame, marks), (self.lattice, range), seconds);
-        let scan = Scan::new(self.lattice, (marks, evidence), &position, seconds);
-        let scan = match is_planar(frame) {
-            true => scan.with_planar(true).with_up(pose.rotation * Vector3::z()),
-            false => scan.with_up(levelled(up)),
+        grid.fuse_undisputed(marks, changes, &mut self.disputed);
+        let comparison = Comparison {
+            marks,
+            disputed: &self.disputed,
+            obstacles: &|block| grid.block_states(block).occupied(),
+            sightings: &self.shown,
+            bounds: grid.bounds(),
+            up,
+            seconds: self.stall.advance(seconds),
         };
-        let verdict = self.tracker.observe(&scan.with_sensor(frame.sensor()));
-        self.lasting.complete((grid, changes), marks, &verdict.held_back, &verdict.wakes);
-        self.lasting.settle((grid, changes), &verdict.settled, &verdict.thin);
+        let verdict = self.rule.judge(frame, &optics, comparison);
+        for (block, gone) in grid.weaken(&verdict.misses, changes) {
+            self.rule.forget_obstacles(block, gone);
+        }
+        for (block, voxels) in verdict.withdrawn.blocks() {
+            grid.set_block(block, voxels, State::Free, changes);
+            self.rule.forget_obstacles(block, voxels);
+        }
+        grid.add_obstacles(&verdict.added, marks, changes);
+        for (block, voxels) in verdict.thin.blocks() {
+            grid.set_block(block, voxels, State::Occupied, changes);
+        }
         self.show(grid, changes)
     }
 
     /// Records how the sightings have changed. Returns the blocks that have lost their last one.
     pub fn show(&mut self, grid: &Grid<AnyIndex>, changes: &mut ChangeSet) -> Vec<BlockIndex> {
-        let mut sightings = self.tracker.sightings();
+        let mut sightings = self.rule.sightings();
         sightings.retain(|block, voxels| {
             let barred = grid.block_states(block).occupied() | !grid.bounds().mask_in(block);
             if !(voxels & barred).is_empty() {
-                self.tracker.forget(block, barred);
+                self.rule.forget_sightings(block, barred);
             }
             !barred
         });
@@ -114,10 +128,13 @@ impl Dynamic {
         state: State,
         changes: &mut ChangeSet,
     ) {
-        self.lasting.forget(block, voxels);
+        self.rule.forget_obstacles(block, voxels);
+        if state == State::Free {
+            self.rule.end_tracks(self.lattice, block, voxels, self.stall.seconds + self.stall.lead);
+        }
         let sighted = self.shown.mask(block) & voxels;
         if !sighted.is_empty() {
-            self.tracker.forget(block, sighted);
+            self.rule.forget_sightings(block, sighted);
             Arc::make_mut(&mut self.shown).remove(block, sighted);
             changes.record(block, &BlockChange::setting(sighted, state));
         }
@@ -128,19 +145,7 @@ impl Dynamic {
     }
 
     pub fn movers(&self, seconds: f64) -> Movers {
-        let tracks = self.tracker.tracks(self.lattice, seconds + self.stall.lead).into();
+        let tracks = self.rule.tracks(seconds + self.stall.lead).into();
         Movers { sightings: Arc::clone(&self.shown), tracks, returns: None }
     }
-}
-
-fn is_planar(frame: &Frame<'_>) -> bool {
-    let is_level =
-        |[x, y, z]: [f64; 3]| !(x + y + z).is_finite() || z.abs() <= 1e-3 * (x.abs() + y.abs());
-    matches!(frame.data(), RangeData::Cloud(cloud) if cloud.points().all(is_level))
-}
-
-fn levelled(up: Vector3<f64>) -> Vector3<f64> {
-    up.iter()
-        .position(|along| along.abs() > UPRIGHT)
-        .map_or(up, |axis| Vector3::ith(axis, up[axis].signum()))
 }

@@ -1,23 +1,28 @@
-//! Moving objects: finding them among voxels, and keeping clear of where they will be.
+//! Moving things: when an obstacle comes and goes, which ones move, and where they will be.
 //!
-//! A tracker groups the hits that a frame has in space that was free, follows the groups from
-//! frame to frame, and reports those that move as [`Track`](fiesta_core::Track)s. [`ahead`] checks
-//! a path against them. Most programs need only `fiesta-map`, which does the first and re-exports
-//! the second.
+//! Most programs need only `fiesta-map`, which runs the rule and re-exports [`ahead`]. That checks a
+//! path against the [`Track`](fiesta_core::Track)s.
+//!
+//! The rule has one model of the sensor: each frame as a range image. An obstacle goes only when
+//! such an image sees through its place. A return where an earlier image saw through is a sign of
+//! motion, and a tracker follows the groups of voxels round those signs.
 
 pub mod ahead;
-mod blob;
-mod claims;
-mod clusters;
-mod matching;
-mod motion;
-mod object;
+mod clearing;
+mod detection;
+mod disputes;
+mod history;
+mod image;
+mod narrow;
+mod parameters;
+mod rule;
 mod scan;
+mod sightings;
+mod specks;
+#[doc(hidden)]
+pub mod stored;
 mod tracker;
 
-// These work only together with the grid's rule, as `fiesta-map` wires them.
+// These work only together with the grid, as `fiesta-map` wires them.
 #[doc(hidden)]
-pub use {
-    scan::Scan,
-    tracker::{Tracker, Verdict},
-};
+pub use {image::Optics, rule::Rule, scan::Comparison};

@@ -5,7 +5,7 @@ use super::{Cells, Detail, LogOdds, Plane, Spot};
 use crate::UNKNOWN;
 use crate::layer::{Arena, NONE};
 use fearless_simd::{dispatch, i8x64, mask8x64, prelude::*};
-use fiesta_core::{BLOCK_VOXELS, BlockIndex, BlockMarks, BlockMask, Marks};
+use fiesta_core::{BlockIndex, BlockMarks, BlockMask, Marks};
 
 /// Where the values are, if the cells keep only the states.
 pub(crate) trait Elsewhere {
@@ -164,47 +164,6 @@ impl Editor<'_> {
         );
     }
 
-    /// The same, for obstacles that stay obstacles.
-    #[inline(always)]
-    pub fn change_obstacles(
-        &mut self,
-        spot: &mut Spot,
-        voxels: &BlockMask,
-        mut change: impl FnMut(usize, i8) -> i8,
-    ) {
-        if voxels.is_empty() {
-            return;
-        }
-        self.open(
-            spot,
-            voxels,
-            #[inline(always)]
-            |open| {
-                for place in voxels.sparse_places() {
-                    let value = &mut open.plane(place >> 6 & 7).2[place & 63];
-                    *value = change(place, *value);
-                }
-            },
-        );
-    }
-
-    /// Puts obstacles at the lower clamp.
-    #[inline(always)]
-    pub fn free(&mut self, spot: &mut Spot, voxels: &BlockMask) {
-        if !self.cells.ladder.is_used {
-            return self.write(spot.block, voxels, &[self.cells.model.min; BLOCK_VOXELS]);
-        }
-        self.open(
-            spot,
-            voxels,
-            #[inline(always)]
-            |open| {
-                open.codes.set_all(*voxels, LOWEST);
-                open.detail.occupied &= !*voxels;
-            },
-        );
-    }
-
     /// Gives voxels any values, unknown too.
     pub fn write(&mut self, block: BlockIndex, voxels: &BlockMask, values: &LogOdds) {
         if voxels.is_empty() {
@@ -212,7 +171,7 @@ impl Editor<'_> {
         }
         let (states, ladder) = (self.cells.states_of(values), self.cells.ladder);
         let codes = self.cells.codes.entry(block);
-        dispatch!(self.cells.level, simd => for (z, plane) in values.chunks_exact(64).enumerate() {
+        dispatch!(self.cells.level, simd => for (z, plane) in values.as_chunks::<64>().0.iter().enumerate() {
             let (plane, voxels) = (i8x64::from_slice(simd, plane), voxels.planes()[z]);
             codes.set(z, voxels, 0);
             codes.set(z, voxels & states.observed().planes()[z], SPELT);
@@ -225,7 +184,7 @@ impl Editor<'_> {
             self.open(&mut self.cells.find(block), voxels, |open| {
                 open.detail.occupied &= !*voxels;
                 open.detail.occupied |= *voxels & states.occupied();
-                for (z, values) in values.chunks_exact(64).enumerate() {
+                for (z, values) in values.as_chunks::<64>().0.iter().enumerate() {
                     if spelt >> z & 1 != 0 || open.copy.is_some() {
                         let (chosen, plane) = (voxels.planes()[z], open.plane(z).2);
                         for (at, (into, &value)) in plane.iter_mut().zip(values).enumerate() {

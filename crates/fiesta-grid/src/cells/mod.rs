@@ -108,11 +108,6 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn free(&self, block: BlockIndex) -> BlockMask {
-        self.observed(block) ^ self.occupied(block)
-    }
-
-    #[inline(always)]
     pub fn states(&self, block: BlockIndex) -> BlockStates {
         BlockStates::new(self.observed(block), self.occupied(block))
     }
@@ -147,10 +142,10 @@ impl Cells {
     pub fn read(&self, block: BlockIndex) -> LogOdds {
         let (codes, detail) = (self.codes.get(block), self.details.get(block));
         let mut values = [UNKNOWN; BLOCK_VOXELS];
-        dispatch!(self.level, simd => for (z, into) in values.chunks_exact_mut(64).enumerate() {
+        dispatch!(self.level, simd => for (z, into) in values.as_chunks_mut::<64>().0.iter_mut().enumerate() {
             let mut plane = i8x64::from_slice(simd, self.planes.get(detail.planes[z]));
-            for code in 1..=LOWEST {
-                let value = i8x64::splat(simd, self.ladder.values[code]);
+            for (code, &value) in self.ladder.values.iter().enumerate().take(LOWEST + 1).skip(1) {
+                let value = i8x64::splat(simd, value);
                 plane = mask8x64::from_bitmask(simd, codes.having(z, code)).select(value, plane);
             }
             plane.store_slice(into);
@@ -161,7 +156,7 @@ impl Cells {
     /// The states that a block with these values has.
     pub fn states_of(&self, values: &LogOdds) -> BlockStates {
         let (mut observed, mut occupied) = ([0; 8], [0; 8]);
-        dispatch!(self.level, simd => for (z, plane) in values.chunks_exact(64).enumerate() {
+        dispatch!(self.level, simd => for (z, plane) in values.as_chunks::<64>().0.iter().enumerate() {
             let plane = i8x64::from_slice(simd, plane);
             observed[z] = plane.simd_gt(UNKNOWN).to_bitmask();
             occupied[z] = plane.simd_gt(self.model.threshold).to_bitmask();

@@ -105,8 +105,7 @@ impl Mapper {
     ) -> Result<Self, Error> {
         let mut mapper = Self::new(settings)?;
         mapper.set_blocks(lasting)?;
-        let now = (mapper.lattice, mapper.clock.now());
-        mapper.occupancy.set_tracker(fiesta_track::Tracker::holding(tracks, sightings, now));
+        mapper.occupancy.replace_objects(tracks, sightings, mapper.clock.now());
         mapper.flush();
         Ok(mapper)
     }
@@ -114,11 +113,7 @@ impl Mapper {
     /// Leaves only the lasting map: drops the sightings and the tracks, until frames bring them back.
     /// A map to fly by needs them.
     pub fn drop_sightings(&mut self) {
-        if let Some(rule) = self.occupancy.dynamic() {
-            let mut tracker = rule.tracker.clone();
-            tracker.clear();
-            self.occupancy.set_tracker(tracker);
-        }
+        self.occupancy.replace_objects(&[], Default::default(), self.clock.now());
     }
 
     fn set_masks(&mut self, voxels: &[(BlockIndex, BlockMask)], state: State) -> Result<(), Error> {

@@ -1,5 +1,6 @@
 //! Saving, loading and going on. `docs/map-file.md` lists the sections.
 
+use super::moving::{self, OBJECTS, UNVERSIONED_OBJECTS, UNVERSIONED_SENSORS};
 use crate::clock::Clock;
 use crate::retention::{Period, Rule};
 use crate::saved::returns::{self, RETURNS};
@@ -13,10 +14,6 @@ const PATH: [u8; 4] = *b"path";
 const VIEWPOINT: [u8; 4] = *b"view";
 const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
-const LASTING: [u8; 4] = *b"last";
-const OBJECTS: [u8; 4] = *b"objs";
-const EYES: [u8; 4] = *b"eyes";
-const SIGHTINGS: [u8; 4] = *b"seen";
 const SWEEPS: [u8; 4] = *b"skew";
 const AGES: [u8; 4] = *b"ages";
 
@@ -29,7 +26,7 @@ const OCCUPANCY_KEYS: &[&str] = &["voxel", "hit", "miss", "clamp", "occupied-abo
 const OPEN_KEYS: &[&str] = &["memory-limit", "on-memory-limit", "declare"];
 
 /// Takes a section's tag and bytes.
-type Sink<'a> = dyn FnMut([u8; 4], &[u8]) -> std::io::Result<()> + 'a;
+pub(super) type Sink<'a> = dyn FnMut([u8; 4], &[u8]) -> std::io::Result<()> + 'a;
 
 type StoredMask = ([i32; 3], [u64; 8]);
 
@@ -63,12 +60,14 @@ impl MapperBuilder {
         let (mut mapper, ..) = self.empty((path, &reader), |key| OCCUPANCY_KEYS.contains(&key))?;
         // The tracks' time needs the start of this section. The rest grows with the map.
         if let Rule::Dynamic(rule) = &mut mapper.occupancy.rule
-            && let Some(bytes) = index.section(LASTING, 64)?
+            && let Some(bytes) = index.section(UNVERSIONED_SENSORS, 64)?
         {
-            rule.stall =
-                postcard::from_bytes(&bytes).map_err(|it| bad_section(path, LASTING, it))?;
+            let time = postcard::from_bytes(&bytes).map_err(|it| it.to_string());
+            rule.stall = time
+                .and_then(moving::stall)
+                .map_err(|it| bad_section(path, UNVERSIONED_SENSORS, it))?;
         }
-        for tag in [PATH, OBJECTS, CLOCK] {
+        for tag in [PATH, OBJECTS, UNVERSIONED_OBJECTS, CLOCK] {
             if let Some(bytes) = index.section(tag, usize::MAX)? {
                 mapper.restore_section(tag, &bytes).map_err(|it| bad_section(path, tag, it))?;
             }
@@ -174,20 +173,7 @@ impl Mapper {
                     write(file, VIEWPOINT, &(sensor, view.position, view.rotation, hits, scenery))?;
                 }
             }
-            Rule::Dynamic(rule) => {
-                write(file, LASTING, &(rule.stall, &rule.lasting))?;
-                write(file, OBJECTS, &rule.tracker)?;
-                if rule.tracker.eyes().iter().any(Option::is_some) {
-                    write(file, EYES, &rule.tracker.eyes())?;
-                }
-                // For other programs, which cannot read the objects.
-                let mut sightings = Vec::new();
-                for (block, voxels) in rule.sightings().blocks() {
-                    sightings.extend(block.to_array().map(i32::to_le_bytes).as_flattened());
-                    sightings.extend(voxels.planes().map(u64::to_le_bytes).as_flattened());
-                }
-                file(SIGHTINGS, &sightings)?;
-            }
+            Rule::Dynamic(rule) => moving::write_sections(rule, file)?,
         }
         for sensor_and_belief in &self.casting.deskewing.beliefs {
             write(file, SWEEPS, &sensor_and_belief)?;
@@ -214,19 +200,19 @@ impl Mapper {
     }
 
     /// A section that these settings have no use for, or that a later release added, is skipped.
-    pub(super) fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
+    pub(super) fn restore_section(&mut self, tag: [u8; 4], bytes: &[u8]) -> Result<(), String> {
+        self.restore_other(tag, bytes).map_err(|error| error.to_string())?;
+        self.restore_moving(tag, bytes)
+    }
+
+    fn restore_other(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
         match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
-            (LASTING, Rule::Dynamic(rule), ..) => {
-                (rule.stall, rule.lasting) = postcard::from_bytes(bytes)?
-            }
-            (OBJECTS, ..) => self.occupancy.set_tracker(postcard::from_bytes(bytes)?),
             (RETURNS, ..) => {
                 if let Some(all) = &mut self.occupancy.returns {
                     returns::restore(std::sync::Arc::make_mut(all), bytes)?;
                 }
             }
-            (EYES, Rule::Dynamic(rule), ..) => rule.tracker.set_eyes(postcard::from_bytes(bytes)?),
             (CLOCK, ..) => self.clock = Clock::from_bytes(bytes)?,
             (SWEEPS, ..) => {
                 let (sensor, belief) = postcard::from_bytes(bytes)?;
@@ -258,11 +244,15 @@ fn invalid(path: &Path, place: &str, cause: &dyn std::fmt::Display) -> Error {
     fiesta_io::Error::new(ErrorKind::Invalid, cause).in_file(path).at(place).into()
 }
 
-fn bad_section(path: &Path, tag: [u8; 4], error: postcard::Error) -> Error {
+fn bad_section(path: &Path, tag: [u8; 4], error: String) -> Error {
     invalid(path, &format!("section {}", tag.escape_ascii()), &error)
 }
 
-fn write(file: &mut Sink<'_>, tag: [u8; 4], value: &impl serde::Serialize) -> std::io::Result<()> {
+pub(super) fn write(
+    file: &mut Sink<'_>,
+    tag: [u8; 4],
+    value: &impl serde::Serialize,
+) -> std::io::Result<()> {
     file(tag, &postcard::to_allocvec(value).map_err(std::io::Error::other)?)
 }
 

@@ -5,12 +5,15 @@ mod bytes;
 mod direct;
 #[cfg(feature = "io")]
 mod file;
+#[cfg(feature = "io")]
+mod moving;
 mod report;
 
 use crate::agreement::Watch;
 use crate::cadence::Cadence;
 use crate::casting::Casting;
 use crate::clock::Clock;
+use crate::dynamic::Observation;
 use crate::engine::{self, AnyEngine};
 use crate::field::Movers;
 use crate::retention::{Budget, Occupancy};
@@ -22,6 +25,7 @@ use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingErro
 use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, RangeData, VoxelIndex};
 use fiesta_grid::{Grid, SensorModel};
 use fiesta_surface::Look;
+use fiesta_track::Optics;
 use std::time::Instant;
 
 /// A map that forgets must stay bounded even if nobody asks for an update. It makes one itself
@@ -170,8 +174,21 @@ impl Mapper {
         self.occupancy.admit(&mut self.marks, sensor, now)?;
 
         self.path.add(frame, self.lattice.voxel_size());
-        let [_, range] = self.ranges_for(frame);
-        let fuse = |it: &mut Occupancy| it.fuse(frame, &self.marks, (range, now, self.path.up()));
+        let optics = Optics {
+            lattice: self.lattice,
+            max_range: self.ranges_for(frame)[1],
+            missing_range: self.settings.clear_missing,
+            is_deskewed: cast.is_deskewed(),
+            level: self.execution.level(),
+        };
+        let observation = Observation {
+            frame: guarded.as_ref().unwrap_or(frame),
+            marks: &self.marks,
+            optics,
+            seconds: now,
+            up: self.path.up(),
+        };
+        let fuse = |it: &mut Occupancy| it.fuse(&observation);
         if let Some(centroids) = &self.casting.centroids {
             let is_depth = matches!(frame.data(), RangeData::Depth(_));
             let look = Look { lattice: self.lattice, sensor: position, is_depth };

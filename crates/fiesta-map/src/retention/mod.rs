@@ -14,16 +14,13 @@ pub(crate) use decay::Period;
 
 pub(crate) use window::outside;
 
-use crate::dynamic::Dynamic;
+use crate::dynamic::{Dynamic, Observation};
 use crate::settings::Checked;
-use crate::{
-    BlockIndex, BlockMask, BlockStates, Error, Frame, Fusion, Lattice, State, Vector3, VoxelIndex,
-};
-use fiesta_core::{ChangeSet, Marks};
+use crate::{BlockIndex, BlockMask, BlockStates, Error, Fusion, Lattice, State, Track, VoxelIndex};
+use fiesta_core::{ChangeSet, Marks, VoxelSet};
 use fiesta_grid::{Grid, SurfaceFusion};
 use fiesta_index::AnyIndex;
 use fiesta_surface::Returns;
-use fiesta_track::Tracker;
 use hashbrown::HashSet;
 use std::sync::Arc;
 use window::Window;
@@ -121,12 +118,8 @@ impl Occupancy {
     }
 
     /// Takes in a frame that has been [admitted](Self::admit).
-    pub fn fuse(
-        &mut self,
-        frame: &Frame<'_>,
-        marks: &Marks,
-        (range, now, up): (f64, f64, Vector3<f64>),
-    ) {
+    pub fn fuse(&mut self, observation: &Observation<'_>) {
+        let Observation { frame, marks, seconds: now, .. } = *observation;
         // Under `dynamic`, an obstacle that stands for a hit beside it must not expire in that frame.
         let expired = if self.dynamic().is_some() { self.expire(now) } else { Vec::new() };
         let Self { rule, grid, changes, .. } = self;
@@ -136,7 +129,7 @@ impl Occupancy {
                 rule.fuse(grid, marks, (frame.sensor(), frame.world_from_sensor()), changes);
             }
             Rule::Dynamic(rule) => {
-                let emptied = rule.fuse((grid, changes), (frame, marks), (range, now, up));
+                let emptied = rule.fuse(grid, changes, observation);
                 emptied.into_iter().chain(expired).for_each(|block| self.recount(block));
             }
         }
@@ -146,14 +139,20 @@ impl Occupancy {
         if let Rule::Dynamic(rule) = &self.rule { Some(rule) } else { None }
     }
 
-    /// Puts another tracker in the place of the rule's, with its sightings. Another rule has no
-    /// sightings, and takes them as obstacles.
-    pub fn set_tracker(&mut self, tracker: Tracker) {
-        let sightings = tracker.sightings();
+    /// Puts other tracks and sightings in the place of the rule's.
+    pub fn replace_objects(&mut self, tracks: &[Track], sightings: VoxelSet, now: f64) {
+        if let Rule::Dynamic(dynamic) = &mut self.rule {
+            dynamic.rule.replace_objects(tracks, sightings.clone(), now);
+        }
+        self.show_sightings(&sightings);
+    }
+
+    /// Takes note of the sightings that the rule has been given. Another rule has no sightings, and
+    /// takes them as obstacles.
+    pub fn show_sightings(&mut self, sightings: &VoxelSet) {
         let Rule::Dynamic(rule) = &mut self.rule else {
             return sightings.blocks().for_each(|(block, it)| self.set(block, it, State::Occupied));
         };
-        rule.tracker = tracker;
         let before = rule.sightings().clone();
         let emptied = rule.show(&self.grid, &mut self.changes);
         for (block, voxels) in before.blocks() {
@@ -279,7 +278,7 @@ impl Occupancy {
     pub fn memory_bytes(&self) -> usize {
         self.grid.memory_bytes()
             + self.held.as_ref().map_or(0, HashSet::allocation_size)
-            + self.dynamic().map_or(0, |rule| rule.lasting.memory_bytes())
+            + self.dynamic().map_or(0, |rule| rule.rule.memory_bytes())
             + self.returns.as_deref().map_or(0, Returns::memory_bytes)
             + self.decay.as_ref().map_or(0, Decay::memory_bytes)
     }

@@ -107,8 +107,12 @@ fn a_file_with_unusable_contents_is_named() {
         ("hit = 7.0", &b""[..], "settings"),
         ("colour = 1", b"", "settings"),
         ("", &[255; 9], "section path"),
+        ("", &[1, 2, 3], "section trks"),
+        ("", &[2, 0, 0, 0, 0], "section sens"),
+        ("", &[9; 5], "section objs"),
     ] {
-        io::write_map(&path, lattice, settings, |file| file.section(*b"path", section)).unwrap();
+        let tag = *place.as_bytes().last_chunk().unwrap();
+        io::write_map(&path, lattice, settings, |file| file.section(tag, section)).unwrap();
         let error = Mapper::load(&path).unwrap_err().to_string();
         assert!(error.contains("odd.fiesta") && error.contains(place), "{error}");
     }
@@ -156,8 +160,40 @@ fn walker_frame(number: i32) -> Frame<'static> {
 }
 
 #[test]
-fn a_map_of_format_1_with_a_track_opens_whole_and_goes_on() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/map/format-1-dynamic.fiesta");
+fn maps_with_a_track_open_whole_and_go_on_in_either_form_of_their_sections() {
+    for name in ["format-1-dynamic.fiesta", "format-1-tracks-1.fiesta"] {
+        goes_on(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/map").join(name));
+    }
+}
+
+#[test]
+fn damaged_sections_of_moving_things_are_refused_or_can_be_mapped_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let path =
+        saved(&mapped(&Mapper::builder(), &Vec::from_iter((0..16).map(walker_frame))), &folder);
+    let sections = io::MapReader::open(&path).unwrap().filter_map(|item| match item.unwrap() {
+        io::MapItem::Section(tag @ ([b't', b'r', ..] | [b's', b'e', b'n', _]), bytes) => {
+            Some((tag, bytes))
+        }
+        _ => None,
+    });
+    let (sections, lattice) = (Vec::from_iter(sections), Lattice::new(0.1).unwrap());
+    let mut refused = 0;
+    for ((tag, bytes), at) in sections.iter().flat_map(|it| (0..300).map(move |at| (it, 3 * at))) {
+        let mut bytes = bytes.clone();
+        let at = if at % 2 == 0 { at } else { 31 * at } % bytes.len();
+        bytes[at] ^= [0x7f, 0x40, 0xff, 0x80][at % 4];
+        io::write_map(&path, lattice, "fusion = 'dynamic'", |file| file.section(*tag, &bytes))
+            .unwrap();
+        match Mapper::load(&path) {
+            Ok(mut mapper) => feed(&mut mapper, &[walker_frame(16)]),
+            Err(_) => refused += 1,
+        }
+    }
+    assert!(sections.len() == 2 && (1..600).contains(&refused), "{refused}");
+}
+
+fn goes_on(path: &Path) {
     let mut mapper = Mapper::builder().resume(path).unwrap();
     let statistics = mapper.statistics();
     assert_eq!((statistics.observed_voxels, statistics.occupied_voxels), (838, 46));

@@ -8,8 +8,7 @@ use crate::{Motion, Planner, Trajectory, Vector};
 use fiesta_core::DistanceField;
 
 /// The speeds of the sidesteps in m/s, each with the seconds for which it is held.
-const DASHES: [(f64, f64); 6] =
-    [(0.5, 0.3), (1.0, 0.3), (1.0, 1.2), (2.0, 0.2), (2.0, 1.0), (3.0, 0.8)];
+const DASHES: [(f64, f64); 5] = [(0.5, 0.3), (1.0, 0.3), (1.0, 1.2), (2.0, 0.2), (2.0, 1.0)];
 /// The risk that it takes to save 1 m/s of a change in velocity. It keeps the vehicle still when
 /// nothing threatens it.
 const EFFORT: f64 = 0.004;

@@ -1,19 +1,13 @@
 //! Decides, map after map, where a vehicle should be.
 
 mod dodge;
-mod dust;
-mod judged;
 mod replan;
 mod risk;
-mod suspects;
 
 use crate::{Error, Motion, Planner, Trajectory, Vector};
-use dust::Dust;
 use fiesta_core::{DistanceField, Point3, SettingError};
-use judged::Judged;
 use replan::Verdict;
 use std::f64::consts::TAU;
-use suspects::Suspects;
 
 /// The seconds for which its plans keep clear of tracks, unless the planner has its own. It checks
 /// again at each snapshot, and among people a longer horizon mostly makes it wait.
@@ -69,8 +63,6 @@ pub struct Pilot {
     next_try: f64,
     /// Whether there were tracks when the plan was made.
     gave_way: bool,
-    dust: Dust,
-    suspects: Suspects,
 }
 
 /// What is flown between two decisions.
@@ -126,8 +118,6 @@ impl Pilot {
             reviewed: None,
             next_try: f64::NEG_INFINITY,
             gave_way: false,
-            dust: Dust::default(),
-            suspects: Suspects::default(),
         }
     }
 
@@ -183,11 +173,6 @@ impl Pilot {
     ) -> Result<Review, Error> {
         self.check(field, sensed, effective)?;
         let (planner, time) = (self.planner.clone().latency(effective - sensed), effective);
-        let here = self.leg.at(time).position;
-        let hidden = self.dust.specks(field, &here, planner.radius, sensed);
-        let mut judged = Judged { field, hidden, tracks: field.tracks().to_vec() };
-        judged.tracks = self.suspects.tracks(&judged, &here, sensed);
-        let field = &judged;
         let Verdict { is_clear, searched, mut next } = self.reconsider(field, &planner, time)?;
         if next.is_none() && !is_clear {
             next = self.dodge(field, &planner, time);

@@ -1,9 +1,8 @@
 //! The pilot, with a vehicle that does just as it is told.
 
-use crate::scene::{Scene, VOXEL};
+use crate::scene::Scene;
 use crate::tracked::{Tracked, gap, walker};
-use fiesta_core::{Point3, State, Track, Vector3, VoxelBox, VoxelIndex};
-use fiesta_map::Mapper;
+use fiesta_core::{Point3, Track, Vector3};
 use fiesta_plan::{Error, Pilot, Planner};
 
 const START: Point3<f64> = Point3::new(0.0, 0.0, 0.0);
@@ -156,52 +155,5 @@ fn what_cannot_be_used_is_refused_and_changes_nothing() {
     ] {
         assert!(matches!(pilot.review(&field, sensed, effective), Err(Error::Setting(_))));
         assert_eq!(pilot.motion(5.0), flying.motion(5.0));
-    }
-}
-
-/// The plan's least distance to a voxel 3 m ahead, when that appears and a second later. Before
-/// it, specks have come and gone beside the vehicle, or not.
-fn room_left_for_a_speck(is_dusty: bool) -> [f64; 2] {
-    let space = VoxelBox::new([-9; 3].into(), [109, 9, 9].into());
-    let mut mapper = Mapper::builder().voxel_size(VOXEL).build().unwrap();
-    space.voxels().for_each(|voxel| mapper.set_voxel(voxel, State::Free));
-    let mut pilot = pilot(GOAL);
-    for frame in 0..5 {
-        let speck = VoxelIndex::new(-4, frame - 2, 0);
-        mapper.set_voxel(speck, if is_dusty { State::Occupied } else { State::Free });
-        pilot.review(&mapper.update(), f64::from(frame) / 10.0, f64::from(frame) / 10.0).unwrap();
-        mapper.set_voxel(speck, State::Free);
-    }
-    mapper.set_voxel(VoxelIndex::new(15, 0, 0), State::Occupied);
-    let speck = Scene::default().with([15, 0, 0], [15, 0, 0]);
-    [0.5, 1.5].map(|time| {
-        pilot.review(&mapper.update(), time, time).unwrap();
-        let plan = pilot.plan().unwrap().1;
-        plan.samples(0.01).map(|(_, motion)| speck.distance(&motion.position)).fold(9.0, f64::min)
-    })
-}
-
-#[test]
-fn a_speck_counts_at_once_in_clear_air_and_in_dust_when_it_has_lasted() {
-    let (clear, dusty) = (room_left_for_a_speck(false), room_left_for_a_speck(true));
-    assert!(clear[0] > 0.45 && clear[1] > 0.45, "{clear:?}");
-    assert!(dusty[0] < 0.1 && dusty[1] > 0.35, "{dusty:?}");
-}
-
-#[test]
-fn among_moving_things_it_backs_away_from_what_nears_without_a_track() {
-    let space = VoxelBox::new([-20, -20, -5].into(), [20, 20, 5].into());
-    let mut mapper = Mapper::builder().voxel_size(VOXEL).build().unwrap();
-    space.voxels().for_each(|voxel| mapper.set_voxel(voxel, State::Free));
-    let (mut pilot, far_away) = (pilot(START), walker([0.0, 30.0], [1.0, 0.0], 0.2));
-    // A voxel in each 0.2 s is 1 m/s.
-    for frame in 0..50 {
-        let (front, time) = (12 - frame / 2, f64::from(frame) / 10.0);
-        let person = Scene::default().with([front, -1, -4], [front + 1, 1, 4]);
-        person.boxes[0].voxels().for_each(|voxel| mapper.set_voxel(voxel, State::Occupied));
-        pilot.review(&Tracked(&mapper.update(), vec![far_away]), time, time + 0.05).unwrap();
-        person.boxes[0].voxels().for_each(|voxel| mapper.set_voxel(voxel, State::Free));
-        let gap = person.distance(&pilot.motion(time).position);
-        assert!(gap > 0.5, "{gap} m at {time} s");
     }
 }

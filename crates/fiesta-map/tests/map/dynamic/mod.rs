@@ -1,8 +1,10 @@
 //! The default rule, with default settings, among things that come and go.
 
+mod evidence;
 mod gone;
 mod promise;
 mod staying;
+mod still;
 mod there_now;
 mod tracks;
 
@@ -36,6 +38,19 @@ fn hovering(time: f64) -> Isometry3<f64> {
     Isometry3::translation(random(1.0), random(2.0), random(3.0)) * still(time)
 }
 
+/// Smoothly, by 3 cm and a degree.
+fn wobbling(time: f64) -> Isometry3<f64> {
+    let wave = |rate: f64| (rate * (time + 1.0)).sin();
+    let turn = Vector3::new(wave(2.9), wave(2.3), wave(0.9)) * 0.017;
+    still(time) * Isometry3::new(Vector3::new(wave(1.3), wave(1.7), wave(1.1)) * 0.03, turn)
+}
+
+/// The same frame in a world that is turned against the grid.
+fn turned(frame: &Frame<'static>, heading: f64) -> Frame<'static> {
+    let pose = pose_looking(Point3::origin(), heading, 0.0) * frame.world_from_sensor();
+    Frame::new(pose, frame.data().clone()).unwrap().with_time(frame.time().unwrap())
+}
+
 fn driving(time: f64) -> Isometry3<f64> {
     pose_looking(at(0.5 * time - 1.9, 0.3 * time.sin() - 0.21, 1.07), 0.1 * time.sin(), 0.0)
 }
@@ -56,11 +71,14 @@ struct Watch {
     world: World,
     mapper: Mapper,
     frames: u32,
+    /// How many of them have had a track.
+    tracked: u32,
 }
 
 impl Watch {
     fn new(sensor: Sensor, path: Path, world: World) -> Self {
-        Self { sensor, path, world, mapper: Mapper::builder().build().unwrap(), frames: 0 }
+        let mapper = Mapper::builder().build().unwrap();
+        Self { sensor, path, world, mapper, frames: 0, tracked: 0 }
     }
 
     fn with(self, builder: MapperBuilder) -> Self {
@@ -77,6 +95,7 @@ impl Watch {
         let time = self.time();
         let frame = self.sensor.observe(&self.world, &(self.path)(time), time).unwrap();
         self.mapper.integrate(&frame).unwrap();
+        self.tracked += u32::from(self.mapper.statistics_with([0, 0]).tracks > 0);
         frame
     }
 

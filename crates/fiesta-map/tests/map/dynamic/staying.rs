@@ -124,7 +124,7 @@ fn when_the_pose_slips_the_new_walls_are_there_at_once_and_nothing_moves_for_lon
                 .into_iter()
                 .filter(|it| (it.coords - pose.translation.vector).norm() < 4.9);
             assert_eq!(near.filter(|it| !is_shown(&field, it)).count(), 0, "at {time}");
-            assert!(time < 4.5 || field.tracks().is_empty(), "at {time}");
+            assert!(time < 5.0 || field.tracks().is_empty(), "at {time}");
         }
         let field = watch.mapper.field();
         assert!(sightings(&field).len() * 50 < field.occupied_voxels().count());

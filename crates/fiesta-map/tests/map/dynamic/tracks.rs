@@ -133,3 +133,28 @@ fn frames_without_a_time_or_with_a_frozen_one_leave_no_trail_and_are_warned_of()
         assert!(kinds == [WarningKind::UntimedTracks] && watch.ghosts().is_empty(), "{kinds:?}");
     }
 }
+
+#[test]
+fn declaring_a_region_free_ends_its_track() {
+    let world = room_with([person(at(3.0, 0.0, 0.0), 2.0, Vector3::y()).during(0.95..9.0)]);
+    let mut watch = Watch::new(lidar(), hovering, world);
+    watch.until(2.0);
+    let tracks_after = |mapper: &mut Mapper, centre| {
+        mapper.set_shape(&Shape::sphere(centre, 1.2), State::Free).unwrap();
+        mapper.update().tracks().len()
+    };
+    let counts =
+        [at(-3.0, 0.0, 1.0), at(3.0, 0.0, 1.0)].map(|it| tracks_after(&mut watch.mapper, it));
+    assert_eq!(counts, [1, 0]);
+}
+
+#[test]
+fn among_moving_things_someone_who_sets_off_nearby_is_reported_before_a_velocity_is_known() {
+    let walker = person(at(-4.0, -3.0, 0.0), 0.0, Vector3::y());
+    let starter = Solid::cylinder(at(2.0, 0.0, 0.0), 0.25, 1.8)
+        .following([(3.0, Vector3::zeros()), (5.0, Vector3::y() * 2.0)]);
+    let mut watch = Watch::new(lidar(), wobbling, room_with([walker, starter]));
+    let beside = at(1.0, 0.0, 1.0);
+    let is_safe = |field: Field| ahead::segment_is_free(&field, &beside, &beside, 0.3, [0.0, 1.0]);
+    assert!(is_safe(watch.until(3.0)) && !is_safe(watch.until(3.3)));
+}

@@ -1,0 +1,79 @@
+//! The sections of a map file that hold the `dynamic` rule's state.
+
+use super::file::{Sink, write};
+use crate::Mapper;
+use crate::dynamic::{Dynamic, Stall};
+use crate::retention::Rule;
+use fiesta_track::stored::{Objects, Sensors, UnversionedObjects, UnversionedSensors, VERSION};
+use serde::de::DeserializeOwned;
+
+pub(super) const OBJECTS: [u8; 4] = *b"trks";
+const SENSORS: [u8; 4] = *b"sens";
+const SIGHTINGS: [u8; 4] = *b"seen";
+/// Version 0.2.0 wrote these in place of the first two.
+pub(super) const UNVERSIONED_OBJECTS: [u8; 4] = *b"objs";
+pub(super) const UNVERSIONED_SENSORS: [u8; 4] = *b"last";
+
+/// The map's time, the frames that have come at it, and the rule's lead over it.
+pub(super) type StallRecord = (f64, u32, f64);
+
+pub(super) fn stall((seconds, frames, lead): StallRecord) -> Result<Stall, String> {
+    let is_usable = seconds.is_finite() && lead.is_finite();
+    is_usable.then_some(Stall { seconds, frames, lead }).ok_or("a time cannot be used".into())
+}
+
+pub(super) fn write_sections(dynamic: &Dynamic, file: &mut Sink<'_>) -> std::io::Result<()> {
+    let Stall { seconds, frames, lead } = dynamic.stall;
+    write(file, OBJECTS, &(VERSION, (seconds, frames, lead), Objects::of(&dynamic.rule)))?;
+    write(file, SENSORS, &(VERSION, Sensors::of(&dynamic.rule)))?;
+    // For other programs, which need no more.
+    let mut sightings = Vec::new();
+    for (block, voxels) in dynamic.sightings().blocks() {
+        sightings.extend(block.to_array().map(i32::to_le_bytes).as_flattened());
+        sightings.extend(voxels.planes().map(u64::to_le_bytes).as_flattened());
+    }
+    file(SIGHTINGS, &sightings)
+}
+
+fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    postcard::from_bytes(bytes).map_err(|error| error.to_string())
+}
+
+fn parse_versioned<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    match parse::<u32>(bytes)? {
+        VERSION => parse::<(u32, T)>(bytes).map(|(_, content)| content),
+        other => Err(format!("it has version {other}, which needs a newer version of FIESTA")),
+    }
+}
+
+impl Mapper {
+    /// Skips a section that is none of these.
+    pub(super) fn restore_moving(&mut self, tag: [u8; 4], bytes: &[u8]) -> Result<(), String> {
+        // Under another rule, only the sightings are wanted.
+        let mut spare = Dynamic::new(self.lattice);
+        let dynamic = match &mut self.occupancy.rule {
+            Rule::Dynamic(own) => own,
+            _ => &mut spare,
+        };
+        match tag {
+            OBJECTS => {
+                let (time, objects): (_, Objects) = parse_versioned(bytes)?;
+                dynamic.stall = stall(time)?;
+                objects.restore(&mut dynamic.rule)?;
+            }
+            SENSORS => parse_versioned::<Sensors>(bytes)?.restore(&mut dynamic.rule)?,
+            UNVERSIONED_OBJECTS => {
+                parse::<UnversionedObjects>(bytes)?.restore(&mut dynamic.rule, self.lattice)?
+            }
+            UNVERSIONED_SENSORS => {
+                let (time, sensors): (_, UnversionedSensors) = parse(bytes)?;
+                dynamic.stall = stall(time)?;
+                sensors.restore(&mut dynamic.rule);
+            }
+            _ => return Ok(()),
+        }
+        let sightings = dynamic.rule.sightings();
+        self.occupancy.show_sightings(&sightings);
+        Ok(())
+    }
+}
