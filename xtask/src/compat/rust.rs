@@ -160,7 +160,9 @@ fn compiler(site: &Site<'_>, tool: &str, packages: &[Package]) -> Command {
     // There rustup picks the toolchain that built the libraries.
     command.current_dir(root());
     command.args(packages.first().map(|package| format!("--edition={}", package.edition)));
-    command.arg(format!("-Ldependency={}", site.today.dependencies().display()));
+    for folder in site.today.dependencies() {
+        command.arg(format!("-Ldependency={}", folder.display()));
+    }
     let mut requirements = BTreeMap::new();
     for Package { name, version, dependencies, .. } in packages {
         requirements.insert(name, version);
@@ -169,7 +171,7 @@ fn compiler(site: &Site<'_>, tool: &str, packages: &[Package]) -> Command {
     for (name, requirement) in requirements {
         // If the code needs a library that is gone, the compiler says so.
         let name = name.replace('-', "_");
-        if let Some(library) = site.today.rust_library(&name, requirement) {
+        for library in site.today.rust_library(&name, requirement) {
             command.arg(format!("--extern={name}={}", library.display()));
         }
     }

@@ -3,6 +3,7 @@
 use crate::workspace::{cargo, root};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
@@ -75,20 +76,22 @@ impl Today {
         Ok(Self { program, search_path, data, artifacts })
     }
 
-    /// The folder with every compiled dependency.
-    pub fn dependencies(&self) -> PathBuf {
-        self.program.with_file_name("deps")
+    /// The folders of the compiled dependencies. Cargo gives each its own.
+    pub fn dependencies(&self) -> BTreeSet<&Path> {
+        let files = self.artifacts.iter().flat_map(|artifact| &artifact.filenames);
+        files.filter_map(|file| file.parent()).collect()
     }
 
-    /// The Rust library of this name. Of several, it is one that meets the version requirement,
-    /// and then not the unoptimised copy that build scripts use.
-    pub fn rust_library(&self, name: &str, requirement: &str) -> Option<&Path> {
+    /// The code and the metadata of the Rust library of this name. Of several, it is one that meets
+    /// the version requirement, and then not the unoptimised copy that build scripts use.
+    pub fn rust_library(&self, name: &str, requirement: &str) -> &[PathBuf] {
         let series = series(requirement.trim_start_matches(['^', '=', '~']));
         let rank = |artifact: &Artifact| {
             let version = artifact.package_id.rsplit(['@', '#']).next().unwrap_or_default();
             (self::series(version) == series, artifact.profile.opt_level != "0")
         };
-        Some(self.files(name, "rlib").max_by_key(|(artifact, _)| rank(artifact))?.1)
+        let best = self.files(name, "rlib").max_by_key(|(artifact, _)| rank(artifact));
+        best.map_or(&[], |(artifact, _)| &artifact.filenames)
     }
 
     pub fn shared_library(&self, name: &str) -> Result<&Path> {
