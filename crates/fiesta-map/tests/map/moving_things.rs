@@ -102,8 +102,7 @@ fn the_people_in_crowd_leave_no_ghosts() {
         .open(std::path::Path::new(&data).join("sequences/crowd"));
     let mut mapper =
         Mapper::builder().voxel_size(0.05).min_range(0.5).max_distance(0.05).build().unwrap();
-    // Beyond this the camera has no returns from behind them, so nothing shows that they have gone.
-    let path = VoxelBox::new([-20, -70, 18].into(), [4, -45, 33].into());
+    let path = VoxelBox::new([-20, -70, 18].into(), [7, -45, 33].into());
     let mut counts = Vec::new();
     for frame in frames.unwrap() {
         mapper.integrate(&frame.unwrap()).unwrap();

@@ -107,8 +107,7 @@ fn nobody_in_crowd_is_unseen_in_any_frame_and_nothing_is_left_of_them() {
     assert!(seen > 1_000_000 && unseen < seen / 10_000, "{unseen} of {seen}");
     assert!((2..=5).contains(&most_tracks), "{most_tracks}");
     let field = mapper.field();
-    // Beyond that the camera has no returns from behind them, so nothing shows that they have gone.
-    let is_ghost = |it: &Point3<f64>| from < *it && *it < to && it.x < 0.25;
+    let is_ghost = |it: &Point3<f64>| from < *it && *it < to;
     assert_eq!(
         field.occupied_voxels().map(|it| field.lattice().centre(it)).filter(is_ghost).count(),
         0
