@@ -51,6 +51,8 @@ def test_with_a_tenth_of_the_packets_lost_the_copy_ends_equal(ros, there):
     ros.start("-p resume:=room.fiesta -p pose_source:=pose -p world_frame:=odom -p reliable:=true -p save_folder:=.", there)
     clouds, poses = ros.publisher(PointCloud2, "/cloud"), ros.publisher(PoseStamped, "/pose")
     requests, copy, sizes = ros.publisher(UInt8MultiArray, "/fiesta/changes_request"), MapCopy(), []
+    # A reply can be lost for good if the node has yet to discover the client, so they meet before the loss.
+    assert ros.call(Save, "/fiesta/save", name="before").success
     for prefix in [[], there]:
         run(*prefix, "nft", "-f", "-", text=LOSS)
 
