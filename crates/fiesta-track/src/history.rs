@@ -2,7 +2,8 @@
 
 use crate::image::{RangeImage, Width};
 use crate::parameters::{
-    CLEARING, HISTORY, JITTER_FRAMES, JITTER_MARGIN, MOTION_SIGMAS, POSE_ERROR, Tolerance,
+    CLEARING, HISTORY, JITTER_FRAMES, JITTER_MARGIN, MOST_JITTER, MOTION_SIGMAS, POSE_ERROR,
+    Tolerance,
 };
 use fiesta_core::{BlockIndex, Isometry3, Lattice, Vector3, VoxelIndex};
 
@@ -46,8 +47,9 @@ impl History {
             turn.imag() * 2f64.copysign(turn.w)
         });
         Tolerance {
-            voxels: ((metres + jitter(shifts.collect())) / lattice.voxel_size()) as f32,
-            radians: (radians + jitter(turns.collect())) as f32,
+            voxels: ((metres + jitter(shifts.collect(), f64::INFINITY)) / lattice.voxel_size())
+                as f32,
+            radians: (radians + jitter(turns.collect(), MOST_JITTER)) as f32,
             sigmas: MOTION_SIGMAS,
         }
     }
@@ -82,10 +84,12 @@ impl History {
 }
 
 /// The room to leave for the noise in a path's steps. A real path is smooth, so it is
-/// judged by the third differences, and by their median, which leaves out sharp turns.
-fn jitter(steps: Vec<Vector3<f64>>) -> f64 {
+/// judged by the third differences, and by their median, which leaves out sharp turns. A path that is
+/// rougher than the `most` that noise explains is the sensor's true one, and shows no noise.
+fn jitter(steps: Vec<Vector3<f64>>, most: f64) -> f64 {
     let mut sizes: Vec<_> =
         steps.array_windows().map(|[a, b, c]| (a - b * 2.0 + c).norm()).collect();
     sizes.sort_by(f64::total_cmp);
-    sizes.get(sizes.len().saturating_sub(1) / 2).map_or(0.0, |median| JITTER_MARGIN * median)
+    let median = sizes.get(sizes.len().saturating_sub(1) / 2).filter(|&&median| median <= most);
+    median.map_or(0.0, |median| JITTER_MARGIN * median)
 }

@@ -84,6 +84,9 @@ pub const JITTER_FRAMES: usize = 11;
 /// The share of their median third difference that is added. For white noise it is three standard
 /// deviations of the disagreement between two frames.
 pub const JITTER_MARGIN: f64 = 0.6;
+/// Radians of that difference, which 3° of noise would give. A sensor that turns more roughly is
+/// pointed so on purpose.
+pub const MOST_JITTER: f64 = 0.4;
 /// Standard deviations of the range that a sign of motion must exceed.
 pub const MOTION_SIGMAS: f32 = 3.0;
 /// A sensor's images are kept this many seconds apart, and this many, with the newest. The oldest

@@ -232,7 +232,7 @@ test("a walker has its own colour, a box, an arrow and a label, and the lasting 
 });
 
 test("a replay shows the moving things of each moment", () => {
-  fiesta("fly", "--world", "moving", "--sensor", "lidar", "--seed", "1", "-o", "moving.html");
+  fiesta("fly", "--world", "moving", "--seed", "1", "-o", "moving.html");
   return withPage("moving.html", async (page) => {
     for (const layer of ["slice", "voxels", "paths"]) await page.uncheck(`#show-${layer}`);
     const at = async (time) => {

@@ -158,3 +158,12 @@ fn among_moving_things_someone_who_sets_off_nearby_is_reported_before_a_velocity
     let is_safe = |field: Field| ahead::segment_is_free(&field, &beside, &beside, 0.3, [0.0, 1.0]);
     assert!(is_safe(watch.until(3.0)) && !is_safe(watch.until(3.3)));
 }
+
+#[test]
+fn a_sensor_that_points_another_way_in_each_frame_still_tracks() {
+    let velocity = Vector3::new(0.0, 1.0, 0.0);
+    let world = room_with([person(Point3::new(3.0, -1.5, 0.0), 0.0, velocity)]);
+    let field = Watch::new(Sensor::sphere(10.0), still, world).until(2.5);
+    let [track] = field.tracks() else { panic!("{:?}", field.tracks()) };
+    assert!((track.velocity - velocity).norm() < 0.3, "{track:?}");
+}
