@@ -5,7 +5,7 @@ use fiesta_esdf::{Engine, ExactEngine, ExactField};
 use fiesta_index::{AnyIndex, ArrayIndex, HashIndex};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::collections::BTreeMap;
 
 const SIZE: f64 = 0.25;
@@ -64,7 +64,7 @@ impl Model {
         (if inside { -limited } else { limited }, nearest.copied().filter(|_| distance == limited))
     }
 
-    fn check(&self, field: &ExactField, random: &mut impl Rng, span: i32) {
+    fn check(&self, field: &ExactField, random: &mut impl RngExt, span: i32) {
         let surfaces = self.surfaces();
         let mut blocks: Vec<_> = self.states.keys().map(|voxel| voxel.block()).collect();
         blocks.sort_unstable();
@@ -109,7 +109,7 @@ impl Model {
     }
 }
 
-fn somewhere(random: &mut impl Rng, span: i32) -> VoxelIndex {
+fn somewhere(random: &mut impl RngExt, span: i32) -> VoxelIndex {
     [0; 3].map(|_| random.random_range(-span..=span)).into()
 }
 

@@ -230,7 +230,7 @@ impl Clock {
 
     /// From a map file's section.
     #[cfg(feature = "io")]
-    pub fn from_bytes(bytes: &[u8]) -> postcard::Result<Self> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Box<dyn std::error::Error>> {
         let ((now, latest_stamp), rest) = postcard::take_from_bytes(bytes)?;
         let mut clock = Self { now, latest_stamp, ..Self::default() };
         if !rest.is_empty() {

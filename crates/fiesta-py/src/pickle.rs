@@ -20,7 +20,7 @@ pub fn reduced<'py, T: PyTypeInfo>(py: Python<'py>, bytes: &[u8]) -> Reduced<'py
 }
 
 pub fn encode(value: &impl Serialize) -> PyResult<Vec<u8>> {
-    postcard::to_allocvec(&(VERSION, value)).map_err(invalid)
+    postcard::to_vec(&(VERSION, value)).map_err(invalid)
 }
 
 pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> PyResult<T> {

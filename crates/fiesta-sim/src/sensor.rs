@@ -7,7 +7,7 @@ use fiesta_core::{
     DepthImage, Frame, FrameError, Intrinsics, Isometry3, Point3, PointCloud, SettingError, Sweep,
     Vector3,
 };
-use rand::{Rng, RngCore, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;

@@ -32,8 +32,7 @@ impl Canvas {
         let letters =
             text.chars().map(|c| get_raster(c, FontWeight::Regular, RasterHeight::Size20));
         for (letter, left) in letters.zip((left..).step_by(LETTER_WIDTH)) {
-            let rows = letter.map_or(&[][..], |letter| letter.raster());
-            for (row, y) in rows.iter().zip(top..self.height) {
+            for (row, y) in letter.iter().flat_map(|letter| letter.rows()).zip(top..self.height) {
                 for (&cover, x) in row.iter().zip(left..self.width) {
                     for (old, new) in self.pixels[y * self.width + x].iter_mut().zip(colour) {
                         let step = (i32::from(new) - i32::from(*old)) * i32::from(cover) / 255;

@@ -6,7 +6,7 @@ use super::{machine, speed};
 use crate::workspace;
 use anyhow::{Context, Result, bail, ensure};
 use fiesta_map::{Field, Mapper, Point3, Vector3};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::process::Command;

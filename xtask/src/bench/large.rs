@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use fiesta_io::{MapItem, MapReader, write_map};
 use fiesta_map::{Fusion, Mapper, Point3, SavedMap, Settings};
 use fiesta_sim::{Sensor, Shape, World, pose_looking};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::path::Path;
 use std::process::Command;
 
@@ -94,7 +94,7 @@ fn lengthen(from: &Path, to: &Path) -> Result<()> {
         Some([low, high.offset([8 * length * (COPIES - 1), 0, 0])].map(|it| it.to_array()));
     let sums =
         (summary.observed_voxels * COPIES as u64, summary.occupied_voxels * COPIES as u64, corners);
-    let sums = postcard::to_allocvec(&sums)?;
+    let sums = postcard::to_vec(&sums)?;
     Ok(write_map(to, reader.lattice(), reader.settings(), |file| {
         for copy in 0..COPIES {
             for item in MapReader::open(from).map_err(std::io::Error::other)? {

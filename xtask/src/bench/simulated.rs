@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fiesta_core::{Frame, Isometry3, Point3, PointCloud, Vector3};
 use fiesta_sim::{Course, Sensor, Shape, Tour, World, pose_looking};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::TAU;
 

@@ -118,7 +118,7 @@ mod tests {
     use super::*;
     use fearless_simd::dispatch;
     use fiesta_core::{BlockIndex, Execution, InstructionSet};
-    use rand::{Rng, SeedableRng};
+    use rand::{RngExt, SeedableRng};
 
     /// What [`Squares::lower`] computes.
     fn lowered_plainly(squares: &Squares, sites: &BlockMask, block: BlockIndex) -> Squares {

@@ -3,7 +3,7 @@
 use crate::parsers::{self, Parser};
 use crate::samples::*;
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 const ROUNDS: usize = 400;
 
@@ -41,7 +41,7 @@ fn corpus() -> Vec<(&'static str, Parser, Vec<Vec<u8>>)> {
     ]
 }
 
-fn mutate(bytes: &mut Vec<u8>, random: &mut impl Rng) {
+fn mutate(bytes: &mut Vec<u8>, random: &mut impl RngExt) {
     let words = [
         "0",
         "-1",

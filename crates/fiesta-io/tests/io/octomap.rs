@@ -1,7 +1,7 @@
 use crate::samples::*;
 use fiesta_core::{Lattice, State, VoxelBox};
 use fiesta_io::{ErrorKind, Export, Obstacles};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 fn import(
     path: &std::path::Path,

@@ -40,7 +40,7 @@ impl Mapper {
             blocks: grid.blocks().into_iter().map(block).collect(),
             sections,
             snapshot: Contents::of(&self.field()),
-            clock: postcard::to_allocvec(&self.clock).expect("every sequence has a length"),
+            clock: postcard::to_vec(&self.clock).expect("every sequence has a length"),
             wild_stamps: self.clock.wild,
             cadence: self.cadence,
             tally: self.tally.clone(),

@@ -205,7 +205,11 @@ impl Mapper {
         self.restore_moving(tag, bytes)
     }
 
-    fn restore_other(&mut self, tag: [u8; 4], bytes: &[u8]) -> postcard::Result<()> {
+    fn restore_other(
+        &mut self,
+        tag: [u8; 4],
+        bytes: &[u8],
+    ) -> Result<(), Box<dyn std::error::Error>> {
         match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
             (RETURNS, ..) => {
@@ -253,7 +257,7 @@ pub(super) fn write(
     tag: [u8; 4],
     value: &impl serde::Serialize,
 ) -> std::io::Result<()> {
-    file(tag, &postcard::to_allocvec(value).map_err(std::io::Error::other)?)
+    file(tag, &postcard::to_vec(value).map_err(std::io::Error::other)?)
 }
 
 /// In ascending order, so that the file does not depend on a hash table's.

@@ -24,10 +24,10 @@ pub(crate) fn sections(returns: &Returns, blocks: &[BlockIndex]) -> impl Iterato
     blocks.chunks(BLOCKS_PER_SECTION).map(section).filter(|bytes| !bytes.is_empty())
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> postcard::Result<Section> {
-    BlockReturns::read_all(bytes).ok_or(postcard::Error::DeserializeBadEncoding)
+pub(crate) fn parse(bytes: &[u8]) -> Result<Section, &'static str> {
+    BlockReturns::read_all(bytes).ok_or("the returns cannot be read")
 }
 
-pub(crate) fn restore(returns: &mut Returns, bytes: &[u8]) -> postcard::Result<()> {
+pub(crate) fn restore(returns: &mut Returns, bytes: &[u8]) -> Result<(), &'static str> {
     parse(bytes).map(|all| all.into_iter().for_each(|(block, it)| returns.put(block, it)))
 }

@@ -3,7 +3,7 @@ use crate::traffic::Traffic;
 use crate::{Point, Vector};
 use fiesta_core::nalgebra::{DMatrix, DVector};
 use fiesta_core::{State, Track, VoxelIndex};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 fn vector(random: &mut Pcg64Mcg, size: f64) -> Vector {

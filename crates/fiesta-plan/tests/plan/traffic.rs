@@ -4,7 +4,7 @@ use crate::scene::{Scene, field_of};
 use crate::tracked::{Tracked, gap, walker};
 use fiesta_core::{Point3, State, Track, UnknownSpace, VoxelBox};
 use fiesta_plan::{Error, Planner, Trajectory};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 const START: Point3<f64> = Point3::new(0.0, 0.0, 0.0);

@@ -1,7 +1,7 @@
 use crate::scene::{Scene, VOXEL, field_of};
 use fiesta_map::{Point3, State, UnknownSpace, Vector3, VoxelBox};
 use fiesta_plan::{Error, Motion, Planner};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::collections::HashSet;
 

@@ -3,7 +3,7 @@
 use super::{Course, ground, passage};
 use crate::{Shape, World};
 use fiesta_core::{Point3, Vector3};
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::TAU;
 

@@ -3,7 +3,7 @@
 use super::{Course, ground};
 use crate::{Shape, World};
 use fiesta_core::Point3;
-use rand::Rng;
+use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
 const CELLS: [i32; 2] = [6, 4];

@@ -1,6 +1,6 @@
 use fiesta_core::{Point3, Vector3};
 use fiesta_sim::{Course, Shape, World};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 fn shapes() -> [Shape; 4] {

@@ -5,7 +5,7 @@ use super::table::{Metric, Table, Target};
 use crate::bench::sets::Set;
 use fiesta_core::{BlockIndex, Lattice, Point3, Vector3, VoxelBox};
 use fiesta_map::{Field, Mapper};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::collections::BTreeSet;
 use std::hint::black_box;
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use fiesta_map::nalgebra::UnitQuaternion;
 use fiesta_map::{Frame, Isometry3, Lattice, Point3, RangeData, Vector3};
 use fiesta_sim::{Sensor, Shape, World, pose_looking};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 

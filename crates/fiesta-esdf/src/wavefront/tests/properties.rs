@@ -3,7 +3,7 @@
 use super::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 type Update = Vec<(VoxelIndex, State)>;
 

@@ -3,7 +3,7 @@
 use super::writer::{LZ4, Packer, ZSTD};
 use super::*;
 use fiesta_io::ErrorKind;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use std::io::Write;
 
 const BZ2: Packer = ("bz2", |bytes| {

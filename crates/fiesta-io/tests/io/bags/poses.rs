@@ -1,7 +1,7 @@
 //! Poses in time: late, early, out of order, with gaps, or on another clock.
 
 use super::*;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 
 const LINK: [&str; 2] = ["odom", "lidar"];
 
