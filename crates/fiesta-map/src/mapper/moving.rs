@@ -72,8 +72,10 @@ impl Mapper {
             }
             _ => return Ok(()),
         }
-        let sightings = dynamic.rule.sightings();
-        self.occupancy.show_sightings(&sightings);
+        if let OBJECTS | UNVERSIONED_OBJECTS = tag {
+            let sightings = dynamic.rule.sightings();
+            self.occupancy.show_sightings(&sightings);
+        }
         Ok(())
     }
 }

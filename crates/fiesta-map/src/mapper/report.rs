@@ -121,8 +121,8 @@ impl Mapper {
         let any = hits().next().is_some();
         self.tally.frames_outside += u64::from(any && hits().all(all_outside));
         self.tally.has_untimed_tracks = self.occupancy.dynamic().is_some_and(|rule| {
-            !rule.movers(self.clock.now()).tracks.is_empty()
-                && (frame.time().is_none() || rule.stall.is_stalled())
+            (frame.time().is_none() || rule.stall.is_stalled())
+                && !rule.movers(self.clock.now()).tracks.is_empty()
         });
         self.tally.untimed_with_tracks += u64::from(self.tally.has_untimed_tracks);
         self.watch.note(
