@@ -27,6 +27,11 @@ unsafe fn lend(held: &mut Vec<u8>, bytes: Vec<u8>, to: *mut fiesta_bytes) -> Res
     Ok(())
 }
 
+fn duration(seconds: f64) -> Result<Duration, Failure> {
+    let found = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+    (seconds >= 0.0).then_some(found).ok_or_else(|| Failure::invalid("`seconds` must be 0 or more"))
+}
+
 /// Each sender to a copy needs a name of its own. `frame` names the map's coordinate frame, or is "".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_sender_new(
@@ -40,6 +45,19 @@ pub unsafe extern "C" fn fiesta_sender_new(
             sender.set_frame(text("frame", frame)?);
             Ok(fiesta_sender(sender, Vec::new()))
         })
+    })
+}
+
+/// Makes it the sender of a live map: its copies are stale while the snapshot has no frame that was
+/// mapped within so many seconds. The default is infinity, which suits a finished map.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fiesta_sender_set_sensor_timeout(
+    sender: *mut fiesta_sender,
+    seconds: f64,
+) -> fiesta_status {
+    guard(|| unsafe {
+        unique("sender", sender)?.0.set_sensor_timeout(duration(seconds)?);
+        Ok(())
     })
 }
 
@@ -110,12 +128,7 @@ pub unsafe extern "C" fn fiesta_copy_set_patience(
     seconds: f64,
 ) -> fiesta_status {
     guard(|| unsafe {
-        if seconds.is_nan() || seconds < 0.0 {
-            return Err(Failure::invalid("`seconds` must be 0 or more"));
-        }
-        unique("copy", copy)?
-            .0
-            .set_patience(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        unique("copy", copy)?.0.set_patience(duration(seconds)?);
         Ok(())
     })
 }
@@ -140,7 +153,8 @@ pub unsafe extern "C" fn fiesta_copy_read(
     guard(|| unsafe { Ok(unique("copy", copy)?.0.read(pointers::path(path)?)?) })
 }
 
-/// Whether its field may lack what a sender knows, so that it must not be flown by. True for null.
+/// Whether its field may lack what a sender knows, or a sender's sensors are silent, so that it must
+/// not be flown by. True for null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fiesta_copy_is_stale(copy: *const fiesta_copy) -> bool {
     unsafe { copy.as_ref() }.is_none_or(|copy| copy.0.is_stale())

@@ -4,6 +4,7 @@
 #![allow(unsafe_code, reason = "C passes raw pointers; `pointers` is where they are followed")]
 #![allow(non_camel_case_types, reason = "the names are C's")]
 
+mod ages;
 mod changes;
 mod exploring;
 mod field;

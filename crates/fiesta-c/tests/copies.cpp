@@ -35,6 +35,14 @@ int main() {
   const auto clusters = frontiers.clusters();
   EXPECT(clusters.size() == 2 && frontiers.points(clusters[1]).size() == clusters[1].voxels);
 
+  sender.set_sensor_timeout(3600);
+  copy.receive(sender.encode(mapper.update(), 2));
+  EXPECT(copy.is_stale());
+  mapper.integrate_cloud(std::vector<fiesta::Point>{{2, 0, 0}}, fiesta::Pose({0, 0, 0}, 0, 0, 0, 1), 3, 5);
+  copy.receive(sender.encode(mapper.update(), 3));
+  const auto ages = copy.update()->sensor_ages();
+  EXPECT(!copy.is_stale() && ages.size() == 1 && ages[0].sender == "one" && ages[0].sensor == 5 && ages[0].seconds > 0);
+
   try {
     copy.receive({1, 2, 3});
     EXPECT(false);

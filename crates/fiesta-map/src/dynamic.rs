@@ -146,6 +146,6 @@ impl Dynamic {
 
     pub fn movers(&self, seconds: f64) -> Movers {
         let tracks = self.rule.tracks(seconds + self.stall.lead).into();
-        Movers { sightings: Arc::clone(&self.shown), tracks, returns: None }
+        Movers { sightings: Arc::clone(&self.shown), tracks, ..Movers::default() }
     }
 }

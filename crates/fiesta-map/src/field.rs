@@ -1,7 +1,8 @@
 //! A snapshot of either engine.
 
-use crate::Surface;
+use crate::ages::Ages;
 use crate::history::Moment;
+use crate::{SensorAge, Surface};
 use fiesta_core::{
     BLOCK_VOXELS, BlockIndex, BlockMask, BlockStates, ClosestObstacle, DistanceField, Lattice,
     Point3, Sample, SettingError, State, Track, UnknownSpace, Voxel, VoxelBox, VoxelIndex,
@@ -23,6 +24,7 @@ pub struct Field(Arc<dyn DistanceField>, Origin);
 struct Origin {
     moment: Option<Arc<Moment>>,
     sightings: Arc<VoxelSet>,
+    ages: Ages,
     is_exact: bool,
     surface: Option<Surface>,
 }
@@ -32,6 +34,7 @@ struct Origin {
 pub(crate) struct Movers {
     pub sightings: Arc<VoxelSet>,
     pub tracks: Arc<[Track]>,
+    pub ages: Ages,
     /// With `subvoxel`.
     pub returns: Option<Arc<Returns>>,
 }
@@ -41,10 +44,11 @@ struct WithMovers<F>(F, Movers);
 impl Field {
     pub(crate) fn new(field: impl DistanceField + 'static, movers: Movers) -> Self {
         let (sightings, returns) = (Arc::clone(&movers.sightings), movers.returns.clone());
+        let ages = movers.ages.clone();
         let field: Arc<dyn DistanceField> = Arc::new(WithMovers(field, movers));
         let surface =
             |returns| Surface(fiesta_surface::Surface::new(field.clone(), returns).into());
-        let origin = Origin { sightings, surface: returns.map(surface), ..Origin::default() };
+        let origin = Origin { sightings, ages, surface: returns.map(surface), ..Origin::default() };
         Self(field, origin)
     }
 
@@ -70,6 +74,12 @@ impl Field {
     /// Says which engine made it, and when.
     pub(crate) fn made_at(self, moment: &Arc<Moment>, is_exact: bool) -> Self {
         Self(self.0, Origin { moment: Some(Arc::clone(moment)), is_exact, ..self.1 })
+    }
+
+    /// How old each sensor's newest data is now, so the ages grow while the snapshot is held. A map
+    /// that was loaded has none until its first frame.
+    pub fn sensor_ages(&self) -> Vec<SensorAge> {
+        self.1.ages.now()
     }
 
     /// Whether a point is within `radius` of an obstacle's cube: the inflated occupancy. It is the

@@ -96,6 +96,7 @@ impl Contents {
             returns::restore(&mut all, section).map_err(damaged)?;
         }
         Ok(Movers {
+            ages: Default::default(),
             sightings: Arc::new(self.sightings),
             tracks,
             returns: self.returns.map(|_| all.into()),

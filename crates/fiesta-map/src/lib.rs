@@ -19,6 +19,7 @@
 //! The feature `io` adds map files, settings files, `Recording` and `MapCopy`. The default feature
 //! `full` adds every format to it; the others name single formats, as in `fiesta-io`.
 
+mod ages;
 mod agreement;
 mod builder;
 mod cadence;
@@ -54,6 +55,7 @@ mod too_close;
 mod verify;
 mod warning;
 
+pub use ages::SensorAge;
 pub use builder::MapperBuilder;
 #[cfg(feature = "io")]
 pub use changes::{ChangeSender, MapCopy};

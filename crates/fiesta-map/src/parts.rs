@@ -19,7 +19,7 @@ impl Field {
         let reaches =
             |it: &&Track| low <= it.position + it.size / 2.0 && it.position - it.size / 2.0 <= high;
         let tracks = self.tracks().iter().filter(reaches).copied().collect();
-        let movers = Movers { sightings: Arc::new(sightings), tracks, returns: None };
+        let movers = Movers { sightings: Arc::new(sightings), tracks, ..Movers::default() };
         Self::new(Cropped(self.clone(), area), movers).with_surface_of(self)
     }
 

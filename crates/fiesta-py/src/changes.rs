@@ -32,9 +32,12 @@ pub struct ChangeSender(Guarded<fiesta_map::ChangeSender>);
 #[pymethods]
 impl ChangeSender {
     #[new]
-    fn new(name: String, frame: String) -> Self {
+    fn new(name: String, frame: String, sensor_timeout: f64) -> Self {
         let mut sender = fiesta_map::ChangeSender::new(name);
         sender.set_frame(frame);
+        sender.set_sensor_timeout(
+            Duration::try_from_secs_f64(sensor_timeout).unwrap_or(Duration::MAX),
+        );
         Self(Guarded::new(sender))
     }
 

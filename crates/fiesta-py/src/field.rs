@@ -244,6 +244,11 @@ impl Field {
         Ok(self.with(py, |field| field.centres(field.sighted_voxels()))?.into_pyarray(py))
     }
 
+    fn sensor_ages(&self, py: Python<'_>) -> PyResult<Vec<(String, usize, f64)>> {
+        let ages = self.lend(py)?.sensor_ages().into_iter();
+        Ok(ages.map(|it| (it.sender, it.sensor, it.age.as_secs_f64())).collect())
+    }
+
     fn tracks(&self, py: Python<'_>) -> PyResult<Vec<Track>> {
         let fields = |it: &fiesta_map::Track| {
             let [position, size, velocity] =

@@ -52,3 +52,15 @@ def test_the_queries_agree_with_scipy():
     assert query.seen_from(field, np.eye(4), width=360, elevations=(-90, 90), max_range=1).unknown > 100
     with pytest.raises(ValueError, match="radius"):
         query.nearest_free(field, [0, 0, 0], -1)
+
+
+def test_a_live_maps_copy_is_stale_while_its_sensors_are_silent():
+    mapper, copy, sender = Mapper(), MapCopy(), ChangeSender("drone", sensor_timeout=3600)
+    copy.receive(sender.encode(mapper.update()))
+    assert copy.is_stale() and mapper.field().sensor_ages() == []
+    mapper.integrate_cloud([[2, 0, 0]], np.eye(4), sensor=3)
+    copy.receive(sender.encode(mapper.update()))
+    (age,) = copy.update().sensor_ages()
+    assert not copy.is_stale() and (age.sender, age.sensor) == ("drone", 3) and 0 < age.seconds < 3600
+    with pytest.raises(ValueError, match="sensor_timeout"):
+        ChangeSender("drone", sensor_timeout=-1)

@@ -22,7 +22,7 @@ pub use {
 
 /// The most blocks in a message.
 const MOST_BLOCKS: usize = 1 << 22;
-/// The most tracks in an update, and the most senders in a request.
+/// The most tracks or sensors in an update, and the most senders in a request.
 const MOST_ITEMS: usize = 1 << 16;
 
 /// Why a message cannot be written or used.

@@ -4,10 +4,12 @@ use crate::bytes::{Reader, put_number, put_part, put_signed};
 use crate::coder::{Decoder, Encoder};
 use crate::{Error, Layers, MOST_BLOCKS, MOST_ITEMS, envelope, limit};
 use fiesta_core::{BlockIndex, Lattice, Track, UnknownSpace, Vector3, VoxelBox};
+use std::time::Duration;
 
 const WHOLE: u16 = 1;
 const LAST: u16 = 2;
 const REQUEST: u16 = 4;
+const STALE: u16 = 8;
 
 /// A place in one sender's stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +36,10 @@ pub struct Head {
     pub tracks: Vec<Track>,
     /// Whether no update follows.
     pub is_last: bool,
+    /// Whether the sender's sensors have been silent for too long.
+    pub is_stale: bool,
+    /// Each sensor, and how old its newest data was.
+    pub ages: Vec<(usize, Duration)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -109,6 +115,25 @@ fn read_blocks(from: &mut Reader<'_>, most: usize) -> Result<Vec<BlockIndex>, Er
     Ok(blocks)
 }
 
+fn write_ages(into: &mut Vec<u8>, ages: &[(usize, Duration)]) -> Result<(), Error> {
+    if !ages.is_empty() {
+        put_number(into, limit("sensors", ages.len() as u64, MOST_ITEMS)? as u64);
+    }
+    for (sensor, age) in ages {
+        put_number(into, *sensor as u64);
+        put_number(into, age.as_micros().try_into().unwrap_or(u64::MAX));
+    }
+    Ok(())
+}
+
+/// An update that has none ends before their count.
+fn read_ages(from: &mut Reader<'_>) -> Result<Vec<(usize, Duration)>, Error> {
+    let count = if from.0.is_empty() { 0 } else { limit("sensors", from.number()?, MOST_ITEMS)? };
+    (0..count)
+        .map(|_| Ok((from.number()? as usize, Duration::from_micros(from.number()?))))
+        .collect()
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Message {
     Update(Update),
@@ -124,7 +149,10 @@ impl Message {
                 head.write(&mut contents)?;
                 write_blocks(&mut contents, blocks)?;
                 put_part(&mut contents, coded);
-                (WHOLE * u16::from(*is_whole)) | (LAST * u16::from(head.is_last))
+                write_ages(&mut contents, &head.ages)?;
+                (WHOLE * u16::from(*is_whole))
+                    | (LAST * u16::from(head.is_last))
+                    | (STALE * u16::from(head.is_stale))
             }
             Self::Request(positions) => {
                 put_number(&mut contents, positions.len() as u64);
@@ -146,8 +174,9 @@ impl Message {
                 .collect::<Result<_, _>>()
                 .map(Self::Request);
         }
-        let head = Head::read(from, flags & LAST != 0)?;
+        let mut head = Head::read(from, flags)?;
         let (blocks, coded) = (read_blocks(from, most_blocks)?, from.part()?.0.into());
+        head.ages = read_ages(from)?;
         Ok(Self::Update(Update { head, is_whole: flags & WHOLE != 0, blocks, coded }))
     }
 }
@@ -183,7 +212,7 @@ impl Head {
         Ok(())
     }
 
-    fn read(from: &mut Reader<'_>, is_last: bool) -> Result<Self, Error> {
+    fn read(from: &mut Reader<'_>, flags: u16) -> Result<Self, Error> {
         let (position, frame) = (Position::read(from)?, from.name()?);
         let (time, size, max_distance) = (from.real()?, from.real()?, from.real()?);
         let lattice = Lattice::new(size).ok().filter(|_| time.is_finite() && max_distance > 0.0);
@@ -192,7 +221,20 @@ impl Head {
         let digest = u32::from_le_bytes(from.array()?);
         let tracks = (0..limit("tracks", from.number()?, MOST_ITEMS)?).map(|_| read_track(from));
         let tracks = tracks.collect::<Result<_, _>>()?;
-        Ok(Self { position, frame, time, lattice, max_distance, unknown, digest, tracks, is_last })
+        let (is_last, is_stale, ages) = (flags & LAST != 0, flags & STALE != 0, Vec::new());
+        Ok(Self {
+            position,
+            frame,
+            time,
+            lattice,
+            max_distance,
+            unknown,
+            digest,
+            tracks,
+            is_last,
+            is_stale,
+            ages,
+        })
     }
 }
 

@@ -70,7 +70,10 @@ impl Mirror {
             waiting
                 .values()
                 .map(|it| {
-                    size_of_val(&it.blocks[..]) + size_of_val(&it.head.tracks[..]) + it.coded.len()
+                    size_of_val(&it.blocks[..])
+                        + size_of_val(&it.head.tracks[..])
+                        + size_of_val(&it.head.ages[..])
+                        + it.coded.len()
                 })
                 .sum()
         };

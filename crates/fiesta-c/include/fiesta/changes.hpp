@@ -17,6 +17,8 @@ class ChangeSender {
     handle_.reset(handle);
   }
 
+  void set_sensor_timeout(double seconds) { detail::check(fiesta_sender_set_sensor_timeout(handle_.get(), seconds)); }
+
   // Send one at least every second, changed or not.
   Bytes encode(const Field& field, double time) { return message(fiesta_sender_encode, field.get(), time, false); }
   // The message that ends the stream.

@@ -46,6 +46,16 @@ typedef struct fiesta_settings fiesta_settings;
 // FIESTA_OK, or the kind of failure. Later releases may add kinds.
 typedef int32_t fiesta_status;
 
+// How old one sensor's newest data in a snapshot is, by this computer's steady clock.
+typedef struct fiesta_sensor_age {
+  // In a copy's snapshot, the name of the sender. Otherwise it is "".
+  char sender[256];
+  // The sensor's number.
+  uint64_t sensor;
+  // Since its newest frame was mapped. In a copy, it leaves out the message's time on its way.
+  double seconds;
+} fiesta_sensor_age;
+
 // Bytes that a sender or a copy owns. They are valid until the next call on it.
 typedef struct fiesta_bytes {
   const uint8_t *data;
@@ -192,10 +202,21 @@ typedef struct fiesta_encounter {
 extern "C" {
 #endif // __cplusplus
 
+// Counts the sensors that have given a frame, and writes the first `capacity` of their ages as they
+// are now. A map that was loaded has none until its first frame.
+fiesta_status fiesta_field_sensor_ages(const struct fiesta_field *field,
+                                       struct fiesta_sensor_age *ages,
+                                       size_t capacity,
+                                       size_t *count);
+
 // Each sender to a copy needs a name of its own. `frame` names the map's coordinate frame, or is "".
 fiesta_status fiesta_sender_new(const char *name,
                                 const char *frame,
                                 struct fiesta_sender **sender);
+
+// Makes it the sender of a live map: its copies are stale while the snapshot has no frame that was
+// mapped within so many seconds. The default is infinity, which suits a finished map.
+fiesta_status fiesta_sender_set_sensor_timeout(struct fiesta_sender *sender, double seconds);
 
 // Gives the message that leads from the last snapshot to this one, whose time is in seconds. Send
 // one at least every second, changed or not, unless `is_last` has ended the stream.
@@ -228,7 +249,8 @@ fiesta_status fiesta_copy_receive(struct fiesta_copy *copy, const uint8_t *bytes
 // Takes in a .changes file.
 fiesta_status fiesta_copy_read(struct fiesta_copy *copy, const char *path);
 
-// Whether its field may lack what a sender knows, so that it must not be flown by. True for null.
+// Whether its field may lack what a sender knows, or a sender's sensors are silent, so that it must
+// not be flown by. True for null.
 bool fiesta_copy_is_stale(const struct fiesta_copy *copy);
 
 // Gives a short message that asks every sender for what the copy lacks.

@@ -132,6 +132,13 @@ struct Contact {
   Point point;
 };
 
+// See fiesta_sensor_age.
+struct SensorAge {
+  std::string sender;
+  std::uint64_t sensor;
+  double seconds;
+};
+
 // A moving object; see fiesta_track.
 struct Track {
   std::uint64_t id;
@@ -237,6 +244,16 @@ class Field {
 
   // Those of the occupied points that are there now, but not part of the lasting map.
   std::vector<Point> sighted_points() const { return centres(fiesta_field_sighted_points); }
+
+  std::vector<SensorAge> sensor_ages() const {
+    std::size_t count;
+    detail::check(fiesta_field_sensor_ages(get(), nullptr, 0, &count));
+    std::vector<fiesta_sensor_age> found(count);
+    detail::check(fiesta_field_sensor_ages(get(), found.data(), count, &count));
+    std::vector<SensorAge> all;
+    for (const fiesta_sensor_age& one : found) all.push_back({one.sender, one.sensor, one.seconds});
+    return all;
+  }
 
   std::vector<Track> tracks() const {
     std::size_t count;

@@ -2,7 +2,7 @@
 
 use super::merged::Merged;
 use super::refusal;
-use crate::{Error, Field, Mapper, Settings};
+use crate::{Error, Field, Mapper, SensorAge, Settings};
 use fiesta_io::ErrorKind;
 use fiesta_stream::{Head, Message, Mirror, Update};
 use std::collections::BTreeMap;
@@ -15,6 +15,8 @@ struct Source {
     mirror: Mirror,
     /// When it last had news.
     heard: Instant,
+    /// When the update that the mirror holds came.
+    applied: Instant,
 }
 
 /// The map of one or more [senders](crate::ChangeSender), with its exact distances and its tracks.
@@ -101,14 +103,18 @@ impl MapCopy {
         self.merged
             .admit(&update.head, held + update.blocks.iter().filter(|it| is_new(**it)).count())?;
 
-        let fresh = || Source { mirror: Mirror::default(), heard: Instant::now() };
+        let now = Instant::now();
+        let fresh = || Source { mirror: Mirror::default(), heard: now, applied: now };
         let source = self.sources.entry(name.clone()).or_insert_with(fresh);
         let newest = source.mirror.newest();
         if position.run != newest.run || position.sequence > newest.sequence {
-            source.heard = Instant::now();
+            source.heard = now;
         }
         let had = source.mirror.position();
         let outcome = source.mirror.take(update, &mut self.merged.touched);
+        if source.mirror.position() != had && source.mirror.position().sequence > 0 {
+            source.applied = source.heard;
+        }
         // With one sender, a later update that fits shows that nothing was missed.
         if source.mirror.position() != had && !source.mirror.has_gap() && self.sources.len() == 1 {
             self.refused = None;
@@ -125,14 +131,15 @@ impl MapCopy {
     }
 
     /// Whether the field may lack what a sender knows: none has been heard yet, a message is missing
-    /// or was refused, or a sender has gone silent. Do not fly by it then, and send a
-    /// [`request`](Self::request).
+    /// or was refused, or a sender has gone silent or says that its sensors have. Do not fly by it
+    /// then, and send a [`request`](Self::request).
     pub fn is_stale(&self) -> bool {
         let lags = |source: &Source| {
             source.mirror.has_gap() || self.is_silent(source) && !has_ended(&source.mirror)
         };
         self.sources.is_empty()
             || self.sources.values().any(lags)
+            || self.heads().any(|head| head.is_stale)
             || self.refused.is_some_and(|when| when.elapsed() <= self.patience)
     }
 
@@ -168,7 +175,14 @@ impl MapCopy {
     /// Brings the distances up to date, and gives a snapshot of them, [stale](Self::is_stale) or
     /// not. `None` until some sender's whole map has come.
     pub fn update(&mut self) -> Option<Field> {
-        self.merged.update(&Vec::from_iter(self.sources.values().map(|source| &source.mirror)))
+        let ages = self.sources.iter().flat_map(|(name, source)| {
+            let ages = source.mirror.head().into_iter().flat_map(|head| &head.ages);
+            ages.map(|&(sensor, age)| {
+                (SensorAge { sender: name.clone(), sensor, age }, source.applied)
+            })
+        });
+        let mirrors = Vec::from_iter(self.sources.values().map(|source| &source.mirror));
+        self.merged.update(&mirrors, ages.collect())
     }
 
     /// A mapper with this map, to save or to go on with. Each voxel is as sure as the clamps allow.

@@ -1,5 +1,6 @@
 //! One field from the maps of several senders.
 
+use crate::ages::Ages;
 use crate::engine::{self, AnyEngine};
 use crate::field::Movers;
 use crate::retention::Budget;
@@ -67,7 +68,7 @@ impl Merged {
         }
     }
 
-    pub fn update(&mut self, mirrors: &[&Mirror]) -> Option<Field> {
+    pub fn update(&mut self, mirrors: &[&Mirror], ages: Ages) -> Option<Field> {
         let heads: Vec<_> = mirrors.iter().filter_map(|mirror| mirror.head()).collect();
         let settings = self.settings_for(heads.first()?.lattice, &heads);
         if self.engine.as_ref().is_none_or(|(_, current)| *current != settings) {
@@ -94,7 +95,7 @@ impl Merged {
         // While it lives, the engine must copy each tile that it changes.
         drop(before);
         engine.take_in(&changes, None);
-        self.movers.tracks = tracks(&heads).into();
+        (self.movers.tracks, self.movers.ages) = (tracks(&heads).into(), ages);
         Some(engine.field(self.movers.clone()))
     }
 }

@@ -5,7 +5,7 @@ use crate::{DistanceField, Error, Field};
 use fiesta_stream::{Head, Layers, Message, Position, Update};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 /// Of messages that are kept, to send again. A copy that lacks older ones gets the whole map.
 const MOST_KEPT_BYTES: usize = 4 << 20;
@@ -32,6 +32,7 @@ const MOST_KEPT_BYTES: usize = 4 << 20;
 pub struct ChangeSender {
     name: String,
     frame: String,
+    sensor_timeout: Duration,
     /// What the copies should have by now.
     last: Option<(Field, Head)>,
     /// The latest messages. The last is that of `last`.
@@ -43,13 +44,19 @@ impl ChangeSender {
     /// Each sender to a copy needs a name of its own, of up to 255 bytes. A new sender with an old
     /// name takes the old one's place.
     pub fn new(name: impl Into<String>) -> Self {
-        let (name, frame) = (name.into(), String::new());
-        Self { name, frame, last: None, kept: VecDeque::new(), kept_bytes: 0 }
+        let (name, frame, sensor_timeout) = (name.into(), String::new(), Duration::MAX);
+        Self { name, frame, sensor_timeout, last: None, kept: VecDeque::new(), kept_bytes: 0 }
     }
 
     /// Names the map's coordinate frame. A copy refuses to mix senders that name different ones.
     pub fn set_frame(&mut self, frame: impl Into<String>) {
         self.frame = frame.into();
+    }
+
+    /// Makes it the sender of a live map: its copies are stale while the snapshot has no frame that
+    /// was mapped within this time. By default there is no limit, which suits a finished map.
+    pub fn set_sensor_timeout(&mut self, timeout: Duration) {
+        self.sensor_timeout = timeout;
     }
 
     /// The message that leads from the last snapshot to this one, whose time is in seconds. The
@@ -98,6 +105,8 @@ impl ChangeSender {
         let steps = touched.into_iter().map(|it| (it, [before(it), Layers::of(field, it)]));
         let (run, sent) =
             last.map_or_else(|| (new_run(), 0), |(_, it)| (it.position.run, it.position.sequence));
+        let ages = Vec::from_iter(field.sensor_ages().into_iter().map(|it| (it.sensor, it.age)));
+        let is_live = self.sensor_timeout < Duration::MAX && !is_last;
         let head = Head {
             position: Position { sender: self.name.clone(), run, sequence: sent + 1 },
             frame: self.frame.clone(),
@@ -108,6 +117,8 @@ impl ChangeSender {
             digest: last.map_or(0, |(_, head)| head.digest),
             tracks: field.tracks().to_vec(),
             is_last,
+            is_stale: is_live && ages.iter().all(|(_, age)| *age >= self.sensor_timeout),
+            ages,
         };
         let update = Update::new(head, sent == 0, steps);
         let head = update.head.clone();

@@ -9,6 +9,7 @@ mod file;
 mod moving;
 mod report;
 
+use crate::ages::Ages;
 use crate::agreement::Watch;
 use crate::cadence::Cadence;
 use crate::casting::Casting;
@@ -51,6 +52,7 @@ pub struct Mapper {
     /// As of the last update.
     movers: Movers,
     clock: Clock,
+    ages: Ages,
     cadence: Cadence,
     path: SensorPath,
     tally: Tally,
@@ -84,6 +86,7 @@ impl Mapper {
                 ..Movers::default()
             },
             clock: Clock::default(),
+            ages: Ages::default(),
             cadence: Cadence::new(settings.update_every, settings.update_period),
             path: SensorPath::default(),
             tally: Tally::default(),
@@ -201,6 +204,7 @@ impl Mapper {
 
         (self.clock, self.sensor) = (clock, Some(sensor));
         self.cadence.note_frame(now);
+        self.ages.note_frame(frame.sensor());
         self.count(frame, &cast, sensor);
         Ok(self.casting.accept(frame, cast))
     }
@@ -253,6 +257,7 @@ impl Mapper {
         let now = self.clock.now();
         self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
         self.movers.returns.clone_from(&self.occupancy.returns);
+        self.movers.ages.clone_from(&self.ages);
     }
 }
 

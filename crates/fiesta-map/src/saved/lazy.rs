@@ -112,6 +112,7 @@ pub(super) struct Lazy {
 impl Lazy {
     pub fn field(file: &Arc<Shared>, outline: &Field) -> Field {
         let movers = Movers {
+            ages: Default::default(),
             sightings: Arc::new(outline.sighted_voxels().collect()),
             tracks: outline.tracks().into(),
             returns: outline.returns().map(|_| {

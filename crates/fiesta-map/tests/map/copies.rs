@@ -217,3 +217,33 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_copy_knows_each_sensors_age_and_is_stale_when_a_live_maps_sensors_are_silent() {
+    let (mut mapper, frame) =
+        (Mapper::builder().build().unwrap(), Tour::room().frames().next().unwrap());
+    let (mut sender, mut copy, pause) =
+        (ChangeSender::new("drone"), MapCopy::new(), Duration::from_millis(30));
+    copy.set_patience(Duration::MAX);
+    let mut send = |field: &Field, timeout| {
+        sender.set_sensor_timeout(timeout);
+        copy.receive(&sender.encode(field, 0.0).unwrap()).unwrap();
+        (copy.is_stale(), copy.update().unwrap())
+    };
+    let hour = Duration::from_secs(3600);
+    assert!(send(&mapper.update(), hour).0 && !send(&mapper.update(), Duration::MAX).0);
+
+    mapper.integrate(&frame.clone().with_sensor(7)).unwrap();
+    std::thread::sleep(pause);
+    mapper.integrate(&frame.with_sensor(2)).unwrap();
+    assert!(mapper.field().sensor_ages().is_empty(), "the frames are in no snapshot yet");
+    let field = mapper.update();
+    let (is_stale, copied) = send(&field, hour);
+    std::thread::sleep(pause);
+    for (ages, name) in [(field.sensor_ages(), ""), (copied.sensor_ages(), "drone")] {
+        let [new, old] = &ages[..] else { panic!("{ages:?}") };
+        assert_eq!((&*new.sender, new.sensor, old.sensor), (name, 2, 7));
+        assert!(new.age >= pause && old.age > new.age + pause / 2, "{ages:?}");
+    }
+    assert!(!is_stale && send(&field, pause).0 && !send(&field, hour).0);
+}

@@ -8,6 +8,7 @@
 """
 
 from . import query
+from ._ages import SensorAge
 from ._changes import ChangeSender, MapCopy
 from ._check import Check, check
 from ._field import Dense, Field, Samples, State
@@ -40,6 +41,7 @@ __all__ = [
     "PlanError",
     "Recording",
     "Samples",
+    "SensorAge",
     "State",
     "Track",
     "Trajectory",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Literal
 
 from . import _arguments as check
@@ -13,11 +14,14 @@ class ChangeSender:
     """Turns a map's snapshots into messages for any number of copies, by whatever transport you have.
 
     Each sender to a copy needs a `name` of its own. A copy refuses to mix senders that name
-    different coordinate frames.
+    different coordinate frames. For a live map, give a `sensor_timeout`: copies are then stale while
+    the snapshot has no frame that was mapped within so many seconds.
     """
 
-    def __init__(self, name: str, *, frame: str = "") -> None:
-        self._native = _native.ChangeSender(name, frame)
+    def __init__(self, name: str, *, frame: str = "", sensor_timeout: float = math.inf) -> None:
+        if not sensor_timeout >= 0:
+            raise ValueError(f"sensor_timeout is {sensor_timeout}, but must be 0 or more seconds")
+        self._native = _native.ChangeSender(name, frame, sensor_timeout)
 
     def encode(self, field: Field, time: float = 0.0) -> bytes:
         """The message that leads from the last snapshot to this one. The first holds the whole map.
@@ -72,7 +76,7 @@ class MapCopy:
         self._native.read(path)
 
     def is_stale(self) -> bool:
-        """Whether the field may lack what a sender knows. Do not fly by it then, and send a `request`."""
+        """Whether it lags a sender, or a sender's sensors are silent. Do not fly by it then, and send a `request`."""
         return self._native.is_stale()
 
     def request(self) -> bytes:

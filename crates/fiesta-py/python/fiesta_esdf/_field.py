@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as check
 from . import _keywords, _mesh, _native
 from . import _queries as query
+from ._ages import SensorAge
 from ._mesh import Mesh
 from ._outputs import Arrays, Layout, Part
 from ._queries import Contact, Contacts, Point, Points
@@ -295,6 +296,10 @@ class Field:
     def sighted_points(self) -> NDArray[np.float64]:
         """Those of `occupied_points` that are sightings: there now, but not part of the lasting map."""
         return self._native.sighted().reshape(-1, 3)
+
+    def sensor_ages(self) -> list[SensorAge]:
+        """How old each sensor's newest data is now. A map that was loaded has none until its first frame."""
+        return [SensorAge(*age) for age in self._native.sensor_ages()]
 
     def tracks(self) -> list[Track]:
         """The objects that are moving, in ascending order of their ids."""
