@@ -10,11 +10,19 @@ get_target_property(fiesta_headers fiesta::c INTERFACE_INCLUDE_DIRECTORIES)
 set(fiesta_LIBRARIES "${fiesta_library}")
 set(fiesta_INCLUDE_DIRS "${fiesta_headers}")
 
+# Only the planners' headers need Eigen.
+find_package(Eigen3 QUIET NO_MODULE)
+if(Eigen3_FOUND)
+  get_target_property(EIGEN3_INCLUDE_DIRS Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+  set(eigen EIGEN3)
+endif()
+
 find_package(catkin REQUIRED COMPONENTS diagnostic_msgs geometry_msgs message_generation nav_msgs roscpp
   sensor_msgs std_msgs std_srvs topic_tools visualization_msgs)
 add_service_files(FILES Query.srv Save.srv)
 generate_messages(DEPENDENCIES geometry_msgs std_msgs)
-catkin_package(INCLUDE_DIRS include CATKIN_DEPENDS geometry_msgs message_runtime roscpp std_msgs DEPENDS fiesta)
+catkin_package(INCLUDE_DIRS include CATKIN_DEPENDS geometry_msgs message_runtime nav_msgs roscpp std_msgs visualization_msgs
+  DEPENDS fiesta ${eigen})
 include_directories(include)
 include_directories(SYSTEM ${catkin_INCLUDE_DIRS})
 

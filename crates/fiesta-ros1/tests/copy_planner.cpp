@@ -3,7 +3,8 @@
 #include <fiesta_ros/grid_map.h>
 #include <fiesta_ros/sdf_map.h>
 
-#include <iostream>
+// The planners count on their map's header for these.
+using Expected = std::tuple<nav_msgs::Odometry, visualization_msgs::Marker, std::queue<int>, std::mt19937>;
 
 int main(int count, char** arguments) {
   ros::init(count, arguments, "planner");

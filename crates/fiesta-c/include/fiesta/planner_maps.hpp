@@ -7,10 +7,14 @@
 #define FIESTA_PLANNER_MAPS_HPP
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cmath>
+#include <limits>
 #include <memory>
 #include <stdexcept>
+#include <vector>
 
 #include "fiesta.h"
 
@@ -36,19 +40,31 @@ class PlannerMap {
   }
 
   void setSnapshot(Snapshot field) {
-    if (field) resolution_ = fiesta_field_voxel_size(field.get());
+    if (field) voxel_size_ = fiesta_field_voxel_size(field.get());
+    if (field && std::isfinite(sensor_timeout_)) expires_ = now() + sensor_timeout_ - age(field.get());
     std::atomic_store(&field_, std::move(field));
   }
 
   // For the other queries of fiesta.h. Null while it is stale.
-  Snapshot snapshot() const { return std::atomic_load(&field_); }
+  Snapshot snapshot() const {
+    return std::isfinite(sensor_timeout_) && now() > expires_ ? Snapshot() : std::atomic_load(&field_);
+  }
   bool isStale() const { return !snapshot(); }
 
   // Set these before any thread queries. The region is where the planner may go; the map has no bounds.
   void setRegion(const Eigen::Vector3d& origin, const Eigen::Vector3d& size) { origin_ = origin, size_ = size; }
   void setInflation(double metres) { inflation_ = metres; }
+  // For a live mapper: the map is stale while it has no frame that was mapped within this time.
+  void setSensorTimeout(double seconds) { sensor_timeout_ = seconds; }
+  void setResolution(double metres) { resolution_ = metres; }
 
-  double getResolution() const { return resolution_; }
+  // The edge of the cells that indices count. Planners ask once and keep it, so it never changes
+  // afterwards. Unless it is set, it is the voxel size by then, or 0.1 before the first snapshot.
+  double getResolution() const {
+    double resolution = resolution_;
+    if (resolution == 0) resolution_.compare_exchange_strong(resolution, voxel_size_);
+    return resolution_;
+  }
   Eigen::Vector3d getOrigin() const { return origin_; }
   void getRegion(Eigen::Vector3d& origin, Eigen::Vector3d& size) const { origin = origin_, size = size_; }
 
@@ -57,7 +73,7 @@ class PlannerMap {
   }
   bool isInMap(const Eigen::Vector3i& index) const { return isInMap(centre(index)); }
 
-  // Indices count from the voxel that holds the region's origin.
+  // Indices count from the cell that holds the region's origin.
   void posToIndex(const Eigen::Vector3d& at, Eigen::Vector3i& index) const {
     index = (voxel(at) - voxel(origin_)).cwiseMax(-2e9).cwiseMin(2e9).cast<int>();
   }
@@ -98,8 +114,23 @@ class PlannerMap {
   }
 
  private:
+  static double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+
+  // Of the newest frame.
+  static double age(const fiesta_field* field) {
+    std::size_t count = 0;
+    fiesta_field_sensor_ages(field, nullptr, 0, &count);
+    std::vector<fiesta_sensor_age> ages(count);
+    fiesta_field_sensor_ages(field, ages.data(), ages.size(), &count);
+    double least = std::numeric_limits<double>::infinity();
+    for (const fiesta_sensor_age& one : ages) least = std::min(least, one.seconds);
+    return least;
+  }
+
   Snapshot field_;
-  std::atomic<double> resolution_{0.1};
+  std::atomic<double> voxel_size_{0.1}, expires_{0};
+  mutable std::atomic<double> resolution_{0};
+  double sensor_timeout_ = std::numeric_limits<double>::infinity();
   Eigen::Vector3d origin_ = Eigen::Vector3d::Constant(-1000), size_ = Eigen::Vector3d::Constant(2000);
   double inflation_ = 0;
 };
@@ -122,12 +153,34 @@ class SDFMap : public PlannerMap {
   bool odomValid() const { return !isStale(); }
   bool hasDepthObservation() const { return !isStale(); }
 
-  // At the centre of the voxel.
-  double getDistance(const Eigen::Vector3d& at) const { return sample(middle(voxel(at))).distance - inflation(); }
+  // A level obstacle that is not inflated, with all that is above it.
+  void setCeiling(double z) { ceiling_ = z; }
+  // For the planner whose search goes by occupancy. It aborts if its goal is blocked before its first
+  // plan, so until that search has been shown a free place, a stale map blocks only the search.
+  void setSearchesByOccupancy(bool does) { awaits_search_ = does; }
+
+  // The corner of the cell that indices count from, since the planner works them out from it.
+  Eigen::Vector3d getOrigin() const { return voxel(PlannerMap::getOrigin()) * getResolution(); }
+
+  // The planner takes every answer but 1 as free, so that is the answer outside the region too.
+  int getInflateOccupancy(const Eigen::Vector3d& at) const {
+    if (at.z() >= ceiling_ || PlannerMap::getInflateOccupancy(at) != 0) return 1;
+    if (awaits_search_) awaits_search_ = false;
+    return 0;
+  }
+
+  // At the centre of the cell.
+  double getDistance(const Eigen::Vector3d& at) const {
+    if (awaits_search_ && isStale()) return 10000;
+    Eigen::Vector3d gradient;
+    return getDistWithGradTrilinear(middle(voxel(at)), gradient);
+  }
   double getDistance(const Eigen::Vector3i& index) const { return getDistance(centre(index)); }
 
   double getDistWithGradTrilinear(const Eigen::Vector3d& at, Eigen::Vector3d& gradient) const {
-    return interpolate(at, gradient) - inflation();
+    const double distance = interpolate(at, gradient) - inflation(), headroom = ceiling_ - at.z();
+    if (headroom < distance) gradient = -Eigen::Vector3d::UnitZ();
+    return std::min(distance, headroom);
   }
 
   // The eight centres round a point, and how far across their cube it is, from 0 to 1.
@@ -139,12 +192,16 @@ class SDFMap : public PlannerMap {
       points[x][y][z] = middle(lowest + Eigen::Vector3d(x, y, z));
     }
   }
+
+ private:
+  double ceiling_ = std::numeric_limits<double>::infinity();
+  mutable std::atomic<bool> awaits_search_{false};
 };
 
 // The original FIESTA's.
 class ESDFMap : public PlannerMap {
  public:
-  // At the centre of the voxel.
+  // At the centre of the cell.
   double GetDistance(const Eigen::Vector3d& at) const { return sample(middle(voxel(at))).distance; }
   double GetDistance(const Eigen::Vector3i& index) const { return GetDistance(centre(index)); }
   double GetDistWithGradTrilinear(const Eigen::Vector3d& at, Eigen::Vector3d& gradient) const { return interpolate(at, gradient); }

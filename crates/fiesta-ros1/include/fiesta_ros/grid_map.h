@@ -3,6 +3,7 @@
 #define FIESTA_ROS_GRID_MAP_H
 
 #include "follower.h"
+#include "planner_includes.h"
 
 class GridMap : public fiesta::GridMap {
  public:
