@@ -38,6 +38,8 @@ mod log;
 mod mapping;
 mod parameters;
 mod problems;
+mod pulse;
+mod ranges;
 #[doc(hidden)]
 pub mod ros;
 mod save_path;

@@ -4,6 +4,8 @@ use crate::counts::Counts;
 use crate::inbox::{Command, Inbox, Item, Losses};
 use crate::log::{Level, Log};
 use crate::problems::Problems;
+use crate::pulse::Pulse;
+use crate::ranges::Vehicle;
 use crate::ros::Dialect;
 use crate::{Error, Handle, Parameters, Snapshot, Values};
 use fiesta_map::io::live::{Role, Skipped, Stream};
@@ -15,6 +17,9 @@ use std::time::{Duration, Instant};
 
 /// How long a cloud that has its pose waits for those through its sweep.
 const SWEEP_PATIENCE: Duration = Duration::from_millis(150);
+
+/// After so long without a frame, the log says what the node listens to.
+const UNHEARD: Duration = Duration::from_secs(10);
 
 /// Finds the pose of each frame that its [`Handle`] is given, and maps it.
 pub struct Node {
@@ -30,6 +35,10 @@ pub struct Node {
     pending: Option<f64>,
     /// Where the last frame was taken, and the ranges that it had.
     sensor: Option<(Point3<f64>, [f64; 2])>,
+    vehicle: Option<Vehicle>,
+    pulse: Pulse,
+    /// What the log last said of the pulse.
+    trouble: Option<String>,
     counts: Counts,
     handle: Handle,
     problems: Problems,
@@ -64,6 +73,8 @@ impl Node {
             band: parameters.band,
             band_in_force: None,
             sensor: mapper.sensor_path().pop().or(resume.as_ref().map(|_| Point3::origin())),
+            vehicle: None,
+            pulse: Pulse::new(parameters.sensor_timeout).into(),
             updates: 0,
             values: Arc::default(),
             local: None,
@@ -78,6 +89,9 @@ impl Node {
             sweep_awaited: None,
             pending: None,
             sensor: None,
+            vehicle: None,
+            pulse: Pulse::new(parameters.sensor_timeout),
+            trouble: None,
             counts: Counts::default(),
             handle: Handle::new(inbox, first, parameters.save_folder.clone()),
             problems: Problems::default(),
@@ -104,11 +118,15 @@ impl Node {
     /// map if `save_on_exit` says so, and fails only if that does. Queued messages are left.
     pub fn run(mut self, stop: &AtomicBool) -> Result<(), Error> {
         let (mut reported, mut arrived) = (Instant::now(), Instant::now());
+        let mut is_unheard = true;
         while !stop.load(Ordering::Relaxed) {
             let (item, losses) = self.handle.inbox().pop(Duration::from_millis(50));
             self.note_losses(&losses);
             if matches!(item, Some(Item::Message(Role::Range(_), _))) {
-                arrived = Instant::now();
+                (arrived, is_unheard) = (Instant::now(), false);
+            } else if is_unheard && arrived.elapsed() > UNHEARD {
+                is_unheard = false;
+                self.log.say(Level::Warning, self.unheard());
             }
             item.into_iter().for_each(|item| self.take(item));
             if self.sweep_awaited.is_some_and(|since| since.elapsed() > SWEEP_PATIENCE) {
@@ -119,6 +137,7 @@ impl Node {
             if arrived.elapsed() > Duration::from_secs(1) {
                 self.update();
             }
+            self.note_trouble();
             if reported.elapsed() >= self.parameters.publish_period() {
                 reported = Instant::now();
                 self.report();
@@ -134,6 +153,27 @@ impl Node {
             None => {}
         }
         Ok(())
+    }
+
+    fn unheard(&self) -> String {
+        let inputs = self.parameters.inputs().iter();
+        let topics = Vec::from_iter(inputs.map(|it| format!("{} ({})", it.topic, it.type_name)));
+        format!("no frame has come in {} s; it listens to {}", UNHEARD.as_secs(), topics.join(", "))
+    }
+
+    fn note_trouble(&mut self) {
+        let trouble = self.pulse.trouble(Instant::now());
+        match &trouble {
+            _ if trouble == self.trouble => {}
+            Some(trouble) => self.log.say(Level::Warning, trouble.clone()),
+            None => self.log.say(Level::Note, "no sensor is silent any more"),
+        }
+        self.trouble = trouble;
+    }
+
+    fn share_pulse(&self) {
+        let pulse = Arc::new(self.pulse.clone());
+        self.handle.change(|latest| latest.pulse = pulse);
     }
 
     fn take(&mut self, item: Item) {
@@ -190,9 +230,16 @@ impl Node {
         let position = frame.world_from_sensor().translation.vector.into();
         self.sensor = Some((position, self.mapper.ranges_for(frame)));
         self.pending = Some(frame.time().unwrap_or_default());
+        let body = self.stream.body_pose(&self.parameters.body_frame, frame);
+        self.vehicle = body.map(|pose| Vehicle::new(&pose, self.mapper.ranges_for(frame)[1]));
         if self.mapper.update_if_due().is_some() {
             self.show();
         }
+        let role = Role::Range(frame.sensor());
+        if let Some(input) = self.parameters.inputs().iter().find(|input| input.role == role) {
+            self.pulse.note_frame(&input.topic, Instant::now());
+        }
+        self.share_pulse();
         Ok(())
     }
 
@@ -210,7 +257,7 @@ impl Node {
         let _old = self.handle.change(|latest| {
             (latest.time, latest.world_frame) = (time, world_frame);
             latest.sensor = self.sensor.map(|(position, _)| position).or(latest.sensor);
-            latest.updates += 1;
+            (latest.vehicle, latest.updates) = (self.vehicle, latest.updates + 1);
             std::mem::replace(&mut latest.field, field)
         });
     }
@@ -225,7 +272,9 @@ impl Node {
         self.stream.flush();
         while self.stream.pop().is_some() {}
         (self.mapper, self.pending) = (self.builder.build()?, None);
-        self.problems = Problems::default();
+        (self.problems, self.vehicle, self.trouble) = Default::default();
+        self.pulse = Pulse::new(self.parameters.sensor_timeout);
+        self.share_pulse();
         self.mapper.update();
         self.show();
         self.report();

@@ -1,10 +1,13 @@
 //! The map at one moment, and the outputs that are made from it.
 
 use crate::Values;
+use crate::pulse::Pulse;
+use crate::ranges::Vehicle;
 use crate::ros::Local;
 use fiesta_map::io::live::{FloorPlan, storey};
 use fiesta_map::{DistanceField, Field, Point3, State, Statistics, VoxelIndex};
 use std::sync::Arc;
+use std::time::Instant;
 
 /// The map as one update left it. It never changes.
 #[derive(Clone)]
@@ -21,6 +24,9 @@ pub struct Snapshot {
     pub(crate) band_in_force: Option<[f64; 2]>,
     /// Where the last frame was taken.
     pub(crate) sensor: Option<Point3<f64>>,
+    /// As it then stood, if that is known.
+    pub(crate) vehicle: Option<Vehicle>,
+    pub(crate) pulse: Arc<Pulse>,
     pub(crate) updates: u64,
     pub(crate) values: Arc<Values>,
     /// What the outputs show, if not the whole map.
@@ -59,6 +65,8 @@ pub struct Grid {
 pub struct Diagnostics {
     /// Whether frames have been mapped, and nothing has gone wrong lately.
     pub is_well: bool,
+    /// Whether the map [is stale](Snapshot::is_stale). Then all is not well.
+    pub is_stale: bool,
     /// The problems, if there are any.
     pub summary: String,
     /// Counts and timings, by name.
@@ -79,6 +87,12 @@ impl Snapshot {
     /// The time of the last frame in the map, in seconds; 0 before the first.
     pub fn time(&self) -> f64 {
         self.time
+    }
+
+    /// Whether, as of now, it has no frame from within the parameter `sensor_timeout`. Do not fly by
+    /// it then.
+    pub fn is_stale(&self) -> bool {
+        self.pulse.is_stale(Instant::now())
     }
 
     /// An answer for each point, in their order.
@@ -159,12 +173,21 @@ impl Snapshot {
                 figures.map(|(key, figure)| (format!("{stage}.{key}"), format!("{figure:.3}"))),
             );
         }
-        let (is_well, summary) = match &self.problems[..] {
-            [] if statistics.frames == 0 => (false, "no frame with a pose has come yet".into()),
+        let now = Instant::now();
+        values.extend(self.pulse.ages(now).map(|(topic, age)| {
+            (format!("sensor_age.{topic}"), format!("{:.3}", age.as_secs_f64()))
+        }));
+        let is_stale = self.pulse.is_stale(now);
+        let problems =
+            Vec::from_iter(self.pulse.trouble(now).into_iter().chain(self.problems.clone()));
+        let (is_well, summary) = match &problems[..] {
+            [] if is_stale || statistics.frames == 0 => {
+                (false, "no frame with a pose has come yet".into())
+            }
             [] => (true, "mapping".into()),
             problems => (false, problems.join(". ")),
         };
-        Diagnostics { is_well, summary, values }
+        Diagnostics { is_well, is_stale, summary, values }
     }
 
     /// Every parameter that has a value, with the defaults that the data has decided so far.

@@ -48,8 +48,8 @@ class Node {
     if (ros::param::get(ros::this_node::getName(), given)) flatten("", given, pairs);
     std::vector<const char*> texts;
     for (const std::string& text : pairs) texts.push_back(text.c_str());
-    const fiesta_host host{this, resolve, subscribe, advertise, subscribers, publish, now, log};
-    if (fiesta_shell1_start(&host, ros::this_node::getName().c_str(), texts.data(), texts.size() / 2, &shell_) != FIESTA_OK) return false;
+    const fiesta_host host{this, subscribers, publish, log, resolve, subscribe, advertise, now};
+    if (fiesta_shell2_start_ros1(&host, ros::this_node::getName().c_str(), texts.data(), texts.size() / 2, &shell_) != FIESTA_OK) return false;
     services_ = {own_.advertiseService("query", &Node::query, this), own_.advertiseService("save", &Node::save, this),
                  own_.advertiseService("reset", &Node::reset, this)};
     return true;
@@ -59,9 +59,9 @@ class Node {
     // A save must not hold up the messages.
     ros::AsyncSpinner spinner(3);
     spinner.start();
-    while (ros::ok() && fiesta_shell1_is_alive(shell_)) ros::WallDuration(0.05).sleep();
+    while (ros::ok() && fiesta_shell2_is_alive(shell_)) ros::WallDuration(0.05).sleep();
     spinner.stop();
-    return fiesta_shell1_stop(shell_) == FIESTA_OK && !ros::ok();
+    return fiesta_shell2_stop(shell_) == FIESTA_OK && !ros::ok();
   }
 
  private:
@@ -80,7 +80,7 @@ class Node {
       std::vector<std::uint8_t> bytes(message->size());
       ros::serialization::OStream stream(bytes.data(), message->size());
       message->write(stream);
-      fiesta_shell1_push(node.shell_, topic.c_str(), message->getDataType().c_str(), bytes.data(), bytes.size());
+      fiesta_shell2_push(node.shell_, topic.c_str(), message->getDataType().c_str(), bytes.data(), bytes.size());
     };
     node.inputs_.push_back(node.root_.subscribe<ShapeShifter>(topic, 1000, take, nullptr, ros::TransportHints().tcpNoDelay()));
   }
@@ -103,7 +103,7 @@ class Node {
     if (ros::ok() && outlet.first) outlet.first.publish(message);
   }
 
-  static double now(void*) { return ros::Time::now().toSec(); }
+  static double now() { return ros::Time::now().toSec(); }
 
   static void log(void*, bool is_warning, const char* line) {
     if (is_warning) {
@@ -123,7 +123,7 @@ class Node {
     for (const auto& point : request.points) points.insert(points.end(), {point.x, point.y, point.z});
     std::vector<fiesta_sample> samples(request.points.size());
     fiesta_field* field = nullptr;
-    response.success = fiesta_shell1_field(shell_, &field, stamp, &response.header) == FIESTA_OK &&
+    response.success = fiesta_shell2_field(shell_, &field, stamp, &response.header) == FIESTA_OK &&
                        fiesta_field_sample(field, points.data(), samples.size(), samples.data()) == FIESTA_OK;
     fiesta_field_free(field);
     if (!response.success) response.message = fiesta_last_error(), samples.clear();
@@ -140,7 +140,7 @@ class Node {
   template <class Response>
   bool command(const char* name, Response& response) {
     const auto keep = [](void* context, const char* text, double) { *static_cast<std::string*>(context) = text; };
-    response.success = fiesta_shell1_command(shell_, name, keep, &response.message) == FIESTA_OK;
+    response.success = fiesta_shell2_command(shell_, name, keep, &response.message) == FIESTA_OK;
     if (!response.success) response.message = fiesta_last_error();
     return true;
   }

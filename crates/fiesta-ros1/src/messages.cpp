@@ -2,6 +2,7 @@
 
 #include <diagnostic_msgs/DiagnosticArray.h>
 #include <nav_msgs/OccupancyGrid.h>
+#include <sensor_msgs/LaserScan.h>
 #include <sensor_msgs/PointCloud.h>
 #include <sensor_msgs/PointCloud2.h>
 #include <std_msgs/UInt8MultiArray.h>
@@ -29,7 +30,7 @@ MessageType octomap() {
 MessageType message_type(const std::string& name) {
   for (const MessageType& type : {of<diagnostic_msgs::DiagnosticArray>(), of<nav_msgs::OccupancyGrid>(), of<sensor_msgs::PointCloud>(),
                                   of<sensor_msgs::PointCloud2>(), of<std_msgs::UInt8MultiArray>(), of<visualization_msgs::Marker>(),
-                                  of<visualization_msgs::MarkerArray>(), octomap()})
+                                  of<visualization_msgs::MarkerArray>(), of<sensor_msgs::LaserScan>(), octomap()})
     if (type.name == name) return type;
   throw std::invalid_argument("this node cannot publish " + name);
 }

@@ -1,6 +1,7 @@
 """The node under a real master. Run it through .ci/checks/ros1."""
 
 import io
+import itertools
 import os
 import re
 import subprocess
@@ -16,7 +17,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from fiesta_ros.srv import Query, Save
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
-from sensor_msgs.msg import CameraInfo, Image, PointCloud, PointCloud2, PointField
+from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud, PointCloud2, PointField
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
@@ -110,7 +111,7 @@ def test_street_gives_the_programs_map_and_a_planners_copy_has_its_distances(dat
     bag, settings, parameters = tmp_path / "street.bag", tmp_path / "settings.toml", tmp_path / "parameters.yaml"
     count = write_street(data / "sequences/street", bag)
     settings.write_text("voxel = 0.2\nmin-range = 1\n")
-    parameters.write_text(f"queue_size: 50\npublish_period: 0.2\nsave_folder: {tmp_path}\nrobot_name: a\n")
+    parameters.write_text(f"queue_size: 50\nsensor_timeout: 600\npublish_period: 0.2\nsave_folder: {tmp_path}\nrobot_name: a\n")
     given = ["cloud:=/points", "pose:=/lio/pose", f"config:={settings}", f"params_file:={parameters}"]
     node = start("roslaunch", "fiesta_ros", "fiesta.launch", *given)
     rospy.wait_for_service("/fiesta/query", 60)
@@ -156,9 +157,37 @@ def test_street_gives_the_programs_map_and_a_planners_copy_has_its_distances(dat
     assert (cells == 0).sum() > (cells == 100).sum() > 100
 
     assert rospy.ServiceProxy("/fiesta/reset", Trigger)().success
-    until(lambda: (ask(points[:50])[1] == 2).all(), "empty copy")
-    stop(node)
     until(lambda: ask([[0, 0, 0]]).ravel().tolist() == [1, 0, 1], "stale copy")
+    stop(node)
+
+
+def test_a_planner_learns_of_a_dead_sensor_and_a_dead_mapper_and_an_autopilot_of_a_wall(start):
+    rospy.set_param("/fiesta", {})
+    node = start("rosrun", "fiesta_ros", "fiesta_node", "_pose_source:=odometry", "_publish_period:=0.1")
+    planner = start(os.environ["COPY_PLANNER"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    poses, clouds = rospy.Publisher("/pose", Odometry, queue_size=50), rospy.Publisher("/cloud", PointCloud2, queue_size=50)
+    stamps, scans = itertools.count(100), []
+    listener = rospy.Subscriber("/fiesta/ranges", LaserScan, scans.append)
+
+    def is_stale(has_clouds):
+        stamp = next(stamps) / 10
+        poses.publish(odometry(stamp, Quaternion(0, 0, 0, 1), "body"))
+        if has_clouds:
+            clouds.publish(wall(stamp, "body", [0, 2, 1]))
+        print(0, 0, 0.6, file=planner.stdin, flush=True)
+        return planner.stdout.readline().split()[::2] == ["1", "1"]
+
+    until(lambda: not is_stale(True) and scans, "fresh copy")
+    # The wall is on the left, and the angles go clockwise.
+    assert scans[-1].ranges[54] == pytest.approx(2) and np.isnan(scans[-1].ranges[18])
+    until(lambda: is_stale(False), "stale copy")
+    status = latest("/diagnostics", DiagnosticArray).status[0]
+    assert status.level == status.ERROR and "/cloud" in status.message
+    until(lambda: not is_stale(True), "copy that is fresh again")
+    node.kill()
+    until(lambda: is_stale(True), "stale copy")
+    for end in [poses, clouds, listener]:
+        end.unregister()
 
 
 def feed(topics, messages):

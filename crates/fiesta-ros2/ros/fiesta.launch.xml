@@ -13,7 +13,7 @@
 
   <let name="ready" value="$(dirname)/fiesta.yaml"/>
   <let name="ready" value="$(dirname)/settings/$(var settings).yaml" if="$(eval '&quot;$(var settings)&quot; != &quot;&quot;')"/>
-  <node pkg="fiesta_ros2" exec="fiesta-ros2" name="fiesta" output="screen">
+  <node pkg="fiesta_ros2" exec="fiesta-rcl" name="fiesta" output="screen">
     <param from="$(var ready)"/>
     <param from="$(var params_file)"/>
     <param name="world_frame" value="$(var world_frame)" type="str"/>

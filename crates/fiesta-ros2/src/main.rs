@@ -3,30 +3,26 @@
 //! This is the DDS shell of [`fiesta_node`]. Each topic and service has a thread, and the main
 //! thread maps.
 
-mod clock;
-mod config;
 mod dds;
-mod help;
 mod log;
 mod outputs;
 mod services;
 
 use anyhow::{Context, Result, ensure};
-use config::Config;
+use fiesta_node::ros::Subscription;
+use fiesta_node::ros::ros2::{Config, help};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const AGAINST_LOSS: &str = "set reliable, or raise net.core.rmem_max";
-
 fn main() -> ExitCode {
     let arguments: Result<Vec<String>, _> =
         std::env::args_os().skip(1).map(|it| it.into_string()).collect();
     let Ok(arguments) = arguments else { return fail(2, "an argument is not UTF-8") };
     let text = match arguments.first().map(String::as_str) {
-        Some("-h" | "--help") => help::text(),
+        Some("-h" | "--help") => help("fiesta-ros2"),
         Some("-V" | "--version") => format!("fiesta-ros2 {}", env!("CARGO_PKG_VERSION")),
         _ => {
             return match Config::from_arguments(&arguments).map(run) {
@@ -58,19 +54,8 @@ fn run(config: Config) -> Result<()> {
     }));
     let mapping = fiesta_node::Node::new(&config.parameters, log::say)?;
     let mut node = dds::Node::new(&config.names).context("cannot join the ROS 2 network")?;
-    for input in config.parameters.inputs() {
-        let qos = if input.is_latched() {
-            dds::latched(100)
-        } else if input.is_tf() || config.reliable {
-            dds::reliable(100)
-        } else {
-            dds::sensor_data()
-        };
-        let (mapper, source) = (mapping.handle(), input.clone());
-        node.subscribe(&input.topic, input.type_name, qos, move |message, lost| {
-            mapper.note_lost(&source, lost, AGAINST_LOSS);
-            mapper.push(&source, message);
-        })?;
+    for Subscription { topic, type_name, qos, take } in config.subscriptions(&mapping.handle())? {
+        node.subscribe(&topic, type_name, dds::profile(qos), take)?;
     }
     services::start(&mut node, &mapping.handle())?;
     let (mapper, switches) = (mapping.handle(), config.values());

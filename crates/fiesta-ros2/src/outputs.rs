@@ -1,11 +1,10 @@
 //! The node's outputs, on DDS.
 
-use crate::clock::Clock;
-use crate::config::Config;
 use crate::dds::{self, Node, Outlet};
 use anyhow::Result;
 use fiesta_node::Handle;
-use fiesta_node::ros::{Dialect, Output, Publishing, REQUESTS, Wires};
+use fiesta_node::ros::ros2::{Clock, Config};
+use fiesta_node::ros::{Dialect, Output, Publishing, Wires};
 use std::sync::Arc;
 
 struct Outlets(Vec<Outlet>, Clock);
@@ -29,20 +28,10 @@ impl Wires for Outlets {
 }
 
 pub fn start(node: &mut Node, config: &Config, mapper: &Handle) -> Result<Publishing> {
-    let mut outlets = Outlets(Vec::new(), Clock::start(node, config)?);
-    for &output in Output::all(Dialect::Ros2) {
-        let qos = match output {
-            Output::Changes => dds::reliable(100),
-            // That is what subscribers to a map ask for.
-            _ if output.is_latched() => dds::latched(1),
-            _ => dds::reliable(1),
-        };
-        outlets.0.push(node.advertise(output.topic(), qos)?);
+    let mut outlets = Outlets(Vec::new(), config.clock.clone());
+    for output in Output::all(Dialect::Ros2) {
+        outlets.0.push(node.advertise(output.topic(), dds::profile(output.qos()))?);
     }
-    let (topic, asked) = (config.names.resolve(REQUESTS)?, mapper.clone());
-    node.subscribe(&topic, Output::Changes.topic().1, dds::sensor_data(), move |message, _| {
-        asked.push_request(&message);
-    })?;
     let name = config.names.full_name();
     Ok(Publishing::start((mapper, &config.parameters), &name, Arc::new(outlets))?)
 }

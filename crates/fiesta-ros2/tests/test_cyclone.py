@@ -2,9 +2,10 @@
 
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
-from client import cloud, header
+from client import IS_RCL, cloud, header
 from cyclonedds.core import Policy, Qos
 from cyclonedds.domain import DomainParticipant
 from cyclonedds.idl import IdlStruct, types
@@ -15,6 +16,7 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 
 RELIABLE = Qos(Policy.Reliability.Reliable(10**9), Policy.History.KeepLast(100), Policy.DataRepresentation(True))
 LATCHED = Qos(Policy.Durability.TransientLocal, base=RELIABLE)
+BY_NAME = {"FASTDDS_DEFAULT_PROFILES_FILE": str(Path(__file__).with_name("by_name.xml"))}
 
 
 @dataclass
@@ -78,7 +80,7 @@ def test_a_scan_waits_for_its_chain_of_tf(ros):
     participant = DomainParticipant(ros.domain)
     statics = DataWriter(participant, Topic(participant, "rt/tf_static", Tf), LATCHED)
     statics.write(Tf([Link(0, 0, "base_link", "laser", [1, 0, 0.05, 0, 0, 0.5**0.5, 0.5**0.5])]))
-    ros.start("-p world_frame:=odom")
+    ros.start("-p world_frame:=odom", **BY_NAME)
     tf, scans = end(ros, participant, DataWriter, "rt/tf", Tf), ros.publisher(LaserScan, "/scan")
     scans.publish(LaserScan(header=header(9.25, "/laser"), angle_increment=0.1, range_max=9.0, ranges=[2.05]))
     assert ros.query([[0, 0, 0]]).distances[0] == 2
@@ -93,7 +95,7 @@ def test_a_scan_waits_for_its_chain_of_tf(ros):
 
 
 def test_a_cloud_in_the_world_starts_its_rays_at_the_sensor(ros):
-    ros.start("-p sensor_frame:=lidar")
+    ros.start("-p sensor_frame:=lidar", **BY_NAME)
     # The writer must outlive its message's delivery.
     tf = end(ros, DomainParticipant(ros.domain), DataWriter, "rt/tf", Tf)
     tf.write(Tf([Link(4, 0, "map", "lidar", [5.05, 3.05, 0.05, 0, 0, 1, 0])]))
@@ -102,6 +104,7 @@ def test_a_cloud_in_the_world_starts_its_rays_at_the_sensor(ros):
     assert list(ros.query([[5.05, 0.05, 0.05], [5.05, 2, 0.05], [2, 0.05, 0.05]]).states) == [2, 1, 0]
 
 
+@pytest.mark.skipif(IS_RCL, reason="it needs the package of Livox's driver")
 def test_livox_scans_are_deskewed_whether_or_not_the_last_poses_come(ros):
     ros.start("-p livox_topics:=[/livox/lidar]")
     participant = DomainParticipant(ros.domain)
@@ -118,6 +121,7 @@ def test_livox_scans_are_deskewed_whether_or_not_the_last_poses_come(ros):
     assert list(ros.query([[5.05, 1.05, 0.05], [5.05, 2.05, 0.05]]).states) == [2, 2]
 
 
+@pytest.mark.skipif(IS_RCL, reason="its replies are the middleware's business")
 def test_a_reply_carries_cyclones_request_header(ros):
     ros.start("", RMW_IMPLEMENTATION="rmw_cyclonedds_cpp")
     participant, replies = DomainParticipant(ros.domain), []

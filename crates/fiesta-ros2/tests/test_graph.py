@@ -4,10 +4,10 @@ import signal
 from pathlib import Path
 
 import pytest
-from client import cloud, pose
+from client import IS_RCL, cloud, pose
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
-from rcl_interfaces.msg import Parameter
+from rcl_interfaces.msg import Log, Parameter
 from rcl_interfaces.srv import (
     DescribeParameters,
     GetParameters,
@@ -58,7 +58,7 @@ def test_no_request_stops_it(ros):
             (SetParameters, "set_parameters", {"parameters": [Parameter(name=name) for name in names]}),
         ]:
             ros.call(kind, f"/fiesta/{service}", **fields)
-    assert ros.query([[float("nan"), 1e300, 0]]).success and not ros.query([[0, 0, 0]] * 20000).success
+    assert ros.query([[float("nan"), 1e300, 0]]).success and ros.query([[0, 0, 0]] * 20000).success == IS_RCL
 
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("ros/settings/*.yaml")), ids=lambda path: path.stem)
@@ -71,3 +71,11 @@ def test_ready_settings_are_taken(ros, path):
 def test_on_localhost_it_still_meets_its_neighbours(ros):
     ros.start("", ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
     assert ros.query([[0, 0, 0]]).success
+
+
+@pytest.mark.skipif(not IS_RCL, reason="the other node logs only to standard error")
+def test_after_ten_seconds_of_silence_rosout_says_what_it_listens_to(ros):
+    ros.start("-r cloud:=/points")
+    lines = []
+    ros.node.create_subscription(Log, "/rosout", lambda line: lines.append(line.msg), 100)
+    ros.until(lambda: any("no frame has come" in line and "/points" in line for line in lines), "warning")

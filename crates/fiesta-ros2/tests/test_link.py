@@ -6,10 +6,11 @@ import time
 
 import numpy as np
 import pytest
-from client import Session, cloud, pose
+from client import IS_RCL, Session, cloud, pose
 from fiesta_esdf import MapCopy, Mapper, query
 from fiesta_msgs.srv import Save
 from geometry_msgs.msg import PoseStamped
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import UInt8MultiArray
 
@@ -48,7 +49,7 @@ def ros(there, tmp_path):
 
 def test_with_a_tenth_of_the_packets_lost_the_copy_ends_equal(ros, there):
     run(os.environ["FIESTA"], "demo", "-o", ros.folder / "room.fiesta")
-    ros.start("-p resume:=room.fiesta -p pose_source:=pose -p world_frame:=odom -p reliable:=true -p save_folder:=.", there)
+    ros.start("-p resume:=room.fiesta -p sensor_timeout:=inf -p pose_source:=pose -p world_frame:=odom -p reliable:=true -p save_folder:=.", there)
     clouds, poses = ros.publisher(PointCloud2, "/cloud"), ros.publisher(PoseStamped, "/pose")
     requests, copy, sizes = ros.publisher(UInt8MultiArray, "/fiesta/changes_request"), MapCopy(), []
     # A reply can be lost for good if the node has yet to discover the client, so they meet before the loss.
@@ -79,6 +80,19 @@ def test_with_a_tenth_of_the_packets_lost_the_copy_ends_equal(ros, there):
     assert len(query.changed_points(field, source)) == 0 and max(sizes) > 5000
     np.testing.assert_array_equal(field.dense_box().distance, source.dense_box().distance)
     assert "counter packets 0 " not in run("nft", "list", "ruleset")
+
+
+@pytest.mark.skipif(not IS_RCL, reason="the other node's replies must fit one packet")
+def test_a_large_query_and_all_parameters_cross_the_link(ros, there):
+    run(os.environ["FIESTA"], "demo", "-o", ros.folder / "room.fiesta")
+    ros.start("-p resume:=room.fiesta", there)
+    points = np.random.default_rng(1).uniform(-3, 3, (10_000, 3))
+    expected = Mapper.load(ros.folder / "room.fiesta").field().sample(points).distance
+    np.testing.assert_allclose(ros.query(points).distances, expected, atol=1e-5)
+    names = ros.call(ListParameters, "/fiesta/list_parameters").result.names
+    values = ros.call(GetParameters, "/fiesta/get_parameters", names=names).values
+    descriptors = ros.call(DescribeParameters, "/fiesta/describe_parameters", names=names).descriptors
+    assert len(values) == len(names) > 20 and all(value.type == it.type != 0 for value, it in zip(values, descriptors))
 
 
 def test_localhost_keeps_it_off_the_link(ros, there):

@@ -51,7 +51,7 @@ def test_a_camera_on_odometry_in_a_namespace_with_simulated_time(ros):
 
 
 def test_bad_messages_late_poses_and_a_clock_that_jumps_back_do_not_stop_it(ros):
-    ros.start("-p pose_source:=pose -p reliable:=true")
+    ros.start("-p pose_source:=pose -p reliable:=true -p sensor_timeout:=600")
     clouds, poses = ros.publisher(PointCloud2, "/cloud"), ros.publisher(PoseStamped, "/pose")
     short = cloud(50, "lidar", AHEAD)
     short.width = 2**32 - 1

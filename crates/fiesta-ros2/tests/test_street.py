@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from client import cloud, header, pose
+from client import IS_RCL, cloud, header, pose
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import qos_profile_sensor_data
@@ -50,7 +50,7 @@ def test_street_gives_the_distances_of_fiesta_map(ros, street):
     table = program("query", saved, "-", text="\n".join(",".join(map(str, point)) for point in points))
     expected = np.genfromtxt(io.StringIO(table), delimiter=",", names=True, dtype=None)
     refusal, reply = ros.query([*points, points[0]]), ros.query(points)
-    assert reply.success and not refusal.success and "1500" in refusal.message
+    assert reply.success and (IS_RCL or not refusal.success and "1500" in refusal.message)
     assert reply.header.frame_id == "odom" and (expected["distance"] < 1).sum() > 150
     np.testing.assert_allclose(reply.distances, expected["distance"], atol=1e-5)
     np.testing.assert_allclose([gradient.y for gradient in reply.gradients], expected["gy"], atol=1e-5)

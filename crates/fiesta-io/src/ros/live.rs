@@ -147,6 +147,20 @@ impl Stream {
         &self.assembler.world
     }
 
+    /// The pose of the vehicle's frame `body` when a frame was taken. With a pose topic and no static
+    /// link to that frame, it is the topic's pose.
+    pub fn body_pose(&self, body: &str, frame: &Frame<'_>) -> Option<Isometry3<f64>> {
+        let (tree, world) = (&self.assembler.transforms, self.world_frame());
+        let (name, link) = match &self.poses {
+            Some(poses) => (BODY, poses.body_from(frame_name(body)).unwrap_or_default()),
+            None => (frame_name(body), Isometry3::identity()),
+        };
+        // A frame's seconds are rounded, and may lie just outside the poses.
+        let times =
+            [frame.time().map(|seconds| (seconds * 1e9) as i64), tree.newest([world, name])];
+        times.into_iter().find_map(|time| Some(tree.look_up(world, name, time?).pose.ok()? * link))
+    }
+
     /// Call [`pop`](Self::pop) after each push until it returns `None`: that keeps memory bounded.
     pub fn push(&mut self, role: Role, message: Vec<u8>) -> Result<(), Skipped> {
         if let Role::Range(sensor) = role {

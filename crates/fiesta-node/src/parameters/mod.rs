@@ -44,6 +44,9 @@ pub struct Parameters {
     pub(crate) options: RecordingOptions,
     pub(crate) remarks: Vec<(Level, Message)>,
     pub(crate) queue_size: usize,
+    pub(crate) sensor_timeout: Option<Duration>,
+    pub(crate) body_frame: String,
+    pub(crate) ranges_height: f64,
     pub(crate) dialect: Dialect,
     pub(crate) looks: Looks,
     pub(crate) publish_radius: f64,
@@ -124,7 +127,13 @@ impl Parameters {
             save_path(save_folder.as_deref(), &name).map_err(|it| it.about(own::SAVE_ON_EXIT.name))
         });
         let period = own::PUBLISH_PERIOD.number(&given, "a number", 0.01..=3600.0)?;
+        let timeout = (!own::SENSOR_TIMEOUT.items(&given).is_empty())
+            .then(|| own::SENSOR_TIMEOUT.number(&given, "a number", 0.01..=f64::INFINITY));
+        let duration = |seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
         Ok(Self {
+            sensor_timeout: timeout.transpose()?.map(duration),
+            body_frame: own::BODY_FRAME.text(&given)?.unwrap_or(own::BODY_FRAME.default[0].into()),
+            ranges_height: own::RANGES_HEIGHT.number(&given, "a number", 0.0..=10.0)?,
             inputs: inputs::inputs(&given, topics, pose_topic)?,
             publish_period: Duration::from_secs_f64(period),
             options: config.recording_options()?,

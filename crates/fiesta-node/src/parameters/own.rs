@@ -32,10 +32,13 @@ own! {
     POSE_SOURCE: "pose_source" = ["tf"],
         "`tf`, or the type of the topic `pose`: `odometry`, `pose`, `pose_with_covariance`, `transform` or `px4`.";
     QUEUE_SIZE: "queue_size" = ["5"], "How many frames of each sensor may wait for the mapper.";
+    SENSOR_TIMEOUT: "sensor_timeout" = [], "Seconds of wall time without a mapped frame after which the map is stale; `inf` for never. By default four of the sensor's periods, within 0.5 to 5 s.";
     PUBLISH_PERIOD: "publish_period" = ["1.0"], "Seconds of wall time between outputs.";
     PUBLISH_RADIUS: "publish_radius" = ["50.0"], "The outputs show the map up to this far from the sensor along each axis, in metres.";
     SLICE_HEIGHT: "slice_height" = [], "The world's z of the slice, in metres. By default it follows the sensor's.";
     BAND: "band" = [], "The least and the greatest z that the 2D grid shows, in metres. By default, from above the floor to above the sensor.";
+    BODY_FRAME: "body_frame" = ["base_link"], "The vehicle's tf frame, with x ahead, for the ranges.";
+    RANGES_HEIGHT: "ranges_height" = ["0.3"], "The ranges are to the obstacles within so many metres above and below the vehicle.";
     RESUME: "resume" = [], "A saved map to go on with.";
     SAVE_FOLDER: "save_folder" = [], "The only folder that the node writes to. Without it, saving is off.";
     SAVE_ON_EXIT: "save_on_exit" = [], "A name in that folder to save the map under, on SIGINT or SIGTERM.";

@@ -6,7 +6,7 @@ use fiesta_map::ChangeSender;
 use std::time::{Duration, Instant};
 
 /// An empty update goes this often, so that a copy can tell a still map from a dead link.
-const HEARTBEAT: Duration = Duration::from_millis(500);
+const HEARTBEAT: Duration = Duration::from_millis(200);
 /// Bytes a second. A copy goes on asking while its answer is on the way, and on a slow link more
 /// answers would only hold that one up.
 const ANSWER_RATE: f64 = 500e3;
@@ -17,15 +17,22 @@ pub struct Changes {
     /// While anybody listens.
     sender: Option<ChangeSender>,
     subscribers: usize,
-    /// The map's count of updates, and when that was sent.
-    sent: (u64, Instant),
+    /// The map's count of updates and whether it was stale, and when that was sent.
+    sent: ((u64, bool), Instant),
     next_answer: Instant,
 }
 
 impl Changes {
     pub fn new(name: &str, dialect: Dialect) -> Self {
         let (name, now) = (name.into(), Instant::now());
-        Self { name, dialect, sender: None, subscribers: 0, sent: (0, now), next_answer: now }
+        Self {
+            name,
+            dialect,
+            sender: None,
+            subscribers: 0,
+            sent: ((0, true), now),
+            next_answer: now,
+        }
     }
 
     pub fn publish(&mut self, map: &Snapshot, handle: &Handle, wires: &dyn Wires) {
@@ -48,10 +55,13 @@ impl Changes {
             }
             message.len()
         };
-        if is_new || map.updates != self.sent.0 || self.sent.1.elapsed() >= HEARTBEAT {
+        let news = (map.updates, map.is_stale());
+        // A stale map says so and then has no heartbeat, for the copies that know only silence.
+        if is_new || news != self.sent.0 || !news.1 && self.sent.1.elapsed() >= HEARTBEAT {
+            sender.set_sensor_timeout(if news.1 { Duration::ZERO } else { Duration::MAX });
             sender.set_frame(map.world_frame());
             send(sender.encode(map.field(), map.time()));
-            self.sent = (map.updates, Instant::now());
+            self.sent = (news, Instant::now());
         }
         let bytes = if has_joined && !is_new {
             send(sender.whole())

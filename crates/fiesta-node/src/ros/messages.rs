@@ -1,6 +1,7 @@
 //! The messages, but for markers. The order of the fields is the format.
 
 use super::wire::{Dialect, Writer};
+use crate::ranges::{LEAST, SECTOR, SECTORS, Vehicle};
 use crate::{Diagnostics, Grid, Snapshot};
 
 /// A `PointCloud2` of `float32` fields.
@@ -30,6 +31,20 @@ pub fn grid(mut to: Writer, map: &Snapshot, grid: Grid) -> Vec<u8> {
     to.data(&Vec::from_iter(cells.into_iter().map(|cell| cell as u8))).finish()
 }
 
+/// A `LaserScan`. MAVROS passes its angles on as they are, so they go round an axis that points down.
+pub fn ranges(
+    dialect: Dialect,
+    map: &Snapshot,
+    (vehicle, body): (Vehicle, &str),
+    height: f64,
+) -> Vec<u8> {
+    let angles = [0.0, SECTOR * (SECTORS - 1) as f64, SECTOR];
+    let mut to = Writer::new(dialect);
+    to.header(map.time(), &format!("{body}_frd")).singles(&angles.map(|it| it as f32));
+    to.singles(&[0.0, 0.0, LEAST as f32, vehicle.reach as f32]);
+    to.count(SECTORS).singles(&vehicle.ranges(map.field(), height)).count(0).finish()
+}
+
 pub fn octomap(mut to: Writer, voxel_size: f64, tree: &[u8]) -> Vec<u8> {
     to.byte(true).text("OcTree").doubles(&[voxel_size]).data(tree).finish()
 }
@@ -41,8 +56,9 @@ pub fn bytes(dialect: Dialect, data: &[u8]) -> Vec<u8> {
 
 pub fn diagnostics(dialect: Dialect, (name, now): (&str, f64), report: &Diagnostics) -> Vec<u8> {
     let mut to = Writer::new(dialect);
-    // The level is 0 for OK, and 1 for WARN.
-    to.header(now, "").count(1).byte(!report.is_well).text(name).text(&report.summary).text("");
+    // It is 0 for OK, 1 for WARN and 2 for ERROR.
+    let level = u8::from(!report.is_well) + u8::from(report.is_stale);
+    to.header(now, "").count(1).byte(level).text(name).text(&report.summary).text("");
     to.count(report.values.len());
     report.values.iter().fold(&mut to, |to, (key, value)| to.text(key).text(value)).finish()
 }

@@ -1,6 +1,6 @@
 //! What the ROS 1 and ROS 2 shells share: the outputs, as serialised messages.
 //!
-//! It is hidden because it follows those two shells' needs.
+//! It is hidden because it follows their needs.
 
 mod changes;
 mod local;
@@ -8,9 +8,12 @@ mod markers;
 mod mesh;
 mod messages;
 mod periodic;
+pub mod ros2;
+mod subscription;
 mod wire;
 
 pub(crate) use local::Local;
+pub use subscription::{Qos, Subscription};
 pub use wire::Dialect;
 
 use crate::{Handle, Parameters};
@@ -21,7 +24,7 @@ use std::time::Duration;
 
 /// The topic of `std_msgs/UInt8MultiArray` on which copies ask for what they lack.
 pub const REQUESTS: &str = "~/changes_request";
-/// Tracks and changes are small and soon out of date, so they do not wait for the period.
+/// Tracks, ranges and changes are small and soon out of date, so they do not wait for the period.
 const PROMPTLY: Duration = Duration::from_millis(50);
 
 /// A topic that a node publishes.
@@ -34,6 +37,7 @@ pub enum Output {
     Frontiers,
     Mesh,
     Tracks,
+    Ranges,
     Changes,
     Diagnostics,
     OriginalOccupied,
@@ -53,6 +57,7 @@ impl Output {
             Frontiers,
             Mesh,
             Tracks,
+            Ranges,
             Changes,
             Diagnostics,
             OriginalOccupied,
@@ -72,6 +77,7 @@ impl Output {
             Self::Frontiers => ("~/frontiers", "sensor_msgs/PointCloud2"),
             Self::Mesh => ("~/mesh", "visualization_msgs/Marker"),
             Self::Tracks => ("~/tracks", "visualization_msgs/MarkerArray"),
+            Self::Ranges => ("~/ranges", "sensor_msgs/LaserScan"),
             Self::Changes => ("~/changes", "std_msgs/UInt8MultiArray"),
             Self::Diagnostics => ("/diagnostics", "diagnostic_msgs/DiagnosticArray"),
             Self::OriginalOccupied => ("~/ESDFMap/occ_pc", "sensor_msgs/PointCloud"),
@@ -80,9 +86,14 @@ impl Output {
         }
     }
 
-    /// Whether each message replaces the last, and a subscriber that joins later should get it.
-    pub fn is_latched(self) -> bool {
-        !matches!(self, Self::Changes | Self::Diagnostics)
+    pub fn qos(self) -> Qos {
+        match self {
+            Self::Changes => Qos::reliable(100),
+            // An old one would mislead.
+            Self::Ranges | Self::Diagnostics => Qos::reliable(1),
+            // That is what subscribers to a map ask for.
+            _ => Qos::latched(1),
+        }
     }
 }
 
@@ -109,11 +120,18 @@ impl Publishing {
         let (mut threads, dialect) = (Self(Vec::new()), parameters.dialect);
         let (mut changes, mut shown) = (changes::Changes::new(name, dialect), None);
         let (source, to) = (handle.clone(), Arc::clone(&wires));
+        let (body, height) = (parameters.body_frame.clone(), parameters.ranges_height);
         threads.repeat("prompt", PROMPTLY, move || {
             let map = source.snapshot();
             changes.publish(&map, &source, &*to);
             if shown.replace(map.updates) != Some(map.updates) {
                 to.publish(Output::Tracks, markers::tracks(dialect, &map));
+                if let Some(vehicle) = map.vehicle.filter(|_| to.subscribers(Output::Ranges) > 0) {
+                    to.publish(
+                        Output::Ranges,
+                        messages::ranges(dialect, &map, (vehicle, &body), height),
+                    );
+                }
             }
         })?;
         let (mut periodic, source) = (periodic::Periodic::new(name, parameters), handle.clone());

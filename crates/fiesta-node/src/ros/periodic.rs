@@ -49,7 +49,7 @@ impl Periodic {
         );
 
         let is_wanted = |output: &Output| match output {
-            Output::Tracks | Output::Changes | Output::Diagnostics => false,
+            Output::Tracks | Output::Ranges | Output::Changes | Output::Diagnostics => false,
             Output::OriginalOccupied | Output::OriginalSlice | Output::OriginalText
                 if !self.looks.is_on =>
             {
@@ -66,20 +66,33 @@ impl Periodic {
             self.mesher = Mesher::new();
         }
         let told = std::mem::take(&mut self.problems);
+        if map.time() > 0.0 && map.vehicle.is_none() && wires.subscribers(Output::Ranges) > 0 {
+            self.problems.push("there are no ranges, because tf does not place body_frame".into());
+        }
         if wanted.is_empty() {
             self.register = Register::default();
-            return;
+        } else {
+            self.publish_maps(&mut map, &wanted, handle, wires);
         }
+        self.problems.iter().filter(|it| !told.contains(it)).for_each(|it| wires.warn(it));
+    }
+
+    fn publish_maps(
+        &mut self,
+        map: &mut Snapshot,
+        wanted: &[Output],
+        handle: &Handle,
+        wires: &dyn Wires,
+    ) {
         self.register.update(map.field());
-        map.local = Some(self.around(&map, Vector3::repeat(self.radius)));
+        map.local = Some(self.around(map, Vector3::repeat(self.radius)));
         if wanted.contains(&Output::Grid) {
             let band = map.band();
             handle.change(|latest| latest.band_in_force = Some(band));
         }
-        for output in wanted {
-            wires.publish(output, self.message(output, &map));
+        for &output in wanted {
+            wires.publish(output, self.message(output, map));
         }
-        self.problems.iter().filter(|it| !told.contains(it)).for_each(|it| wires.warn(it));
     }
 
     fn around(&self, map: &Snapshot, radii: Vector3<f64>) -> Arc<Local> {

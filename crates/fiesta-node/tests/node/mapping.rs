@@ -1,6 +1,7 @@
 use crate::shell::Shell;
 use crate::wire::{cloud, pose};
 use fiesta_map::{Point3, State};
+use fiesta_node::Diagnostics;
 
 const AHEAD: [[f32; 3]; 1] = [[2.05, 0.05, 0.05]];
 
@@ -106,4 +107,29 @@ fn stuck_stamps_and_invalid_poses_show_in_the_diagnostics() {
     for words in ["do not advance", "1 invalid transform", "depth_scale has no effect"] {
         assert!(said.contains(words) && !map.diagnostics().is_well, "{words} is not in {said}");
     }
+}
+
+#[test]
+fn a_silent_sensor_is_named_and_with_none_left_the_map_is_stale_whatever_the_cause() {
+    let shell = Shell::new(&[("cloud_topics", "front rear"), ("sensor_timeout", "0.2")]).start();
+    assert!(shell.handle.snapshot().diagnostics().is_stale);
+    let mut stamps = 1..;
+    let mut feed_until = |topics: &[&str], has_poses: bool, goal: fn(&Diagnostics) -> bool| {
+        for stamp in stamps.by_ref().take(3000) {
+            has_poses.then(|| shell.send("pose", pose(stamp, [0.0; 3])));
+            topics.iter().for_each(|topic| shell.send(topic, cloud(stamp, &AHEAD)));
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            if goal(&shell.handle.snapshot().diagnostics()) {
+                return;
+            }
+        }
+        panic!("{:?}", shell.handle.snapshot().diagnostics());
+    };
+    feed_until(&["front", "rear"], true, |it| it.values.iter().any(|it| it.0 == "sensor_age.rear"));
+    feed_until(&["front"], true, |it| {
+        !it.is_well && !it.is_stale && it.summary.contains("no frame of rear was mapped")
+    });
+    feed_until(&["front", "rear"], false, |it| it.is_stale && it.summary.contains("front, rear"));
+    feed_until(&["front", "rear"], true, |it| !it.is_stale && !it.summary.contains("silent"));
+    assert!(shell.log.try_iter().any(|line| line.starts_with("warning: the map is stale")));
 }

@@ -21,7 +21,7 @@ impl Topics for AsGiven {
 
 /// Spaces part the items of a list.
 pub fn parameters(given: &[(&str, &str)]) -> Result<Parameters, Error> {
-    let usual = [("pose_source", "pose"), ("publish_period", "0.01")];
+    let usual = [("pose_source", "pose"), ("sensor_timeout", "60"), ("publish_period", "0.01")];
     let value = |text: &str| text.split(' ').map(String::from).collect();
     let values = usual.iter().chain(given).map(|&(name, text)| (name.into(), value(text)));
     Parameters::new(values.collect(), &AsGiven)

@@ -8,7 +8,11 @@ use std::net::Ipv4Addr;
 struct Network {
     domain: u16,
     is_local: bool,
+    /// About what it cannot honour, but can do without.
+    warnings: Vec<String>,
 }
+
+const REMEDY: &str = "use the node fiesta-rcl of the package fiesta_ros2";
 
 impl Network {
     /// A node that cannot keep to what its user has asked for must not start.
@@ -38,13 +42,37 @@ impl Network {
                 || variable("ROS_SECURITY_STRATEGY").as_deref() != Some("Enforce"),
             "ROS_SECURITY_STRATEGY is Enforce, but this node has no DDS security"
         );
-        Ok(Self { domain, is_local })
+        let mut warnings = Vec::new();
+        if let Some(name) = variable("RMW_IMPLEMENTATION") {
+            let is_tried = ["fastrtps", "fastdds", "cyclonedds"].iter().any(|it| name.contains(it));
+            ensure!(
+                is_tried || name.contains("dds"),
+                "RMW_IMPLEMENTATION is {name:?}, but this node speaks only DDS; {REMEDY}"
+            );
+            warnings.extend((!is_tried).then(|| {
+                format!("this node is not known to work with {name:?}; if it does not, {REMEDY}")
+            }));
+        }
+        ensure!(
+            variable("ROS_DISCOVERY_SERVER").is_none(),
+            "this node cannot reach ROS_DISCOVERY_SERVER; unset that, or {REMEDY}"
+        );
+        for name in
+            ["ROS_STATIC_PEERS", "CYCLONEDDS_URI"].into_iter().filter(|it| variable(it).is_some())
+        {
+            warnings.push(format!(
+                "this node passes over {name}, and finds only the peers that multicast reaches; to \
+                 reach others, {REMEDY}"
+            ));
+        }
+        Ok(Self { domain, is_local, warnings })
     }
 }
 
 pub fn participant() -> Result<DomainParticipant> {
     let variable = |name: &str| std::env::var_os(name).map(|it| it.to_string_lossy().into_owned());
-    let Network { domain, is_local } = Network::of(variable)?;
+    let Network { domain, is_local, warnings } = Network::of(variable)?;
+    warnings.iter().for_each(|warning| crate::log::say("warning", warning));
     let builder = DomainParticipantBuilder::new(domain);
     Ok(if is_local { builder.with_only_networks([Ipv4Addr::LOCALHOST]) } else { builder }
         .build()?)
@@ -63,4 +91,16 @@ fn a_range_is_honoured_or_refused() {
     assert_eq!(is_local(&[(range, "OFF")]), None);
     assert_eq!(is_local(&[(only, "yes")]), None);
     assert_eq!(is_local(&[(range, "LOCALHOST"), ("ROS_STATIC_PEERS", "base")]), None);
+}
+
+#[test]
+fn other_ways_to_meet_are_refused_or_warned_of() {
+    let warnings = |name: &str, value: &str| {
+        Network::of(|it| (it == name).then(|| value.into())).ok().map(|it| it.warnings.len())
+    };
+    assert_eq!(warnings("RMW_IMPLEMENTATION", "rmw_fastrtps_cpp"), Some(0));
+    assert_eq!(warnings("RMW_IMPLEMENTATION", "rmw_connextdds"), Some(1));
+    assert_eq!(warnings("RMW_IMPLEMENTATION", "rmw_zenoh_cpp"), None);
+    assert_eq!(warnings("ROS_DISCOVERY_SERVER", "base:11811"), None);
+    assert_eq!(warnings("ROS_STATIC_PEERS", "base"), Some(1));
 }

@@ -9,8 +9,9 @@ pub mod messages;
 mod parameters;
 mod raw;
 
-use crate::config::Names;
 use anyhow::{Context as _, Result, anyhow};
+use fiesta_node::ros::Qos;
+use fiesta_node::ros::ros2::Names;
 use futures::executor::block_on_stream;
 use futures::stream::{AbortHandle, AbortRegistration, Abortable};
 use ros2_client::dds::rustdds::no_key::DataWriter;
@@ -25,16 +26,13 @@ use ros2_client::{
 use std::collections::BTreeMap;
 use std::thread::JoinHandle;
 
-pub fn sensor_data() -> QosProfile {
-    QosProfile::subscription_default().history(History::KeepLast { depth: 5 })
-}
-
-pub fn reliable(depth: usize) -> QosProfile {
-    QosProfile::publisher_default().history(History::KeepLast { depth })
-}
-
-pub fn latched(depth: usize) -> QosProfile {
-    reliable(depth).durability(Durability::TransientLocal)
+pub fn profile(Qos { depth, is_reliable, is_latched }: Qos) -> QosProfile {
+    let usual = match is_reliable {
+        true => QosProfile::publisher_default(),
+        false => QosProfile::subscription_default(),
+    };
+    let profile = usual.history(History::KeepLast { depth });
+    if is_latched { profile.durability(Durability::TransientLocal) } else { profile }
 }
 
 pub struct Node {
@@ -179,8 +177,8 @@ impl Node {
             mapping,
             &Name::parse(&resolved)?,
             &service,
-            reliable(10),
-            reliable(10),
+            profile(Qos::reliable(10)),
+            profile(Qos::reliable(10)),
         )?;
         let leash = self.threads.leash();
         self.threads.spawn(name, move || {

@@ -2,8 +2,8 @@
 
 use super::Node;
 use anyhow::Result;
-use fiesta_map::{Config, Kind};
 use fiesta_node::Values;
+use fiesta_node::ros::ros2::Type;
 use ros2_client::parameters::raw::{ParameterDescriptor, ParameterValue, SetParametersResult};
 use ros2_client::{ParameterValue as Value, rcl_interfaces::*};
 
@@ -11,21 +11,14 @@ use ros2_client::{ParameterValue as Value, rcl_interfaces::*};
 const MOST_NAMES: usize = 256;
 
 fn typed(name: &str, items: Vec<String>) -> Value {
-    let numbers: Result<Vec<f64>, _> = items.iter().map(|item| item.parse()).collect();
-    let is_real = matches!(name, "publish_period" | "publish_radius" | "slice_height")
-        || Config::option(name).is_some_and(|option| option.kind() == Kind::Number);
-    match (&items[..], numbers) {
-        _ if name.ends_with("_topics") => Value::StringArray(items),
-        ([text], _) if name.ends_with("_frame") && text.parse::<bool>().is_err() => {
-            Value::String(text.clone())
-        }
-        ([_], Ok(numbers)) if is_real => Value::Double(numbers[0]),
-        ([text], _) => (text.parse().map(Value::Boolean).ok())
-            .or(text.parse().map(Value::Integer).ok())
-            .or(text.parse().map(Value::Double).ok())
-            .unwrap_or_else(|| Value::String(text.clone())),
-        (_, Ok(numbers)) => Value::DoubleArray(numbers),
-        _ => Value::StringArray(items),
+    let (text, numbers) = (items.concat(), items.iter().filter_map(|item| item.parse().ok()));
+    match Type::of(name, &items) {
+        Type::Bool => Value::Boolean(text == "true"),
+        Type::Integer => Value::Integer(text.parse().unwrap_or_default()),
+        Type::Double => Value::Double(text.parse().unwrap_or_default()),
+        Type::String => Value::String(text),
+        Type::Doubles => Value::DoubleArray(numbers.collect()),
+        Type::Strings => Value::StringArray(items),
     }
 }
 

@@ -1,8 +1,8 @@
 //! `--ros-args`, and parameter files.
 
 use super::names::{Names, for_node};
+use crate::Values;
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use fiesta_node::Values;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::{Yaml, YamlLoader};
 
@@ -12,7 +12,7 @@ enum Source<'a> {
 }
 
 /// Of several values for a parameter, the last counts.
-pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
+pub fn parse(arguments: &[String], warnings: &mut Vec<String>) -> Result<(Names, Values)> {
     let (mut remaps, mut sources, mut inside) = (Vec::new(), Vec::new(), false);
     let mut arguments = arguments.iter().map(String::as_str);
     while let Some(flag) = arguments.next() {
@@ -30,7 +30,7 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
                 sources.push(pair(value()?).map(|(name, text)| Source::One(name, text))?)
             }
             "--params-file" => sources.push(Source::File(value()?)),
-            // The log goes to standard error whatever these say.
+            // These are the shell's business.
             "--log-level" | "--log-config-file" | "--log-file-name" => drop(value()?),
             "-e" | "--enclave" => drop(value()?),
             _ if flag.ends_with("-logs") => {}
@@ -55,7 +55,7 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
                 found.retain(|(pattern, _)| matches(&words(pattern), &words(&names.full_name())));
                 if found.is_empty() {
                     let note = format!("{path} has no ros__parameters for {}", names.full_name());
-                    crate::log::say("warning", &note);
+                    warnings.push(note);
                 }
                 for (pattern, section) in found {
                     for (key, value) in section.as_hash().into_iter().flatten() {
@@ -73,7 +73,12 @@ pub fn parse(arguments: &[String]) -> Result<(Names, Values, Vec<String>)> {
             }
         }
     }
-    Ok((names, values, shared))
+    if !shared.is_empty() {
+        let names = shared.join(", ");
+        warnings
+            .push(format!("these are no parameters of this node, and are passed over: {names}"));
+    }
+    Ok((names, values))
 }
 
 /// A launch file leaves blank what its user has not given, and that must not undo a parameter file.

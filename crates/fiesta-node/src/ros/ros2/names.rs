@@ -1,7 +1,7 @@
 //! The node's name, and how the names of its topics resolve.
 
+use crate::{Error, Topics};
 use anyhow::{Result, ensure};
-use fiesta_node::{Error, Topics};
 
 #[derive(Clone, Debug)]
 pub struct Names {

@@ -42,7 +42,7 @@ fn a_file_applies_by_node_and_later_values_win() {
         "-p voxel:=0.1 --params-file {} -p window:=8 -p max_range:='' -r __ns:=/uav",
         file.display()
     );
-    let node = fiesta_node::Node::new(&config(&arguments).unwrap().parameters, |_, _| {});
+    let node = crate::Node::new(&config(&arguments).unwrap().parameters, |_, _| {});
     let values = node.unwrap().values();
     let found = ["voxel", "max_range", "height_band", "window"].map(|name| values[name].join(" "));
     assert_eq!(found, ["0.3", "9", "-1 2.5", "8"]);

@@ -1,14 +1,14 @@
 //! `--help`.
 
-use crate::config::SWITCHES;
-use fiesta_node::Parameters;
+use super::SWITCHES;
+use crate::Parameters;
 
 const USAGE: &str = "\
 Maps live ROS 2 sensors into a signed distance field.
 
-Usage: fiesta-ros2 [--ros-args [-p NAME:=VALUE]... [-r FROM:=TO]... [--params-file FILE]...]
+Usage: NODE [--ros-args [-p NAME:=VALUE]... [-r FROM:=TO]... [--params-file FILE]...]
 
-  fiesta-ros2 --ros-args -r cloud:=/velodyne_points -p world_frame:=odom -p voxel:=0.2";
+  NODE --ros-args -r cloud:=/velodyne_points -p world_frame:=odom -p voxel:=0.2";
 
 /// The name, default and help of the node's own parameters, or of the shared ones.
 fn rows(is_shared: bool) -> impl Iterator<Item = [String; 3]> {
@@ -18,8 +18,8 @@ fn rows(is_shared: bool) -> impl Iterator<Item = [String; 3]> {
         .chain(switches.map(|(name, help)| [name, "false", help].map(String::from)))
 }
 
-pub fn text() -> String {
-    let mut text = String::from(USAGE);
+pub fn help(program: &str) -> String {
+    let mut text = USAGE.replace("NODE", program);
     for (title, is_shared) in [("Parameters", false), ("Parameters shared with `fiesta map`", true)]
     {
         text += &format!("\n\n{title}:");
@@ -53,7 +53,7 @@ mod tests {
 
     #[test]
     fn each_option_is_in_the_help_or_the_docs_say_that_it_does_not_apply() {
-        let (help, page) = (text(), page());
+        let (help, page) = (help("node"), page());
         let exceptions = page.split("\n\n").find(|part| part.contains("do not apply")).unwrap();
         for name in fiesta_map::Config::options().map(|option| option.key().keyword()) {
             let is_parameter = help.contains(&format!("\n  {name} "));
