@@ -17,7 +17,14 @@ from diagnostic_msgs.msg import DiagnosticArray
 from fiesta_ros.srv import Query, Save
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
-from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud, PointCloud2, PointField
+from sensor_msgs.msg import (
+    CameraInfo,
+    Image,
+    LaserScan,
+    PointCloud,
+    PointCloud2,
+    PointField,
+)
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
