@@ -20,7 +20,7 @@ from std_msgs.msg import Header
 os.environ["FASTDDS_DEFAULT_PROFILES_FILE"] = str(Path(__file__).parents[1] / "ros/fastdds.xml")
 IS_RCL = os.environ["FIESTA_ROS2"].endswith("fiesta-rcl")
 # A domain for each test, so that none hears what is left of another.
-DOMAINS = itertools.count(51 if IS_RCL else 11)
+DOMAINS = itertools.count(int(os.environ["FIRST_DOMAIN"]))
 
 
 def header(seconds, frame):

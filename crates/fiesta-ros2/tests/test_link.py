@@ -101,7 +101,9 @@ def test_localhost_keeps_it_off_the_link(ros, there):
         return int(next(line for line in lines if "link:" in line).split()[10])
 
     run(*there, "sysctl", "-qw", "net.ipv6.conf.link.disable_ipv6=1")
-    for setting in [{"ROS_LOCALHOST_ONLY": "1"}, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}]:
+    # Kilted's rcl no longer knows the older variable.
+    older = [] if IS_RCL else [{"ROS_LOCALHOST_ONLY": "1"}]
+    for setting in [*older, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}]:
         before, environment = packets(), {**os.environ, "ROS_DOMAIN_ID": str(ros.domain), **setting}
         ros.process = subprocess.Popen([*there, os.environ["FIESTA_ROS2"]], env=environment)
         time.sleep(4)
