@@ -5,6 +5,7 @@
 //! an obstacle that this frame sees through.
 
 use crate::clearing::{Miss, sees_past};
+use crate::image::Place;
 use crate::narrow::Narrow;
 use crate::parameters::{
     BODY, CLEARING, CLUSTER_GAP, HISTORY, LEAST_HEIGHT, LEAST_SIGNS, MOST_VOLUME, SIGNS_ONE_IN,
@@ -111,6 +112,10 @@ pub(crate) fn left_behind(
     narrow: &Narrow,
     wakes: impl Iterator<Item = VoxelBox>,
 ) -> VoxelSet {
+    let is_behind = |place: &Place| {
+        let is_near = |overshoot: f32| -overshoot <= f32::from(scan.voxels_in(BODY));
+        scan.image.overshoot(place).is_some_and(is_near) && scan.image.hides(place, &CLEARING)
+    };
     let is_trail = |wake: &VoxelBox, voxel: VoxelIndex| {
         let Some(place) = scan.image.place(voxel) else { return false };
         // The lowest layers may be the ground, unless the beam that passes ends lower still.
@@ -122,6 +127,7 @@ pub(crate) fn left_behind(
         let is_foot = height <= 2 && sees_past(scan, &place);
         (height >= 2 || scan.image.return_behind(voxel, &place).is_some_and(ends_lower))
             && (sees_past(scan, &place)
+                || is_behind(&place)
                 || is_in_view && !scan.history.has_stayed(voxel, scan.map.seconds))
             && (is_foot || scan.goes_on(voxel, scan.map.up.iamax(), |it| scan.obstacles(it)))
     };

@@ -125,6 +125,8 @@ pub const FIRST_SIGMA: f64 = 8.0;
 pub const PROCESS_NOISE: (f64, f64) = (0.5, 0.01);
 /// Standard deviations beyond which a centroid's shift is no motion, but a merge or a split.
 pub const MOST_SURPRISE: f64 = 3.0;
+/// The share of an object's size under which a part of it says nothing of where the whole is.
+pub const CRUMB: f64 = 0.25;
 /// Metres, and at least a voxel, that make a step.
 pub const STEP: f64 = 0.1;
 /// The share of an object's voxels that it must have left, or have found empty, to show motion.
@@ -153,6 +155,8 @@ pub const MOST_OBJECTS: usize = 1024;
 
 /// Seconds after a track's last step for which the rule is alert: other things may move too.
 pub const ALERT_FOR: f64 = 10.0;
+/// Voxels less that a sign of motion must then exceed. A false one costs only some caution.
+pub const ALERT_RELIEF: f32 = 0.5;
 /// Metres from the sensor within which an object with no velocity is then reported. From farther
 /// away it cannot arrive before it has one.
 pub const SUSPECT_RANGE: f64 = 4.0;

@@ -6,7 +6,7 @@ use crate::disputes::Disputes;
 use crate::history::History;
 use crate::image::{Optics, Projection, RangeImage, Width};
 use crate::narrow::Narrow;
-use crate::parameters::{DENSE, SILENT_FOR, SURFACE};
+use crate::parameters::{ALERT_RELIEF, DENSE, SILENT_FOR, SURFACE};
 use crate::scan::{Comparison, Scan};
 use crate::sightings::{Batch, Sightings};
 use crate::specks::Specks;
@@ -56,7 +56,10 @@ impl Rule {
             (RangeImage::new(frame, optics), frame.sensor(), optics.lattice);
         let mut history = self.histories.remove(&sensor).unwrap_or_default();
         history.add_pose(frame.world_from_sensor());
-        let tolerance = history.tolerance(lattice);
+        let mut tolerance = history.tolerance(lattice);
+        if self.tracker.is_alert(map.seconds) {
+            tolerance.voxels -= ALERT_RELIEF;
+        }
         let scan = &Scan { map, lattice, sensor, image: &image, history: &history, tolerance };
 
         let disputes = dispatch!(optics.level, _ => Disputes::new(scan, &self.narrow));

@@ -41,10 +41,13 @@ impl Sightings {
             };
             batch.voxels.retain(|block, voxels| {
                 let hit = scan.hits(block);
-                let unhit = (voxels & !hit).sparse_places();
+                // Where a cell holds two rings, the nearer one hides that the other has gone past.
+                let marks = scan.map.marks.get(block).filter(|_| batch.is_trail);
+                let passed = marks.map_or(BlockMask::EMPTY, |it| it.passed & !hit.surroundings());
+                let unhit = (voxels & !hit & !passed).sparse_places();
                 let seen_through: BlockMask =
                     unhit.filter(|&it| has_gone(block.voxel(it))).collect();
-                !(hit | seen_through)
+                !(hit | passed | seen_through)
             });
         }
     }

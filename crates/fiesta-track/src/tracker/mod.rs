@@ -69,7 +69,7 @@ impl Tracker {
     }
 
     /// Whether anything has lately been known to move.
-    fn is_alert(&self, seconds: f64) -> bool {
+    pub fn is_alert(&self, seconds: f64) -> bool {
         self.last_motion.is_some_and(|last| seconds - last <= ALERT_FOR)
     }
 

@@ -3,8 +3,8 @@
 use super::detection::{Detection, Shape};
 use super::filter::Filter;
 use crate::parameters::{
-    BODY, CENTROID_SIGMA, COASTS_FOR, CONFIRMING_FRAMES, CREDIBLE, GATE, MOVED_SHARE, PAUSES_FOR,
-    SHRINKS_AT, STANDS_FOR, STEP, STOPS_AFTER, SUSPECT_SIGMA, WAKE,
+    BODY, CENTROID_SIGMA, COASTS_FOR, CONFIRMING_FRAMES, CREDIBLE, CRUMB, GATE, MOVED_SHARE,
+    PAUSES_FOR, SHRINKS_AT, STANDS_FOR, STEP, STOPS_AFTER, SUSPECT_SIGMA, WAKE,
 };
 use fiesta_core::{Lattice, Point3, Track, Vector3, VoxelBox, VoxelIndex};
 
@@ -172,6 +172,9 @@ impl Object {
 
     pub fn note_seen(&mut self, look: &Look<'_>, detection: &Detection) {
         let elapsed = look.seconds - self.seen;
+        if detection.shape.size.norm() < CRUMB * self.size.norm() {
+            return;
+        }
         if self.sensor == Some(look.sensor) {
             self.measure(look, &detection.shape);
             self.advance(look, detection);
