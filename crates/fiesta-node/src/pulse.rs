@@ -22,14 +22,16 @@ pub struct Pulse {
 struct Beat {
     last: Instant,
     gaps: VecDeque<Duration>,
+    /// What those gaps give. It is asked for at every message, and changes only with a frame.
+    usual_timeout: Duration,
 }
 
 impl Beat {
-    fn usual_timeout(&self) -> Duration {
-        let mut gaps = Vec::from(self.gaps.clone());
-        gaps.sort();
-        let usual = gaps.get(gaps.len() / 2).unwrap_or(&LIMITS[0]);
-        (*usual * MISSED_FRAMES).clamp(LIMITS[0], LIMITS[1])
+    fn new(last: Instant, gaps: VecDeque<Duration>) -> Self {
+        let mut sorted = Vec::from(gaps.clone());
+        sorted.sort();
+        let usual = sorted.get(sorted.len() / 2).unwrap_or(&LIMITS[0]);
+        Self { last, gaps, usual_timeout: (*usual * MISSED_FRAMES).clamp(LIMITS[0], LIMITS[1]) }
     }
 }
 
@@ -39,17 +41,17 @@ impl Pulse {
     }
 
     pub fn note_frame(&mut self, topic: &str, now: Instant) {
-        let Some(beat) = self.sensors.get_mut(topic) else {
-            self.sensors.insert(topic.into(), Beat { last: now, gaps: VecDeque::new() });
-            return;
-        };
-        beat.gaps.push_front(now - std::mem::replace(&mut beat.last, now));
-        beat.gaps.truncate(GAPS);
+        let gaps = self.sensors.remove(topic).map(|Beat { last, mut gaps, .. }| {
+            gaps.push_front(now - last);
+            gaps.truncate(GAPS);
+            gaps
+        });
+        self.sensors.insert(topic.into(), Beat::new(now, gaps.unwrap_or_default()));
     }
 
     fn silent(&self, now: Instant) -> impl Iterator<Item = &str> {
         let is_silent =
-            move |beat: &Beat| now - beat.last > self.timeout.unwrap_or(beat.usual_timeout());
+            move |beat: &Beat| now - beat.last > self.timeout.unwrap_or(beat.usual_timeout);
         self.sensors.iter().filter(move |(_, beat)| is_silent(beat)).map(|(topic, _)| &**topic)
     }
 
