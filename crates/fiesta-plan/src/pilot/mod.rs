@@ -1,31 +1,31 @@
 //! Decides, map after map, where a vehicle should be.
 
-mod dodge;
+mod dash;
+mod gaze;
+mod leg;
+mod manoeuvre;
+mod memory;
+mod parameters;
+mod progress;
 mod replan;
 mod risk;
+mod situation;
 
-use crate::{Error, Motion, Planner, Trajectory, Vector};
+use crate::{Error, Motion, Planner, Trajectory};
 use fiesta_core::{DistanceField, Point3, SettingError};
-use replan::Verdict;
-use std::f64::consts::TAU;
-
-/// The seconds for which its plans keep clear of tracks, unless the planner has its own. It checks
-/// again at each snapshot, and among people a longer horizon mostly makes it wait.
-const HORIZON: f64 = 1.2;
-/// It faces the point that it will reach in this many seconds.
-const LOOK_AHEAD: f64 = 1.0;
-/// Radians a second at which it is counted on to turn, and at which it looks round when stuck.
-const TURN_RATE: f64 = 2.0;
-/// Metres added to each side of a track's box. The box holds only what was seen, which of
-/// something tall and near is a slice. And a walker can turn before their track shows it.
-const LEEWAY: Vector = Vector::new(0.15, 0.15, 0.75);
+use leg::{Leg, State};
+use memory::Memory;
+use parameters::{HORIZON, LEEWAY, RETRY, ROUTE_LIFE};
+use progress::Progress;
+use situation::{Situation, Vehicle};
 
 /// Flies a vehicle to a goal through a map that changes, and keeps it safe there.
 ///
 /// Give it each new snapshot with [`review`](Self::review), and send [`motion`](Self::motion) and
 /// [`yaw`](Self::yaw) to the controller as often as that needs them. It replans when its way is
-/// blocked. When there is no plan it brakes, or dodges if that leaves more room, and it does so
-/// while it hovers too. It takes the vehicle to follow its commands to within about 0.1 m.
+/// blocked. Among moving things it weaves: at each snapshot it takes the short manoeuvre that best
+/// trades risk against delay. With nowhere to go it brakes, or dodges if that leaves more room, and
+/// it does so while it hovers too. It takes the vehicle to follow its commands to within about 0.1 m.
 ///
 /// Times are seconds on any one clock. It reads no clock itself, so the same calls always give
 /// the same flight.
@@ -49,44 +49,18 @@ const LEEWAY: Vector = Vector::new(0.15, 0.15, 0.75);
 #[must_use]
 pub struct Pilot {
     planner: Planner,
-    band: f64,
-    agility: f64,
+    vehicle: Vehicle,
     goal: Point3<f64>,
-    /// The goal when the last plan was made. That ends short of it if it was blocked.
-    planned_for: Point3<f64>,
     leg: Leg,
     /// The legs that `leg` replaces, oldest first, each with the time at which it is replaced.
     earlier: Vec<(Leg, f64)>,
     yaw: f64,
-    /// When the last review took effect.
+    memory: Memory,
+    /// With the time at which it was sought.
+    progress: Option<(f64, Option<Progress>)>,
+    /// When the last review took effect, and the last search for a plan.
     reviewed: Option<f64>,
-    next_try: f64,
-    /// Whether there were tracks when the plan was made.
-    gave_way: bool,
-}
-
-/// What is flown between two decisions.
-#[derive(Clone, Debug)]
-struct Leg {
-    trajectory: Trajectory,
-    /// When the trajectory's own time is 0.
-    began: f64,
-    /// What a plan keeps from obstacles. `None` for a stop or a dodge.
-    radius: Option<f64>,
-}
-
-impl Leg {
-    fn end(&self) -> Point3<f64> {
-        self.trajectory.at(f64::INFINITY).position
-    }
-
-    fn ends(&self) -> f64 {
-        self.began + self.trajectory.duration()
-    }
-
-    fn at(&self, time: f64) -> Motion {
-        self.trajectory.at(time - self.began)
-    }
+    searched: Option<f64>,
 }
 
 /// What a [review](Pilot::review) did.
@@ -108,35 +82,49 @@ impl Pilot {
         let horizon = planner.horizon.unwrap_or(HORIZON);
         Self {
             planner: planner.leeway(LEEWAY).track_horizon(horizon),
-            band: f64::INFINITY,
-            agility: 5.0,
+            vehicle: Vehicle {
+                height_band: f64::INFINITY,
+                emergency_acceleration: 5.0,
+                field_of_view: 1.5,
+            },
             goal,
-            planned_for: goal,
-            leg: Leg { trajectory: Trajectory::new(Vec::new(), start), began: 0.0, radius: None },
+            leg: Leg {
+                state: State::Holding,
+                trajectory: Trajectory::new(Vec::new(), start),
+                began: 0.0,
+            },
             earlier: Vec::new(),
-            yaw: heading(&(goal - start)),
+            yaw: gaze::heading(&(goal - start)),
+            memory: Memory::default(),
+            progress: None,
             reviewed: None,
-            next_try: f64::NEG_INFINITY,
-            gave_way: false,
+            searched: None,
         }
     }
 
     /// Where there is a way, it stays within so many metres of the goal's height. Set it for a
     /// sensor that sees little above and below. By default there is no such limit.
     pub fn height_band(self, metres: f64) -> Self {
-        Self { band: metres, ..self }
+        Self { vehicle: Vehicle { height_band: metres, ..self.vehicle }, ..self }
     }
 
     /// The acceleration with which it brakes and dodges, in any direction. The default is 5 m/s²,
     /// which takes a tilt of 27°.
     pub fn emergency_acceleration(self, metres_per_second_squared: f64) -> Self {
-        Self { agility: metres_per_second_squared, ..self }
+        let vehicle = Vehicle { emergency_acceleration: metres_per_second_squared, ..self.vehicle };
+        Self { vehicle, ..self }
+    }
+
+    /// The angle from side to side that its sensors see, round its heading. The default is 1.5, a
+    /// depth camera's; give 2π for a lidar. The less it sees, the less it lingers among moving things.
+    pub fn field_of_view(self, radians: f64) -> Self {
+        Self { vehicle: Vehicle { field_of_view: radians, ..self.vehicle }, ..self }
     }
 
     /// Makes for another goal from the next review on.
     pub fn set_goal(&mut self, goal: Point3<f64>) {
         if goal != self.goal {
-            (self.goal, self.next_try) = (goal, f64::NEG_INFINITY);
+            (self.goal, self.searched, self.progress) = (goal, None, None);
         }
     }
 
@@ -147,16 +135,16 @@ impl Pilot {
         earlier.map_or(&self.leg, |(leg, _)| leg).at(time)
     }
 
-    /// The heading to turn to, in radians from x towards y. It looks where it is going, and looks
-    /// round when it has nowhere to go.
+    /// The heading to turn to, in radians from x towards y. It looks where it is going, turned
+    /// towards any moving thing that comes near, and looks round when it has nowhere to go.
     pub fn yaw(&self) -> f64 {
         self.yaw
     }
 
-    /// The plan that it follows, after the time at which that begins. `None` while it brakes,
-    /// dodges or waits for a way.
+    /// The plan that it follows, after the time at which that begins. `None` while it weaves,
+    /// brakes, dodges or waits for a way.
     pub fn plan(&self) -> Option<(f64, &Trajectory)> {
-        self.leg.radius.map(|_| (self.leg.began, &self.leg.trajectory))
+        self.leg.radius().map(|_| (self.leg.began, &self.leg.trajectory))
     }
 
     /// Takes in a snapshot that shows the world as it was at the time `sensed`, and decides what
@@ -172,18 +160,45 @@ impl Pilot {
         effective: f64,
     ) -> Result<Review, Error> {
         self.check(field, sensed, effective)?;
-        let (planner, time) = (self.planner.clone().latency(effective - sensed), effective);
-        let Verdict { is_clear, searched, mut next } = self.reconsider(field, &planner, time)?;
-        if next.is_none() && !is_clear {
-            next = self.dodge(field, &planner, time);
-        }
-        let changed = next.as_ref().is_some_and(|next| next.radius.or(self.leg.radius).is_some());
+        let (mut memory, time) = (self.memory.clone(), effective);
+        let situation = &Situation {
+            field,
+            lost: &memory.update(field.tracks(), sensed, time),
+            planner: self.planner.clone().latency(time - sensed),
+            vehicle: self.vehicle,
+            goal: self.goal,
+            time,
+            leg: &self.leg,
+            start: self.leg.at(time),
+            yaw: self.yaw,
+        };
+        let is_due = self.searched.is_none_or(|searched| time >= searched + RETRY);
+        let verdict = replan::reconsider(situation, is_due)?;
+        let (searched, has_plan) = (verdict.searched, verdict.is_clear || verdict.next.is_some());
+        // It weaves on until it has a plan again.
+        let next = if memory.is_alert(time) || self.leg.state == State::Weaving && !has_plan {
+            self.progress.take_if(|(sought, _)| time - *sought > ROUTE_LIFE);
+            let (_, progress) =
+                self.progress.get_or_insert_with(|| (time, Progress::find(situation)));
+            match progress {
+                None if has_plan => verdict.next,
+                _ => manoeuvre::choose(situation, progress.as_ref(), verdict),
+            }
+        } else if has_plan {
+            verdict.next
+        } else {
+            manoeuvre::choose(situation, None, verdict)
+        };
+        let elapsed = time - self.reviewed.unwrap_or(time);
+        self.yaw = gaze::yaw(situation, next.as_ref().unwrap_or(&self.leg), elapsed);
+
+        let changed = next.as_ref().is_some_and(|it| it.radius().or(self.leg.radius()).is_some());
         self.earlier.retain(|(_, until)| *until > sensed);
         if let Some(next) = next {
             self.earlier.push((std::mem::replace(&mut self.leg, next), time));
         }
-        self.look(time);
-        self.reviewed = Some(time);
+        (self.memory, self.reviewed) = (memory, Some(time));
+        self.searched = searched.then_some(time).or(self.searched);
         Ok(Review { searched, changed })
     }
 
@@ -201,34 +216,23 @@ impl Pilot {
             let expected = format!("finite, and not before {earliest} s");
             return Err(SettingError::new("time of taking effect", effective, expected));
         }
-        if self.band.is_nan() || self.band < 0.0 {
-            return Err(SettingError::new("height band", self.band, "0 or more metres"));
+        let Vehicle { height_band, emergency_acceleration, field_of_view } = self.vehicle;
+        if height_band.is_nan() || height_band < 0.0 {
+            return Err(SettingError::new("height band", height_band, "0 or more metres"));
         }
-        if !(1e-3..=1e3).contains(&self.agility) {
+        if !(1e-3..=1e3).contains(&emergency_acceleration) {
             let expected = "from 0.001 to 1000 m/s²";
-            return Err(SettingError::new("emergency acceleration", self.agility, expected));
+            return Err(SettingError::new(
+                "emergency acceleration",
+                emergency_acceleration,
+                expected,
+            ));
+        }
+        if !(0.0..=6.3).contains(&field_of_view) {
+            return Err(SettingError::new("field of view", field_of_view, "from 0 to 2π radians"));
         }
         self.planner.problem(field, self.goal.into(), self.goal)?;
         let here = self.leg.at(effective).position;
         self.planner.clone().unbounded().problem(field, here.into(), self.goal).map(drop)
     }
-
-    fn look(&mut self, time: f64) {
-        let (Leg { trajectory, began, radius }, here) = (&self.leg, self.leg.at(time));
-        let way = trajectory.at((time - began).max(0.0) + LOOK_AHEAD).position - here.position;
-        if way.xy().norm() > 0.05 {
-            self.yaw = heading(&way);
-        } else if radius.is_none() && here.is_at_rest() {
-            self.yaw = wrapped(self.yaw + TURN_RATE * (time - self.reviewed.unwrap_or(time)));
-        }
-    }
-}
-
-fn heading(way: &Vector) -> f64 {
-    way.y.atan2(way.x)
-}
-
-/// The same angle, from −π to π.
-fn wrapped(angle: f64) -> f64 {
-    (angle + TAU / 2.0).rem_euclid(TAU) - TAU / 2.0
 }

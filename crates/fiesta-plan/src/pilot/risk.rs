@@ -2,46 +2,38 @@
 //!
 //! Each moment adds a term for the nearest obstacle and one for each track, which falls off
 //! steeply with the gap to the vehicle's hull. So the least risk goes with the widest gaps, and the
-//! narrowest gap counts the most. Later moments count less, as there is time to decide again.
+//! narrowest gap counts the most. Later moments count less, and faster ones more.
 
-use super::replan::MARGINS;
+use super::leg::Leg;
+use super::parameters::{
+    DISCOUNT, MARGINS, MOMENTS, OBSTACLE_PACE, OBSTACLE_WEIGHT, OBSTACLE_WIDTH, RISK_STEP,
+    TRACK_DRIFT, TRACK_PACE, TRACK_UNIT, TRACK_WIDTH, UNSEEN,
+};
+use super::situation::Situation;
 use crate::problem::Problem;
 use crate::room::Room;
 use crate::traffic::{Traffic, to_box};
-use crate::{Motion, Planner, Point, Trajectory, Vector};
-use fiesta_core::{DistanceField, State};
-
-/// Seconds between the moments, and how many there are.
-const STEP: f64 = 0.06;
-const MOMENTS: u32 = 36;
-/// Each moment counts this share of the one before.
-const DISCOUNT: f64 = 0.945;
-/// The metres over which the term for an obstacle falls to about a third.
-const OBSTACLE_WIDTH: f64 = 0.06;
-/// What it is to touch an obstacle, which is sure to be there, against touching a track's box.
-const OBSTACLE_WEIGHT: f64 = 3.0;
-/// The same metres for a track that is in view now, and what a second adds to them even if its
-/// velocity is known exactly, since that may change.
-const TRACK_WIDTH: f64 = 0.15;
-const TRACK_WHIM: f64 = 0.08;
-/// The term for a moment in space that was never seen.
-const UNSEEN: f64 = 0.02;
+use crate::{Motion, Planner, Point, Vector};
+use fiesta_core::{DistanceField, State, Track};
 
 pub(super) struct Risk<'a> {
     field: &'a dyn DistanceField,
     room: Room<'a>,
-    traffic: Traffic,
+    tracks: Vec<Track>,
     radius: f64,
     /// They take in the start.
     bounds: [Point; 2],
+    now: f64,
 }
 
 impl<'a> Risk<'a> {
-    pub fn new(field: &'a dyn DistanceField, planner: &Planner, start: &Motion) -> Self {
+    /// `field` is the situation's, as its planner sees it.
+    pub fn new(field: &'a dyn DistanceField, situation: &Situation<'_>) -> Self {
+        let Situation { ref planner, start, lost, time: now, .. } = *situation;
         let Planner { radius, max_speed, max_acceleration, bounds: [low, high], .. } = *planner;
         let bounds = [low.inf(&start.position), high.sup(&start.position)];
         let problem = Problem {
-            start: *start,
+            start,
             goal: start.position,
             radius: radius + MARGINS[0],
             max_speed,
@@ -52,47 +44,67 @@ impl<'a> Risk<'a> {
         };
         // The widths stand for the leeway at the sides.
         let upright = planner.clone().leeway(Vector::z() * planner.leeway.z);
-        let (room, traffic) = (Room::new(field, &problem), upright.traffic(field));
-        Self { field, room, traffic, radius, bounds }
+        let tracks = [upright.traffic(field).tracks(), lost].concat();
+        Self { field, room: Room::new(field, &problem), tracks, radius, bounds, now }
     }
 
-    /// The risk of a trajectory from its own time `from` on. It stops counting beyond `limit`.
-    pub fn of(&mut self, trajectory: &Trajectory, from: f64, limit: f64) -> f64 {
-        let (mut sum, mut weight, mut crash) = (0.0, STEP, 0.0f64);
-        let mut last_gap = self.room.at(&trajectory.at(from).position).0 - self.radius;
-        for time in (1..=MOMENTS).map(|moment| f64::from(moment) * STEP) {
+    /// The risk of the rest of a leg. It stops counting beyond `limit`.
+    pub fn of(&mut self, leg: &Leg, limit: f64) -> f64 {
+        let mut sum = self.of_clear_plan(leg, limit);
+        let (mut crash, mut last_gap) = (0.0f64, self.gap(&leg.at(self.now).position));
+        for (ahead, weight) in moments() {
             if sum > limit {
                 break;
             }
-            let point = trajectory.at(from + time).position;
-            let gap = self.room.at(&point).0 - self.radius;
-            let obstacle = OBSTACLE_WEIGHT * falloff(gap / OBSTACLE_WIDTH);
-            // To fly into an obstacle counts from then on, or a thin wall would be cheap at speed.
+            let Motion { position, velocity, .. } = leg.at(self.now + ahead);
+            let gap = self.gap(&position);
+            let pace = 1.0 + velocity.norm() / OBSTACLE_PACE;
+            let obstacle = OBSTACLE_WEIGHT * pace * falloff(gap / OBSTACLE_WIDTH);
+            // To fly into an obstacle counts from then on, or a thin wall would be cheap.
             if gap < last_gap.min(0.0) {
                 crash = crash.max(obstacle);
             }
-            sum += weight * (obstacle.max(crash) + self.apart_from_obstacles(&point, time));
-            (weight, last_gap) = (weight * DISCOUNT, gap);
+            let [low, high] = self.bounds;
+            let outside = (low - position).sup(&(position - high)).max().max(0.0);
+            sum += weight * (obstacle.max(crash) + OBSTACLE_WEIGHT * outside / MARGINS[0]);
+            last_gap = gap;
         }
         sum
     }
 
-    fn apart_from_obstacles(&self, point: &Point, time: f64) -> f64 {
-        let [low, high] = self.bounds;
-        let mut risk =
-            OBSTACLE_WEIGHT * (low - point).sup(&(point - high)).max().max(0.0) / MARGINS[0];
-        let voxel = self.field.lattice().voxel_at(point);
-        if voxel.is_none_or(|voxel| self.field.state(voxel) == State::Unknown) {
-            risk += UNSEEN;
+    /// The same for a leg that is known to keep its margin from obstacles, and its bounds.
+    pub fn of_clear_plan(&self, leg: &Leg, limit: f64) -> f64 {
+        let mut sum = 0.0;
+        for (ahead, weight) in moments() {
+            if sum > limit {
+                break;
+            }
+            let Motion { position, velocity, .. } = leg.at(self.now + ahead);
+            let voxel = self.field.lattice().voxel_at(&position);
+            if voxel.is_none_or(|voxel| self.field.state(voxel) == State::Unknown) {
+                sum += weight * UNSEEN;
+            }
+            let weight = weight * (1.0 + velocity.norm() / TRACK_PACE);
+            for track in &self.tracks {
+                let doubt = (TRACK_DRIFT + track.velocity_sigma / 2.0) * (track.unseen_for + ahead);
+                let width = TRACK_WIDTH + doubt;
+                let gap = to_box(track, &position, ahead).0 - self.radius;
+                // A track that makes no sense must not hide the rest.
+                sum += weight * (TRACK_UNIT / width * falloff(gap / width)).max(0.0);
+            }
         }
-        for track in self.traffic.tracks() {
-            let doubt = (TRACK_WHIM + track.velocity_sigma / 2.0) * (track.unseen_for + time);
-            let width = TRACK_WIDTH + doubt;
-            // A track that makes no sense must not hide the rest.
-            risk += falloff((to_box(track, point, time).0 - self.radius) / width).max(0.0);
-        }
-        risk
+        sum
     }
+
+    fn gap(&mut self, place: &Point) -> f64 {
+        self.room.at(place).0 - self.radius
+    }
+}
+
+/// The seconds ahead of each moment, and its weight.
+fn moments() -> impl Iterator<Item = (f64, f64)> {
+    let weights = std::iter::successors(Some(RISK_STEP), |weight| Some(weight * DISCOUNT));
+    (1..=MOMENTS).map(|moment| f64::from(moment) * RISK_STEP).zip(weights)
 }
 
 /// Nearly e⁻ˣ, in arithmetic that is the same on every processor. Below 0 it rises in a line, so

@@ -120,6 +120,32 @@ fn it_gets_past_a_walker_who_turns_into_its_way() {
 }
 
 #[test]
+fn it_keeps_away_from_a_walker_whose_track_has_ended() {
+    // She is lost to view 2.5 m from the vehicle's place, and walks on through it.
+    let walker = |time: f64| walker([3.5 - time, 0.05], [-1.0, 0.0], 0.2);
+    let (mut pilot, field) = (pilot(START), Scene::default().field());
+    for time in (0..50).map(|frame| f64::from(frame) / 10.0) {
+        let tracks = if time <= 1.0 { vec![walker(time)] } else { Vec::new() };
+        pilot.review(&Tracked(&field, tracks), time, time).unwrap();
+        let gap = gap(&walker(time), &pilot.motion(time).position, 0.0);
+        assert!(gap > 0.3, "{gap} m at {time} s");
+    }
+}
+
+#[test]
+fn a_camera_turns_towards_a_walker_beside_its_way_and_a_lidar_need_not() {
+    let [camera, lidar] = [1.5, std::f64::consts::TAU].map(|radians| {
+        let (mut pilot, field) = (pilot(GOAL).field_of_view(radians), Scene::default().field());
+        pilot.review(&field, 0.0, 0.0).unwrap();
+        let beside = walker([pilot.motion(3.5).position.x, 1.6], [0.0; 2], 0.0);
+        pilot.review(&Tracked(&field, vec![beside]), 3.0, 3.0).unwrap();
+        let way = pilot.motion(4.0).position - pilot.motion(3.0).position;
+        pilot.yaw() - way.y.atan2(way.x)
+    });
+    assert!((0.3..0.75).contains(&camera) && lidar.abs() < 1e-9, "{camera} and {lidar}");
+}
+
+#[test]
 fn it_waits_near_a_blocked_goal_and_goes_on_when_that_is_free() {
     let mut pilot = pilot(GOAL);
     fly(&mut pilot, &Scene::default().with([99, -1, -9], [101, 1, 9]), 0.05, |_| None);
@@ -151,6 +177,7 @@ fn what_cannot_be_used_is_refused_and_changes_nothing() {
         (flying.clone(), 2.0, f64::INFINITY),
         (flying.clone().height_band(-1.0), 2.0, 2.0),
         (flying.clone().emergency_acceleration(0.0), 2.0, 2.0),
+        (flying.clone().field_of_view(87.0), 2.0, 2.0),
         (astray, 2.0, 2.0),
     ] {
         assert!(matches!(pilot.review(&field, sensed, effective), Err(Error::Setting(_))));

@@ -67,6 +67,8 @@ pub struct Flight {
     pub sensor: Option<Sensor>,
     /// The metres above and below the goal's height that the sensor sees well.
     pub band: f64,
+    /// The radians from side to side that it sees.
+    pub field_of_view: f64,
     pub timing: Timing,
     /// The controller steers by the same estimate that the frames carry.
     pub pose_noise: PoseNoise,
@@ -80,7 +82,8 @@ impl Flight {
         let Course { world, start, goal, bounds, .. } = &self.course;
         let inset = Vector3::repeat(self.limits.radius + INSET);
         let planner = self.limits.planner().bounds(bounds[0] + inset, bounds[1] - inset);
-        let mut pilot = Pilot::new(planner, *start, *goal).height_band(self.band);
+        let pilot = Pilot::new(planner, *start, *goal).height_band(self.band);
+        let mut pilot = pilot.field_of_view(self.field_of_view);
         let mut quadrotor = Quadrotor::hovering(*start, pilot.yaw());
         let Timing { period, sweeps, latency } = self.timing;
         let [period, latency] = [period, latency].map(|seconds| (seconds / STEP).round() as u32);

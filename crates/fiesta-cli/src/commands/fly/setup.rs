@@ -13,6 +13,7 @@ use fiesta_sim::{Course, PoseNoise, Sensor};
 const MIN_RANGE: f64 = 0.1;
 /// As far as the planner is pushed by an obstacle, with the default radius.
 const MAX_DISTANCE: f64 = 1.05;
+const CAMERA_DEGREES: f64 = 87.0;
 const IDEAL: Timing = Timing { period: 0.05, sweeps: false, latency: 0.0 };
 const REAL: Timing = Timing { latency: 0.05, ..IDEAL };
 const REAL_LIDAR: Timing = Timing { period: 0.1, sweeps: true, ..REAL };
@@ -111,7 +112,9 @@ impl Setup {
         };
         let (sensor, range, band) = match self.sensor {
             SensorKind::Sphere => (Sensor::sphere(5.0).with_noise(0.02), 5.0, f64::INFINITY),
-            SensorKind::Depth => (Sensor::depth_camera(128, 96, 87.0).with_noise(0.01), 5.0, 1.0),
+            SensorKind::Depth => {
+                (Sensor::depth_camera(128, 96, CAMERA_DEGREES).with_noise(0.01), 5.0, 1.0)
+            }
             SensorKind::Lidar => (Sensor::vlp16().with_range(8.0).with_noise(0.02), 8.0, 0.4),
         };
         let mapper = Mapper::builder()
@@ -134,6 +137,10 @@ impl Setup {
             course,
             sensor,
             band,
+            field_of_view: match self.sensor {
+                SensorKind::Depth => CAMERA_DEGREES.to_radians(),
+                SensorKind::Sphere | SensorKind::Lidar => std::f64::consts::TAU,
+            },
             timing,
             pose_noise,
             mapper,
