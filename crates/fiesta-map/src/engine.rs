@@ -1,7 +1,7 @@
 //! The engine and the index that the settings choose.
 
+use crate::field::Moment;
 use crate::field::Movers;
-use crate::history::Moment;
 use crate::settings::Checked;
 use crate::{EngineKind, Field, Key, Lattice, Queue, SettingError, Shape};
 use fiesta_core::{BlockSize, ChangeSet, Execution, VoxelIndex};

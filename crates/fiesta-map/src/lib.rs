@@ -19,50 +19,30 @@
 //! The feature `io` adds map files, settings files, `Recording` and `MapCopy`. The default feature
 //! `full` adds every format to it; the others name single formats, as in `fiesta-io`.
 
-mod ages;
-mod agreement;
 mod builder;
-mod cadence;
-mod casting;
 #[cfg(feature = "io")]
 mod changes;
 #[cfg(feature = "io")]
 mod check;
-mod clock;
-mod depth_filter;
-mod deskew;
-mod dynamic;
 mod engine;
 mod error;
 mod field;
-#[cfg(feature = "io")]
-mod field_bytes;
-mod frontiers;
-mod history;
-mod lens;
 mod mapper;
-#[cfg(feature = "io")]
-mod parts;
-mod retention;
+mod occupancy;
+mod report;
 #[cfg(feature = "io")]
 mod saved;
-mod sensor_path;
 mod settings;
-mod shape;
-mod statistics;
-mod surface;
-mod too_close;
-mod verify;
-mod warning;
 
-pub use ages::SensorAge;
 pub use builder::MapperBuilder;
 #[cfg(feature = "io")]
 pub use changes::{ChangeSender, MapCopy};
 #[cfg(feature = "io")]
 pub use check::{Check, Reading, Verdict};
 pub use error::Error;
-pub use field::Field;
+#[cfg(feature = "io")]
+pub use field::Preview;
+pub use field::{Field, Frontiers, MOST_MESHED_VOXELS, Mesher, SensorAge, Surface};
 pub use fiesta_core::{
     BlockIndex, BlockMask, BlockStates, ClosestObstacle, CloudLayout, Coordinate, DepthImage,
     DepthPixels, DistanceField, Frame, FrameError, InstructionSet, Intrinsics, Isometry3, Key,
@@ -73,20 +53,14 @@ pub use fiesta_core::{
 #[cfg(feature = "io")]
 pub use fiesta_io::{self as io, Recording, RecordingOptions};
 pub use fiesta_query as query;
+pub use fiesta_query::{Verification, VerifyOptions, verify, verify_with};
 pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
-pub use frontiers::Frontiers;
 pub use mapper::Mapper;
+pub use report::{Statistics, Timing, Warning, WarningKind};
 #[cfg(feature = "io")]
 pub use saved::{SavedMap, Summary};
 pub use settings::{
-    Camera, Config, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings, Kind,
-    OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Simd, Slice,
+    Camera, Config, Declaration, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings,
+    Kind, OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Shape, Simd, Slice,
 };
-pub use shape::{Declaration, Shape};
-pub use statistics::{Statistics, Timing};
-#[doc(hidden)]
-pub use surface::MOST_MESHED_VOXELS;
-pub use surface::{Mesher, Surface};
-pub use verify::{Verification, VerifyOptions, verify, verify_with};
-pub use warning::{Warning, WarningKind};

@@ -3,7 +3,7 @@
 use crate::errors::{invalid, raise};
 use crate::field;
 use fiesta_map::io::{ExportFormat, write_atomically};
-use fiesta_map::{Field, Mapper, Point3, SettingError, Vector3};
+use fiesta_map::{Field, Mapper, Point3, Preview, SettingError, Vector3};
 use fiesta_view::{Axis, Error, Mcap, Page, SliceImage, Up};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
@@ -96,13 +96,13 @@ impl<'a> Outlook<'a> {
                 log.finish(0.0, field).map(drop)
             }),
             Picture::Page { wants_mesh } => {
-                let mesh = field.mesh_for_a_page(wants_mesh).map_err(raise)?;
-                let page = mesh
-                    .iter()
-                    .fold(Page::new(field), Page::mesh)
-                    .title(self.title)
-                    .sensor_path(&path);
-                let page = page.opens_with_mesh(wants_mesh || field.surface().is_ok());
+                let coarse = field.preview_voxel_size();
+                let Preview { field, mesh, opens_with_mesh, .. } =
+                    field.preview(coarse, wants_mesh).map_err(raise)?;
+                let note = coarse.map_or(String::new(), |size| format!(", coarsened to {size} m"));
+                let page =
+                    Page::new(&field).title(self.title.to_owned() + &note).sensor_path(&path);
+                let page = mesh.iter().fold(page, Page::mesh).opens_with_mesh(opens_with_mesh);
                 at.fold(page.up(self.up).axis(axis), Page::at).write(&mut bytes)
             }
             Picture::Slice => {

@@ -10,7 +10,9 @@ mod dense;
 mod frontiers;
 mod inflation;
 mod nearest;
+mod restricted;
 mod sight;
+mod verify;
 
 pub use band::{Band, band_distance};
 pub use census::{Census, box_state};
@@ -19,7 +21,9 @@ pub use frontiers::Frontier;
 pub use frontiers::FrontierGraph;
 pub use inflation::inflated;
 pub use nearest::nearest_free;
+pub use restricted::Restricted;
 pub use sight::{Sight, seen_along, seen_from};
+pub use verify::{Verification, VerifyOptions, verify, verify_with};
 
 use fiesta_core::{Lattice, Point3, SettingError, VoxelBox, VoxelIndex};
 

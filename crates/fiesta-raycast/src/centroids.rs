@@ -220,8 +220,10 @@ impl Raycaster {
     #[doc(hidden)]
     pub fn find_centroids(
         &self,
-        (frame, rules): (&Frame<'_>, &RayRules),
-        (marks, report): (&Marks, &CastReport),
+        frame: &Frame<'_>,
+        rules: &RayRules,
+        marks: &Marks,
+        report: &CastReport,
         into: &mut Centroids,
     ) {
         let (pose, size) = (frame.world_from_sensor(), self.lattice.voxel_size());

@@ -16,7 +16,7 @@ mod python;
 pub mod sets;
 mod sharing;
 mod simulated;
-#[path = "../../../crates/fiesta-map/src/verify/site.rs"]
+#[path = "../../../crates/fiesta-query/src/verify/site.rs"]
 mod site;
 mod speed;
 mod streaming;

@@ -8,9 +8,9 @@ use flate2::read::GzDecoder;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 
-const PUBLISHED: [&str; 17] = [
-    "cli", "core", "esdf", "grid", "index", "io", "map", "node", "plan", "query", "raycast",
-    "ros2", "sim", "stream", "surface", "track", "view",
+const PUBLISHED: [&str; 18] = [
+    "cli", "core", "esdf", "frames", "grid", "index", "io", "map", "node", "plan", "query",
+    "raycast", "ros2", "sim", "stream", "surface", "track", "view",
 ];
 
 /// Crates in the tree of a program that takes only the engine and an index, the two among them.

@@ -155,7 +155,10 @@ impl Job<'_> {
 
     /// Maps a recording, to its end or to a stop.
     fn map(&mut self) -> Result<(Mapper, Option<Stop>)> {
-        let mut recording = self.config.recording_options()?.open(self.path)?;
+        // Bad frames are dropped here, so that they are counted in the number to go on from.
+        let mut reading = self.config.clone();
+        reading.input.drop_bad_frames = None;
+        let mut recording = reading.open(self.path)?;
         self.tell(recording.take_notices());
         if self.config.input.obstacles == Some(true) {
             self.warn_of_idle(is_for_rays, "with --obstacles, which casts no rays");
@@ -168,13 +171,12 @@ impl Job<'_> {
         let mut mapper = self.mapper(|builder| builder.defaults_for_depth(depth))?;
 
         let first = self.config.input.skip_frames.unwrap_or(0);
-        let end = first.saturating_add(self.config.input.max_frames.unwrap_or(u64::MAX));
-        let bar = progress::bar(recording.frame_count().map(|count| count.min(end)), "frames");
+        let bar = progress::bar(recording.frame_count(), "frames");
         let interrupt = Interrupt::catch()?;
         let mut feed = Feed::new(recording, ahead)?;
-        let (mut read, mut used, mut dropped) = (0, 0u64, BTreeMap::new());
+        let (mut read, mut used, mut dropped) = (first, 0u64, BTreeMap::new());
         let mut stop = None;
-        while read < end {
+        loop {
             let Some(delivery) = feed.next(&interrupt) else {
                 stop = interrupt.status().map(|status| (status, "interrupted".to_owned()));
                 break;
@@ -184,7 +186,6 @@ impl Job<'_> {
             let Some(frame) = delivery.frame else { break };
             let taken = match frame {
                 Err(error) if error.kind() != ErrorKind::Pose => return Err(error.into()),
-                _ if read < first => Ok(false),
                 Err(error) => {
                     mapper.note_dropped("pose is no rigid transform", 1);
                     self.refuse(error.to_string()).map(|()| false)
@@ -210,7 +211,7 @@ impl Job<'_> {
             };
             used += u64::from(taken?);
             read += 1;
-            bar.set_position(read + dropped.values().sum::<u64>());
+            bar.set_position(read - first + dropped.values().sum::<u64>());
         }
         mapper.update_if_due();
         dropped.iter().for_each(|(reason, count)| mapper.note_dropped(reason, *count));
@@ -221,12 +222,6 @@ impl Job<'_> {
                 message: format!("{cause}; no frame was mapped, so nothing is written"),
             }
             .into()),
-            (0, None) if read <= first => {
-                bail!(
-                    "{}: --skip-frames {first} leaves none of its {read} frames",
-                    self.path.display()
-                )
-            }
             (0, None) => {
                 bail!("{}: no frame could be used; the warnings say why", self.path.display())
             }

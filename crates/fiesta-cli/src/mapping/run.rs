@@ -2,36 +2,29 @@
 
 use super::recorder::scratch_beside;
 use anyhow::{Context, Result};
+use fiesta_frames::Clock;
 use fiesta_map::{BlockIndex, Field, Frame, Isometry3};
 use fiesta_view::{Flight, Mcap};
 use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
-/// Seconds for a frame whose stamp says nothing, as in the mapper.
-const FRAME: f64 = 1.0 / 15.0;
-
-/// The frames' times, made never to fall.
+/// The frames' times by the mapper's kind of clock, from the first frame's stamp on.
 #[derive(Default)]
 pub struct Timeline {
-    pub now: Option<f64>,
-    /// From the stamps to the timeline.
-    offset: f64,
+    clock: Clock,
+    origin: Option<f64>,
 }
 
 impl Timeline {
-    pub fn advance(&mut self, stamp: Option<f64>) -> f64 {
-        let time = match (self.now, stamp.map(|it| it + self.offset)) {
-            (None, Some(time)) if (0.0..4e9).contains(&time) => time,
-            (None, _) => 0.0,
-            // Several sensors' frames can be a little out of order.
-            (Some(now), Some(time)) if (-1.0..3600.0).contains(&(time - now)) => {
-                return *self.now.insert(time.max(now));
-            }
-            (Some(now), _) => now + FRAME,
-        };
-        self.offset = stamp.map_or(self.offset, |stamp| time - stamp);
-        *self.now.insert(time)
+    pub fn advance(&mut self, sensor: usize, stamp: Option<f64>) -> f64 {
+        // An MCAP file cannot hold other times.
+        let usable = stamp.filter(|stamp| (0.0..4e9).contains(stamp));
+        *self.origin.get_or_insert(usable.unwrap_or(0.0)) + self.clock.advance(sensor, stamp)
+    }
+
+    pub fn now(&self) -> Option<f64> {
+        Some(self.origin? + self.clock.now())
     }
 }
 
@@ -116,10 +109,9 @@ impl Log {
 #[test]
 fn the_timeline_keeps_good_stamps_and_never_falls() {
     let mut timeline = Timeline::default();
-    let stamps = [100.0, 100.5, 100.4, 9e9, 101.0, 101.5];
-    let times = stamps.map(|stamp| timeline.advance(Some(stamp)));
-    let after = 100.5 + 2.0 * FRAME;
-    let expected = [100.0, 100.5, 100.5, 100.5 + FRAME, after, after + 0.5];
-    assert!(times.iter().zip(expected).all(|(time, it)| (time - it).abs() < 1e-5), "{times:?}");
-    assert!((timeline.advance(None) - after - 0.5 - FRAME).abs() < 1e-5);
+    let stamps = [100.0, 100.5, 100.4, 9e9, 101.5, 102.0];
+    let times = stamps.map(|stamp| timeline.advance(0, Some(stamp)));
+    assert!(times.is_sorted(), "{times:?}");
+    assert_eq!([0, 1, 4, 5].map(|at| times[at]), [100.0, 100.5, 101.5, 102.0]);
+    assert_eq!(Timeline::default().advance(0, Some(-5.0)), 0.0);
 }

@@ -77,12 +77,12 @@ impl Outputs {
 
     /// Notes an update, if there was one, and then the frame that the mapper took after it.
     pub fn note(&mut self, mapper: &Mapper, update: Option<Field>, frame: Option<&Frame<'_>>) {
-        if self.timeline.now.is_none() && frame.is_some() {
+        if self.timeline.now().is_none() && frame.is_some() {
             let logs = self.files.iter().filter(|(_, format)| *format == Format::Mcap);
             self.logs =
                 logs.map(|(path, _)| Log::new(path, |log| self.set_up(log, mapper.up()))).collect();
         }
-        if let Some((field, time)) = update.as_ref().zip(self.timeline.now) {
+        if let Some((field, time)) = update.as_ref().zip(self.timeline.now()) {
             self.replay.iter_mut().for_each(|replay| replay.note_update(time, field));
             self.logs.iter_mut().for_each(|log| log.note_update(time, field));
             if self.replay.take_if(|replay| replay.is_too_large()).is_some() {
@@ -92,7 +92,7 @@ impl Outputs {
             }
         }
         if let Some(frame) = frame {
-            let time = self.timeline.advance(frame.time());
+            let time = self.timeline.advance(frame.sensor(), frame.time());
             self.replay.iter_mut().for_each(|replay| replay.note_frame(time, frame));
             self.logs.iter_mut().for_each(|log| log.note_pose(time, frame.world_from_sensor()));
         }
@@ -205,11 +205,11 @@ impl Outputs {
                 };
                 let log = if self.logs.is_empty() { without_a_run() } else { self.logs.remove(0) };
                 output::write(path, |file| {
-                    log.write(self.timeline.now.unwrap_or(0.0), &field, file)
+                    log.write(self.timeline.now().unwrap_or(0.0), &field, file)
                 })
             }
             Format::Page => {
-                if let Some((replay, time)) = self.replay.as_mut().zip(self.timeline.now) {
+                if let Some((replay, time)) = self.replay.as_mut().zip(self.timeline.now()) {
                     replay.note_update(time, &field);
                 }
                 let (flight, wants_mesh) = (
@@ -218,7 +218,8 @@ impl Outputs {
                 );
                 output::write(path, |file| {
                     page::write(
-                        (scene, flight),
+                        scene,
+                        flight,
                         wants_mesh,
                         |page| {
                             at.into_iter().fold(page.title(&self.title).up(up).axis(axis), Page::at)

@@ -1,9 +1,9 @@
 //! One field from the maps of several senders.
 
-use crate::ages::Ages;
 use crate::engine::{self, AnyEngine};
+use crate::field::Ages;
 use crate::field::Movers;
-use crate::retention::Budget;
+use crate::occupancy::Budget;
 use crate::{DistanceField, Error, Field, Lattice, Settings, Track, UnknownSpace};
 use fiesta_core::{BlockChange, BlockIndex, ChangeSet};
 use fiesta_stream::{Head, Layers, Mirror};

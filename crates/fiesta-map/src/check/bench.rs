@@ -1,8 +1,8 @@
 //! An excerpt's frames, ready to be scored under any reading.
 
-use crate::agreement::{Contest, FarLimit, Sample, View};
-use crate::deskew::{Deskewing, Treatment};
 use crate::{Config, Deskew, Error, Frame, Isometry3, RangeData};
+use fiesta_frames::agreement::{Contest, FarLimit, Sample, View};
+use fiesta_frames::deskew::{Deskewing, Treatment};
 use fiesta_io::excerpt::Excerpt;
 use std::path::Path;
 
@@ -49,20 +49,12 @@ pub(super) struct Bench {
 
 impl Bench {
     pub fn new(path: &Path, config: &Config) -> Result<Self, Error> {
-        let mut options = config.recording_options()?.sweeps(true);
-        options = config
-            .input
-            .skip_frames
-            .into_iter()
-            .fold(options, crate::RecordingOptions::skip_frames);
-        options =
-            config.input.max_frames.into_iter().fold(options, crate::RecordingOptions::max_frames);
-        let excerpt = options.excerpt(path)?;
+        let excerpt = config.options_for_chosen_frames()?.sweeps(true).excerpt(path)?;
         let config = super::report::with(config, &excerpt.needed)?;
         let frames = || excerpt.frames.iter().map(|(_, frame)| frame);
         let min_range = config.settings.min_range.unwrap_or(0.5);
         let (mut deskewing, mut deskewed) =
-            (Deskewing::new(config.settings.deskew.unwrap_or(Deskew::Auto)), 0);
+            (Deskewing::new(config.settings.deskew.unwrap_or(Deskew::Auto).mode()), 0);
         for frame in frames() {
             let decision = deskewing.decide(frame);
             deskewed += usize::from(decision.treatment == Treatment::Deskew);

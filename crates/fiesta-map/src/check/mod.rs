@@ -1,29 +1,28 @@
 //! Finds the options that read a recording best.
 //!
-//! Each round reads an excerpt, tries every [suspect](suspects) on it, and takes the one that makes
+//! Each round reads an excerpt, tries every suspect on it, and takes the one that makes
 //! the frames agree best. The next round reads the excerpt again with that, so whatever is
 //! recommended has been through the real reader.
 
 mod bench;
 mod report;
-mod suspects;
+mod trials;
 
 pub use report::{Check, Reading, Verdict};
 
 use crate::{Config, Error, Key};
 use bench::Bench;
+use fiesta_frames::agreement::Evidence;
 use fiesta_io::excerpt::Flag;
 use report::{arguments, text, with};
 use std::path::Path;
-use suspects::Trial;
+use trials::Trial;
 
 /// The most mistakes that are mended one after another.
 const ROUNDS: usize = 3;
-/// A reading is better than another by so much agreement, and by so many standard errors.
-const MARGIN: f64 = 0.025;
-const SIGMAS: f64 = 3.0;
+const MARGIN: f64 = Evidence::TO_ADVISE.margin;
 /// Neighbouring frames that agree less than this are not read rightly.
-const SOUND: f64 = 0.4;
+const SOUND: f64 = Evidence::TO_ADVISE.least_score;
 
 impl Trial {
     fn gain(&self) -> f64 {
@@ -34,7 +33,7 @@ impl Trial {
         let wins = |loser: usize| {
             self.scores[loser]
                 .against(&self.scores[1 - loser])
-                .is_some_and(|it| it.is_won(MARGIN, SIGMAS))
+                .is_some_and(|it| it.is_won(Evidence::TO_ADVISE))
         };
         [(0, true), (1, false)].into_iter().find(|(loser, _)| wins(*loser)).map(|it| it.1)
     }
@@ -60,11 +59,11 @@ impl Check {
         let path = path.as_ref();
         config.check()?;
         let given = Bench::new(path, config)?;
-        let trials = suspects::trials(&given);
+        let trials = trials::on(&given);
         let (mut flags, mut mended) = (Vec::new(), None::<Bench>);
         for round in 0..ROUNDS {
             let bench = mended.as_ref().unwrap_or(&given);
-            let later = if round == 0 { Vec::new() } else { suspects::trials(bench) };
+            let later = if round == 0 { Vec::new() } else { trials::on(bench) };
             let Some((change, better)) =
                 improve(path, bench, if round == 0 { &trials } else { &later })
             else {

@@ -1,12 +1,12 @@
 //! A mapper as bytes, for another process: what a map file holds, and the state of the run.
 
-use crate::cadence::Cadence;
-use crate::clock::{Clock, WildStamps};
-use crate::deskew::Counts;
-use crate::field_bytes::{Contents, damaged, decode, encode};
-use crate::statistics::Tally;
+use super::cadence::Cadence;
+use crate::field::bytes::{Contents, damaged, decode, encode};
+use crate::report::Tally;
 use crate::{BlockIndex, Error, Mapper, Settings};
 use fiesta_core::{BLOCK_VOXELS, BlockChange, ChangeSet, VoxelBox};
+use fiesta_frames::WildStamps;
+use fiesta_frames::deskew::Counts;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -40,11 +40,11 @@ impl Mapper {
             blocks: grid.blocks().into_iter().map(block).collect(),
             sections,
             snapshot: Contents::of(&self.field()),
-            clock: postcard::to_vec(&self.clock).expect("every sequence has a length"),
-            wild_stamps: self.clock.wild,
+            clock: self.clock.to_bytes(),
+            wild_stamps: *self.clock.clone().confirmed_wild_stamps(),
             cadence: self.cadence,
             tally: self.tally.clone(),
-            sweeps: self.casting.deskewing.counts,
+            sweeps: self.preparing.deskewing.counts,
             evicted_blocks: self.occupancy.evicted_blocks,
         })
     }
@@ -69,10 +69,10 @@ impl Mapper {
         for (tag, bytes) in &stored.sections {
             mapper.restore_section(*tag, bytes).map_err(damaged)?;
         }
-        mapper.clock = Clock::from_bytes(&stored.clock).map_err(damaged)?;
-        mapper.clock.wild = stored.wild_stamps;
+        mapper.clock.restore(&stored.clock).map_err(damaged)?;
+        *mapper.clock.confirmed_wild_stamps() = stored.wild_stamps;
         (mapper.cadence, mapper.tally) = (stored.cadence, stored.tally);
-        mapper.casting.deskewing.counts = stored.sweeps;
+        mapper.preparing.deskewing.counts = stored.sweeps;
         mapper.occupancy.evicted_blocks = stored.evicted_blocks;
         mapper.return_to(stored.snapshot)?;
         Ok(mapper)

@@ -1,8 +1,7 @@
 //! Saving, loading and going on. `docs/map-file.md` lists the sections.
 
 use super::moving::{self, OBJECTS, UNVERSIONED_OBJECTS, UNVERSIONED_SENSORS};
-use crate::clock::Clock;
-use crate::retention::{Period, Rule};
+use crate::occupancy::{Period, Rule};
 use crate::saved::returns::{self, RETURNS};
 use crate::saved::{SUMMARY, Summary, WORTH_A_SUMMARY};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
@@ -57,14 +56,11 @@ impl MapperBuilder {
     /// Also gives the log-odds above which those are occupied.
     pub(crate) fn outline(&self, path: &Path, index: &MapIndex) -> Result<(Mapper, i8), Error> {
         let reader = MapReader::open(path)?;
-        let (mut mapper, ..) = self.empty((path, &reader), |key| OCCUPANCY_KEYS.contains(&key))?;
+        let (mut mapper, ..) = self.empty(path, &reader, |key| OCCUPANCY_KEYS.contains(&key))?;
         // The tracks' time needs the start of this section. The rest grows with the map.
-        if let Rule::Dynamic(rule) = &mut mapper.occupancy.rule
-            && let Some(bytes) = index.section(UNVERSIONED_SENSORS, 64)?
-        {
+        if let Some(bytes) = index.section(UNVERSIONED_SENSORS, 64)? {
             let time = postcard::from_bytes(&bytes).map_err(|it| it.to_string());
-            rule.stall = time
-                .and_then(moving::stall)
+            time.and_then(|time| mapper.restore_stall(time))
                 .map_err(|it| bad_section(path, UNVERSIONED_SENSORS, it))?;
         }
         for tag in [PATH, OBJECTS, UNVERSIONED_OBJECTS, CLOCK] {
@@ -80,7 +76,8 @@ impl MapperBuilder {
     /// An empty mapper for a file, with the settings in force and those of the file.
     fn empty(
         &self,
-        (path, reader): (&Path, &MapReader),
+        path: &Path,
+        reader: &MapReader,
         must_agree: impl Fn(&str) -> bool,
     ) -> Result<(Mapper, Settings, Settings), Error> {
         let invalid = |place, cause: &dyn std::fmt::Display| invalid(path, place, cause);
@@ -111,7 +108,7 @@ impl MapperBuilder {
 
     fn open(&self, path: &Path, must_agree: impl Fn(&str) -> bool) -> Result<Mapper, Error> {
         let reader = MapReader::open(path)?;
-        let (mut mapper, settings, stored) = self.empty((path, &reader), must_agree)?;
+        let (mut mapper, settings, stored) = self.empty(path, &reader, must_agree)?;
         for item in reader {
             match item? {
                 MapItem::Block(block, values) => mapper.occupancy.restore(block, &values),
@@ -173,16 +170,16 @@ impl Mapper {
                     write(file, VIEWPOINT, &(sensor, view.position, view.rotation, hits, scenery))?;
                 }
             }
-            Rule::Dynamic(rule) => moving::write_sections(rule, file)?,
+            Rule::Dynamic(rule) => moving::write_sections(rule, self.clock.stall, file)?,
         }
-        for sensor_and_belief in &self.casting.deskewing.beliefs {
+        for sensor_and_belief in &self.preparing.deskewing.beliefs {
             write(file, SWEEPS, &sensor_and_belief)?;
         }
-        for sensor_and_image in self.casting.filter.iter().flat_map(|filter| &filter.previous) {
+        for sensor_and_image in self.preparing.filter.iter().flat_map(|filter| &filter.previous) {
             write(file, PREVIOUS_IMAGE, &sensor_and_image)?;
         }
         if self.occupancy.decay.is_some() || self.occupancy.dynamic().is_some() {
-            write(file, CLOCK, &self.clock)?;
+            file(CLOCK, &self.clock.to_bytes())?;
         }
         if let Some(all) = &self.occupancy.returns {
             returns::sections(all, &all.blocks()).try_for_each(|bytes| file(RETURNS, &bytes))?;
@@ -210,17 +207,18 @@ impl Mapper {
         tag: [u8; 4],
         bytes: &[u8],
     ) -> Result<(), Box<dyn std::error::Error>> {
-        match (tag, &mut self.occupancy.rule, &mut self.casting.filter, &mut self.occupancy.decay) {
+        match (tag, &mut self.occupancy.rule, &mut self.preparing.filter, &mut self.occupancy.decay)
+        {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
             (RETURNS, ..) => {
                 if let Some(all) = &mut self.occupancy.returns {
                     returns::restore(std::sync::Arc::make_mut(all), bytes)?;
                 }
             }
-            (CLOCK, ..) => self.clock = Clock::from_bytes(bytes)?,
+            (CLOCK, ..) => self.clock.restore(bytes)?,
             (SWEEPS, ..) => {
                 let (sensor, belief) = postcard::from_bytes(bytes)?;
-                self.casting.deskewing.beliefs.insert(sensor, belief);
+                self.preparing.deskewing.beliefs.insert(sensor, belief);
             }
             (VIEWPOINT, Rule::Surface(surface), ..) => {
                 let (sensor, position, rotation, hits, scenery) = postcard::from_bytes(bytes)?;

@@ -1,32 +1,31 @@
-//! The pipeline.
+//! The mapper, which wires the stages together. [`pipeline`] has a frame's way through them.
 
 #[cfg(feature = "io")]
 mod bytes;
-mod direct;
+mod cadence;
+mod casting;
+mod editing;
 #[cfg(feature = "io")]
 mod file;
 #[cfg(feature = "io")]
 mod moving;
+mod pipeline;
+mod preparing;
 mod report;
 
-use crate::ages::Ages;
-use crate::agreement::Watch;
-use crate::cadence::Cadence;
-use crate::casting::Casting;
-use crate::clock::Clock;
-use crate::dynamic::Observation;
 use crate::engine::{self, AnyEngine};
-use crate::field::Movers;
-use crate::retention::{Budget, Occupancy};
-use crate::sensor_path::SensorPath;
+use crate::field::{Ages, Movers};
+use crate::occupancy::{Budget, Occupancy};
+use crate::report::{SensorPath, Tally};
 use crate::settings::Checked;
-use crate::statistics::Tally;
-use crate::too_close;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
-use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, RangeData, VoxelIndex};
+use cadence::Cadence;
+use casting::Casting;
+use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, VoxelIndex};
+use fiesta_frames::Clock;
+use fiesta_frames::agreement::Watch;
 use fiesta_grid::{Grid, SensorModel};
-use fiesta_surface::Look;
-use fiesta_track::Optics;
+use preparing::Preparing;
 use std::time::Instant;
 
 /// A map that forgets must stay bounded even if nobody asks for an update. It makes one itself
@@ -41,6 +40,7 @@ pub struct Mapper {
     recorded: Settings,
     lattice: Lattice,
     execution: Execution,
+    preparing: Preparing,
     casting: Casting,
     marks: Marks,
     occupancy: Occupancy,
@@ -75,6 +75,7 @@ impl Mapper {
         let grid = Grid::new(index, model).with_execution(execution.clone());
         let budget = Budget::new(&settings, (grid.memory_bytes() + engine.bytes()) as u64)?;
         Ok(Self {
+            preparing: Preparing::new(&settings, lattice),
             casting: Casting::new(&settings, lattice, execution.clone(), budget.blocks_to_walk())?,
             marks: Marks::new(),
             occupancy: Occupancy::new(grid, &settings, lattice, budget),
@@ -152,63 +153,6 @@ impl Mapper {
         Ok(report)
     }
 
-    fn take_in(&mut self, frame: &Frame<'_>) -> Result<CastReport, Error> {
-        let (pose, mut clock) = (frame.world_from_sensor(), self.clock.clone());
-        let (position, now) =
-            (pose.translation.vector.into(), clock.advance(frame.sensor(), frame.time()));
-        let sensor = self.lattice.voxel_at(&position).ok_or(CastError::OutOfReach)?;
-        let guarded = match (frame.data(), self.settings.clear_missing) {
-            (RangeData::Depth(image), Some(_)) => {
-                let occupied = |block| self.occupancy.block_states(block).occupied();
-                too_close::guard(
-                    (frame, image),
-                    (self.lattice, self.ranges_for(frame)[0]),
-                    occupied,
-                )?
-            }
-            _ => None,
-        };
-        let cast = self.casting.cast(guarded.as_ref().unwrap_or(frame), &mut self.marks)?;
-        let start = self.free_at_start(&position)?;
-        if self.occupancy.decay.is_some() {
-            // Decay may be what makes room, so time goes on though frames are refused.
-            self.clock.clone_from(&clock);
-        }
-        self.occupancy.admit(&mut self.marks, sensor, now)?;
-
-        self.path.add(frame, self.lattice.voxel_size());
-        let optics = Optics {
-            lattice: self.lattice,
-            max_range: self.ranges_for(frame)[1],
-            missing_range: self.settings.clear_missing,
-            is_deskewed: cast.is_deskewed(),
-            level: self.execution.level(),
-        };
-        let observation = Observation {
-            frame: guarded.as_ref().unwrap_or(frame),
-            marks: &self.marks,
-            optics,
-            seconds: now,
-            up: self.path.up(),
-        };
-        let fuse = |it: &mut Occupancy| it.fuse(&observation);
-        if let Some(centroids) = &self.casting.centroids {
-            let is_depth = matches!(frame.data(), RangeData::Depth(_));
-            let look = Look { lattice: self.lattice, sensor: position, is_depth };
-            self.occupancy.with_returns((look, &self.marks, centroids), fuse);
-        } else {
-            fuse(&mut self.occupancy);
-        }
-        self.occupancy.free_unknown(&start);
-        self.occupancy.expire(now);
-
-        (self.clock, self.sensor) = (clock, Some(sensor));
-        self.cadence.note_frame(now);
-        self.ages.note_frame(frame.sensor());
-        self.count(frame, &cast, sensor);
-        Ok(self.casting.accept(frame, cast))
-    }
-
     fn refuse(&mut self, error: Error) -> Error {
         let error = match error {
             Error::Cast(CastError::TooManyBlocks { blocks, .. }) => {
@@ -253,9 +197,14 @@ impl Mapper {
         self.note_movers();
     }
 
+    /// The sightings and the tracks, with every frame so far.
+    fn movers_now(&self) -> Movers {
+        let seconds = self.clock.stall.run_on(self.clock.now());
+        self.occupancy.dynamic().map(|rule| rule.movers(seconds)).unwrap_or_default()
+    }
+
     fn note_movers(&mut self) {
-        let now = self.clock.now();
-        self.movers = self.occupancy.dynamic().map(|rule| rule.movers(now)).unwrap_or_default();
+        self.movers = self.movers_now();
         self.movers.returns.clone_from(&self.occupancy.returns);
         self.movers.ages.clone_from(&self.ages);
     }

@@ -2,8 +2,8 @@
 
 use super::file::{Sink, write};
 use crate::Mapper;
-use crate::dynamic::{Dynamic, Stall};
-use crate::retention::Rule;
+use crate::occupancy::{Dynamic, Rule};
+use fiesta_frames::Stall;
 use fiesta_track::stored::{Objects, Sensors, UnversionedObjects, UnversionedSensors, VERSION};
 use serde::de::DeserializeOwned;
 
@@ -14,17 +14,12 @@ const SIGHTINGS: [u8; 4] = *b"seen";
 pub(super) const UNVERSIONED_OBJECTS: [u8; 4] = *b"objs";
 pub(super) const UNVERSIONED_SENSORS: [u8; 4] = *b"last";
 
-/// The map's time, the frames that have come at it, and the rule's lead over it.
-pub(super) type StallRecord = (f64, u32, f64);
-
-pub(super) fn stall((seconds, frames, lead): StallRecord) -> Result<Stall, String> {
-    let is_usable = seconds.is_finite() && lead.is_finite();
-    is_usable.then_some(Stall { seconds, frames, lead }).ok_or("a time cannot be used".into())
-}
-
-pub(super) fn write_sections(dynamic: &Dynamic, file: &mut Sink<'_>) -> std::io::Result<()> {
-    let Stall { seconds, frames, lead } = dynamic.stall;
-    write(file, OBJECTS, &(VERSION, (seconds, frames, lead), Objects::of(&dynamic.rule)))?;
+pub(super) fn write_sections(
+    dynamic: &Dynamic,
+    stall: Stall,
+    file: &mut Sink<'_>,
+) -> std::io::Result<()> {
+    write(file, OBJECTS, &(VERSION, stall.to_record(), Objects::of(&dynamic.rule)))?;
     write(file, SENSORS, &(VERSION, Sensors::of(&dynamic.rule)))?;
     // For other programs, which need no more.
     let mut sightings = Vec::new();
@@ -55,10 +50,11 @@ impl Mapper {
             Rule::Dynamic(own) => own,
             _ => &mut spare,
         };
+        let mut stall = None;
         match tag {
             OBJECTS => {
                 let (time, objects): (_, Objects) = parse_versioned(bytes)?;
-                dynamic.stall = stall(time)?;
+                stall = Some(time);
                 objects.restore(&mut dynamic.rule)?;
             }
             SENSORS => parse_versioned::<Sensors>(bytes)?.restore(&mut dynamic.rule)?,
@@ -67,7 +63,7 @@ impl Mapper {
             }
             UNVERSIONED_SENSORS => {
                 let (time, sensors): (_, UnversionedSensors) = parse(bytes)?;
-                dynamic.stall = stall(time)?;
+                stall = Some(time);
                 sensors.restore(&mut dynamic.rule);
             }
             _ => return Ok(()),
@@ -75,6 +71,14 @@ impl Mapper {
         if let OBJECTS | UNVERSIONED_OBJECTS = tag {
             let sightings = dynamic.rule.sightings();
             self.occupancy.show_sightings(&sightings);
+        }
+        stall.map_or(Ok(()), |record| self.restore_stall(record))
+    }
+
+    pub(super) fn restore_stall(&mut self, record: (f64, u32, f64)) -> Result<(), String> {
+        let stall = Stall::from_record(record).ok_or("a time cannot be used")?;
+        if let Rule::Dynamic(dynamic) = &mut self.occupancy.rule {
+            (self.clock.stall, dynamic.seconds) = (stall, stall.run_on(record.0));
         }
         Ok(())
     }

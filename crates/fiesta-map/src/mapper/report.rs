@@ -1,9 +1,10 @@
 //! What a mapper can tell about itself.
 
-use crate::casting::Cast;
+use super::preparing::Prepared;
+use crate::report::warning;
 use crate::{
-    EngineKind, Frame, Mapper, Point3, RangeData, Settings, Statistics, Vector3, Verification,
-    VerifyOptions, VoxelBox, VoxelIndex, Warning, verify_with, warning,
+    CastReport, EngineKind, Frame, Mapper, Point3, RangeData, Settings, Statistics, Vector3,
+    Verification, VerifyOptions, VoxelBox, VoxelIndex, Warning, verify_with,
 };
 use fiesta_core::BlockMarks;
 
@@ -60,7 +61,7 @@ impl Mapper {
     pub fn warnings(&self) -> Vec<Warning> {
         let (settings, evicted) = (&self.settings, self.occupancy.evicted_blocks);
         let mut found = warning::warnings(&self.tally, settings, evicted);
-        found.extend(warning::about_sweeps(&self.casting.deskewing, settings));
+        found.extend(warning::about_sweeps(&self.preparing.deskewing, settings));
         found.extend(warning::about_agreement(&self.watch));
         found.extend(warning::about_idle_settings(&self.tally, settings));
         found.extend(self.clock.wild_stamps().map(warning::about_stamps));
@@ -80,11 +81,10 @@ impl Mapper {
     #[doc(hidden)]
     pub fn statistics_with(&self, [observed_voxels, occupied_voxels]: [u64; 2]) -> Statistics {
         let (grid, tally) = (&self.occupancy.grid, &self.tally);
-        let movers = self.occupancy.dynamic().map(|rule| rule.movers(self.clock.now()));
-        let movers = movers.unwrap_or_default();
+        let movers = self.movers_now();
         Statistics {
             frames: tally.total(|it| it.frames),
-            frames_deskewed: self.casting.deskewing.counts.deskewed,
+            frames_deskewed: self.preparing.deskewing.counts.deskewed,
             frames_dropped: tally.dropped.clone(),
             points: tally.total(|it| it.points),
             points_too_near: tally.total(|it| it.too_near),
@@ -113,22 +113,26 @@ impl Mapper {
     }
 
     /// Counts a frame that has been fused.
-    pub(super) fn count(&mut self, frame: &Frame<'_>, cast: &Cast, sensor: VoxelIndex) {
+    pub(super) fn count(
+        &mut self,
+        prepared: &Prepared<'_>,
+        report: &CastReport,
+        sensor: VoxelIndex,
+    ) {
+        let frame = prepared.original;
         let hits = || self.marks.blocks().iter().filter(|marks| !marks.hit.is_empty());
         let (near, bounds) = (VoxelBox::new(sensor, sensor).grown(2), self.occupancy.grid.bounds());
         let all_near = |marks: &BlockMarks| (marks.hit & !near.mask_in(marks.block)).is_empty();
         let all_outside = |marks: &BlockMarks| (marks.hit & bounds.mask_in(marks.block)).is_empty();
         let any = hits().next().is_some();
         self.tally.frames_outside += u64::from(any && hits().all(all_outside));
-        self.tally.has_untimed_tracks = self.occupancy.dynamic().is_some_and(|rule| {
-            (frame.time().is_none() || rule.stall.is_stalled())
-                && !rule.movers(self.clock.now()).tracks.is_empty()
-        });
+        let is_untimed = frame.time().is_none() || self.clock.stall.is_stalled();
+        self.tally.has_untimed_tracks = is_untimed && !self.movers_now().tracks.is_empty();
         self.tally.untimed_with_tracks += u64::from(self.tally.has_untimed_tracks);
         self.watch.note(
             frame,
             self.settings.ranges(matches!(frame.data(), RangeData::Depth(_))),
-            cast.is_deskewed(),
+            prepared.is_deskewed(),
         );
         if self.settings.clear_missing.is_some() {
             self.tally.empty_beams.note(frame.data());
@@ -137,6 +141,6 @@ impl Mapper {
             RangeData::Depth(_) => &mut self.tally.depth,
             _ => &mut self.tally.clouds,
         };
-        returns.add(&cast.report, cast.filtered_points(), any && hits().all(all_near));
+        returns.add(report, prepared.filtered_points(), any && hits().all(all_near));
     }
 }

@@ -1,6 +1,7 @@
 //! The settings that take one of a few words.
 
 use crate::{Error, InstructionSet};
+use fiesta_frames::deskew::Mode;
 
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
@@ -152,6 +153,16 @@ impl Simd {
 impl From<InstructionSet> for Simd {
     fn from(set: InstructionSet) -> Self {
         set.to_string().parse().unwrap_or(Self::Auto)
+    }
+}
+
+impl Deskew {
+    pub(crate) fn mode(self) -> Mode {
+        match self {
+            Self::Auto => Mode::Auto,
+            Self::On => Mode::On,
+            Self::Off => Mode::Off,
+        }
     }
 }
 

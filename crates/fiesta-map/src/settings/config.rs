@@ -163,11 +163,13 @@ impl Config {
 
     /// Opens a folder or a bag with these options.
     pub fn open(&self, path: impl AsRef<std::path::Path>) -> Result<crate::Recording, Error> {
-        type To = crate::RecordingOptions;
-        let InputSettings { skip_frames, max_frames, drop_bad_frames, .. } = self.input;
-        let mut options = skip_frames.into_iter().fold(self.recording_options()?, To::skip_frames);
-        options = max_frames.into_iter().fold(options, To::max_frames);
-        Ok(drop_bad_frames.into_iter().fold(options, To::drop_bad_frames).open(path)?)
+        let drops = self.input.drop_bad_frames.unwrap_or(false);
+        Ok(self.options_for_chosen_frames()?.drop_bad_frames(drops).open(path)?)
+    }
+
+    pub(crate) fn options_for_chosen_frames(&self) -> Result<crate::RecordingOptions, Error> {
+        let options = self.recording_options()?.skip_frames(self.input.skip_frames.unwrap_or(0));
+        Ok(self.input.max_frames.into_iter().fold(options, crate::RecordingOptions::max_frames))
     }
 }
 

@@ -13,6 +13,7 @@ mod launch;
 mod map;
 #[cfg(feature = "io")]
 mod roslaunch;
+mod shape;
 mod table;
 mod value;
 
@@ -24,4 +25,7 @@ pub use description::{Description, Kind, Part};
 pub use input::{InputSettings, OutputSettings};
 pub(crate) use map::Checked;
 pub use map::Settings;
+pub use shape::{Declaration, Shape};
+#[cfg(feature = "io")]
+pub(crate) use value::Value;
 pub use value::{Camera, Slice};
