@@ -34,6 +34,7 @@ mod counts;
 mod error;
 mod handle;
 mod inbox;
+mod local;
 mod log;
 mod mapping;
 mod parameters;

@@ -1,9 +1,9 @@
 //! The map at one moment, and the outputs that are made from it.
 
 use crate::Values;
+use crate::local::Local;
 use crate::pulse::Pulse;
 use crate::ranges::Vehicle;
-use crate::ros::Local;
 use fiesta_map::io::live::{FloorPlan, storey};
 use fiesta_map::{DistanceField, Field, Point3, State, Statistics, VoxelIndex};
 use std::sync::Arc;

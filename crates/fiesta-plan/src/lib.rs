@@ -38,7 +38,6 @@ mod route;
 mod spline;
 mod traffic;
 mod trajectory;
-mod wary;
 
 pub use error::Error;
 pub use pilot::{Pilot, Review};

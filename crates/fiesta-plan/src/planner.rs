@@ -2,9 +2,9 @@
 
 use crate::problem::Problem;
 use crate::traffic::Traffic;
-use crate::wary::Wary;
 use crate::{Error, Motion, Trajectory, Vector, check, pipeline};
 use fiesta_core::{DistanceField, Point3, SettingError, UnknownSpace};
+use fiesta_query::Restricted;
 
 /// The work near obstacles grows with the cube of the radius in voxels.
 const MAX_RADIUS_VOXELS: f64 = 32.0;
@@ -161,7 +161,10 @@ impl Planner {
     ) -> T {
         match self.unknown {
             UnknownSpace::Free => work(field),
-            UnknownSpace::Obstacle => work(&Wary(field)),
+            // The distances stay the same, so only the optimiser's gentle push may rely on them.
+            unknown @ UnknownSpace::Obstacle => {
+                work(&Restricted::new(field).with_unknown_space(unknown))
+            }
         }
     }
 

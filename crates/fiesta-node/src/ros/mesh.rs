@@ -9,7 +9,7 @@ const MOST_TRIANGLES: usize = 200_000;
 
 /// One marker that replaces the last, so that a subscriber may join at any time.
 pub fn message(mesher: &mut Mesher, dialect: Dialect, map: &Snapshot) -> Vec<u8> {
-    let Some(area) = map.local.as_ref().map(|local| local.area) else {
+    let Some(area) = map.local.as_ref().map(|local| local.area()) else {
         return markers::mesh(dialect, map, Vec::new());
     };
     mesher.update_within(map.field(), area);

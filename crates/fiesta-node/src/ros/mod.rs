@@ -3,7 +3,6 @@
 //! It is hidden because it follows their needs.
 
 mod changes;
-mod local;
 mod markers;
 mod mesh;
 mod messages;
@@ -12,7 +11,6 @@ pub mod ros2;
 mod subscription;
 mod wire;
 
-pub(crate) use local::Local;
 pub use subscription::{Qos, Subscription};
 pub use wire::Dialect;
 

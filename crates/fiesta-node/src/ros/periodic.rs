@@ -1,8 +1,8 @@
 //! The outputs that come every `publish_period`.
 
-use super::local::{Local, Register};
 use super::wire::Writer;
 use super::{Dialect, Output, Wires, markers, mesh, messages};
+use crate::local::{Local, Register};
 use crate::parameters::Looks;
 use crate::{Handle, Parameters, Snapshot};
 use fiesta_map::{DistanceField, Frontiers, Mesher, Vector3};
@@ -130,7 +130,7 @@ impl Periodic {
             Output::Frontiers => {
                 self.frontiers.update(map.field());
                 let is_near = |bounds| {
-                    map.local.as_ref().is_none_or(|it| it.area.intersection(&bounds).is_some())
+                    map.local.as_ref().is_none_or(|it| it.area().intersection(&bounds).is_some())
                 };
                 let near = self.frontiers.clusters().into_iter().filter(|it| is_near(it.bounds));
                 let rows = near.map(|it| {

@@ -1,17 +1,11 @@
 //! The part of the map round the sensor, found without a walk over the rest.
 
-use fiesta_map::{
-    BlockIndex, BlockStates, ClosestObstacle, DistanceField, Field, Lattice, Point3, UnknownSpace,
-    Vector3, Voxel, VoxelBox, VoxelIndex,
-};
+use fiesta_map::query::Restricted;
+use fiesta_map::{BlockIndex, DistanceField, Field, Point3, Vector3, VoxelBox, VoxelIndex};
 use std::collections::BTreeSet;
 
-/// A snapshot in which all outside a box is unknown. The distances inside are the whole map's.
-pub struct Local {
-    field: Field,
-    pub area: VoxelBox,
-    blocks: Vec<BlockIndex>,
-}
+/// A snapshot in which all outside a box is unknown.
+pub type Local = Restricted<Field>;
 
 /// A map's blocks in order, kept up to date by its changes.
 #[derive(Default)]
@@ -55,38 +49,7 @@ impl Register {
             x = found + 1;
         }
         blocks.sort_unstable();
-        Local { field: field.clone(), area, blocks }
-    }
-}
-
-impl DistanceField for Local {
-    fn lattice(&self) -> Lattice {
-        self.field.lattice()
-    }
-
-    fn max_distance(&self) -> f64 {
-        self.field.max_distance()
-    }
-
-    fn unknown_space(&self) -> UnknownSpace {
-        self.field.unknown_space()
-    }
-
-    fn blocks(&self) -> Vec<BlockIndex> {
-        self.blocks.clone()
-    }
-
-    fn block_states(&self, block: BlockIndex) -> BlockStates {
-        let (states, inside) = (self.field.block_states(block), self.area.mask_in(block));
-        BlockStates::new(states.observed() & inside, states.occupied() & inside)
-    }
-
-    fn voxel(&self, voxel: VoxelIndex) -> Voxel {
-        self.field.voxel(voxel)
-    }
-
-    fn closest_obstacle(&self, point: &Point3<f64>) -> Option<ClosestObstacle> {
-        self.field.closest_obstacle(point)
+        Restricted::new(field.clone()).within(area).with_blocks(blocks)
     }
 }
 
