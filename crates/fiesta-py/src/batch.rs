@@ -3,7 +3,7 @@
 //! The Python half has checked the shapes, and that the outputs are contiguous and apart.
 
 use crate::errors::{invalid, raise};
-use crate::field::Field;
+use crate::snapshot::Field;
 use fiesta_map::{Point3, ahead::Encounter};
 use numpy::ndarray::{ArrayView2, Axis};
 use numpy::{Element, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArray2, PyReadwriteArrayDyn};

@@ -1,10 +1,10 @@
 //! The stream of changes, and the copy that follows it.
 
 use crate::errors::raise;
-use crate::field::Field;
 use crate::guarded::{Guarded, Inherit};
 use crate::options::Config;
 use crate::picture::Sensors;
+use crate::snapshot::Field;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,9 +1,9 @@
 //! The queries of explorers, and of planners that work on voxels.
 
 use crate::errors::raise;
-use crate::field::Field;
 use crate::frame::{self, Rows};
 use crate::guarded::{Guarded, Inherit};
+use crate::snapshot::Field;
 use fiesta_map::query::{self, Census, Sight};
 use fiesta_map::{Lattice, VoxelBox, VoxelSet};
 use numpy::{IntoPyArray, PyArray1};

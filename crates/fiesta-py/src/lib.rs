@@ -16,13 +16,14 @@ mod pickle;
 mod picture;
 mod plan;
 mod recording;
+mod snapshot;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-    module.add_class::<field::Field>()?;
+    module.add_class::<snapshot::Field>()?;
     module.add_class::<frame::Frame>()?;
     module.add_class::<mapper::Mapper>()?;
     module.add_class::<recording::Recording>()?;

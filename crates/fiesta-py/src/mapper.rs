@@ -1,12 +1,12 @@
 //! The mapper. A lock makes calls from several threads take turns.
 
 use crate::errors::{invalid, raise, spelled};
-use crate::field::Field;
 use crate::frame::{self, Frame, Rows};
 use crate::guarded::{Guarded, Inherit};
 use crate::options::Config;
 use crate::pickle::{self, Reduced};
 use crate::picture::Sensors;
+use crate::snapshot::Field;
 use fiesta_map::io::Obstacles;
 use fiesta_map::{
     CloudLayout, Coordinate, DepthImage, DepthPixels, MapperBuilder, Point3, PointCloud, RangeData,

@@ -1,8 +1,8 @@
 //! Meshes, as NumPy's arrays.
 
 use crate::errors::raise;
-use crate::field::Field;
 use crate::guarded::{Guarded, Inherit};
+use crate::snapshot::Field;
 use fiesta_map::{BlockIndex, Mesh};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;

@@ -1,7 +1,6 @@
 //! A field as a web page or an MCAP file, or a slice of it as PNG.
 
 use crate::errors::{invalid, raise};
-use crate::field;
 use fiesta_map::io::{ExportFormat, write_atomically};
 use fiesta_map::{Field, Mapper, Point3, Preview, SettingError, Vector3};
 use fiesta_view::{Axis, Error, Mcap, Page, SliceImage, Up};
@@ -55,6 +54,15 @@ impl Picture {
     }
 }
 
+pub fn axis(name: &str) -> PyResult<Axis> {
+    match name {
+        "x" => Ok(Axis::X),
+        "y" => Ok(Axis::Y),
+        "z" => Ok(Axis::Z),
+        _ => Err(invalid(format!("axis is {name:?}, but must be \"x\", \"y\" or \"z\""))),
+    }
+}
+
 /// How a field is shown.
 pub struct Outlook<'a> {
     pub slice: Option<(Axis, f64)>,
@@ -76,7 +84,7 @@ impl<'a> Outlook<'a> {
                     "the slice is at {at}, but must be at a finite position"
                 )));
             }
-            Some((along, at)) => Some((field::axis(&along)?, at)),
+            Some((along, at)) => Some((axis(&along)?, at)),
             None => None,
         };
         let up = match up {

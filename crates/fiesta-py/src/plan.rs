@@ -1,7 +1,7 @@
 //! The planner.
 
 use crate::errors::invalid;
-use crate::field::Field;
+use crate::snapshot::Field;
 use fiesta_map::UnknownSpace;
 use fiesta_plan::{Error, Motion, Planner};
 use numpy::{IntoPyArray, PyArray1};

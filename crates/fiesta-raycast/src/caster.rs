@@ -1,6 +1,5 @@
 //! The stages of a cast, in order.
 
-use crate::RayRules;
 use crate::addressing::Addressing;
 use crate::end_blocks::{self, EndBlock};
 use crate::ends::Ends;
@@ -12,6 +11,7 @@ use crate::scratch::Scratch;
 use crate::sensor::{MAX_RAY_VOXELS, Sensor};
 use crate::stretches::{Stretch, Stretches};
 use crate::walk::{walk_all, walk_one};
+use crate::{CastError, RayRules};
 use fearless_simd::dispatch;
 use fiesta_core::{
     BlockIndex, BlockMask, DepthPixels, Execution, Frame, Lattice, Marks, RangeData, VoxelBox,
@@ -20,45 +20,6 @@ use hashbrown::HashMap;
 
 /// Fewer steps than this are not worth waking a thread for.
 const STEPS_PER_THREAD: u64 = 150_000;
-
-/// Why a frame was not cast.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum CastError {
-    /// The sensor is outside the [addressable](VoxelBox::ADDRESSABLE) space, or too near its edge.
-    #[error(
-        "the sensor is more than 10⁹ voxels from the origin: check the pose, or use larger voxels"
-    )]
-    OutOfReach,
-    /// The maximum range is more than 32,000 voxels.
-    #[error(
-        "the maximum range is {voxels:.0} voxels, and the limit is {MAX_RAY_VOXELS}: \
-         shorten the range, or use larger voxels"
-    )]
-    #[non_exhaustive]
-    RangeTooLong {
-        /// The maximum range, in voxels.
-        voxels: f64,
-    },
-    /// The rays could touch more blocks than [the limit](Raycaster::with_block_limit).
-    #[error(
-        "the frame's rays can touch {blocks} blocks of 8³ voxels, and the limit is {limit}: \
-         shorten the range, or use larger voxels"
-    )]
-    #[non_exhaustive]
-    TooManyBlocks {
-        /// The most that the rays can touch.
-        blocks: u64,
-        /// The limit.
-        limit: u64,
-    },
-    /// The sensor of a sweep moves by more than two voxels in 1/128 of it.
-    #[error("the sensor's pose jumps during the sweep")]
-    PoseJumps,
-    /// The frame holds a kind of data that is newer than this crate.
-    #[error("this kind of range data cannot be cast")]
-    Unsupported,
-}
 
 /// What a frame held.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -262,7 +223,7 @@ impl Raycaster {
         execution.share(scratch, Job::split(&order, work, threads).into_iter(), |scratch, job| {
             let (own, dense) = (job.work.addressing().unwrap_or(*addressing), job.work.is_dense());
             scratch.start(&own, dense);
-            job.ends.iter().for_each(|end| Ray::list(sensor, end, range, &mut scratch.rays));
+            job.ends.iter().for_each(|end| Ray::list(sensor, end.block, &end.masks, range, &mut scratch.rays));
             if dense {
                 let (grid, rays) = scratch.dense();
                 dispatch!(level, simd => walk_all(simd, sensor, &own, rays, grid));
@@ -305,7 +266,9 @@ impl Raycaster {
             .map(|end| (end.block, [end.masks[1], BlockMask::EMPTY]))
             .collect();
         let mut rays = Vec::new();
-        self.end_blocks.iter().for_each(|end| Ray::list(sensor, end, range, &mut rays));
+        self.end_blocks
+            .iter()
+            .for_each(|end| Ray::list(sensor, end.block, &end.masks, range, &mut rays));
         for ray in rays {
             walk_one(sensor, ray, |voxel| {
                 blocks.entry(voxel.block()).or_default()[1].insert(voxel.place())

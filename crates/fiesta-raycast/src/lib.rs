@@ -22,6 +22,7 @@ mod caster;
 mod centroids;
 mod end_blocks;
 mod ends;
+mod error;
 mod fan;
 mod jobs;
 mod keys;
@@ -36,7 +37,8 @@ mod stretches;
 mod sweep;
 mod walk;
 
-pub use caster::{CastError, CastReport, Raycaster};
+pub use caster::{CastReport, Raycaster};
 #[doc(hidden)]
 pub use centroids::Centroids;
+pub use error::CastError;
 pub use rules::RayRules;

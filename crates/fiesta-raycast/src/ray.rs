@@ -1,8 +1,7 @@
 //! Where a ray aims, and where it stops.
 
-use crate::end_blocks::EndBlock;
 use crate::sensor::{SUBDIVISIONS, Sensor};
-use fiesta_core::{BlockIndex, VoxelIndex};
+use fiesta_core::{BlockIndex, BlockMask, VoxelIndex};
 
 /// A ray is cut at a whole number of 1 / 2^`CUT_BITS` of its length, so that its stop is exact.
 const CUT_BITS: u32 = 24;
@@ -39,15 +38,20 @@ impl Ray {
         Self { aim, stop }
     }
 
-    /// Adds a block's rays. Those that only clear stop at `range` voxels.
+    /// Adds the rays that end in a block. Those that only clear stop at `range` voxels.
     #[inline]
-    pub fn list(sensor: &Sensor, end: &EndBlock, range: f64, rays: &mut Vec<Self>) {
-        let VoxelIndex { x, y, z } = end.block.origin();
+    pub fn list(
+        sensor: &Sensor,
+        block: BlockIndex,
+        [clearing, hit]: &[BlockMask; 2],
+        range: f64,
+        rays: &mut Vec<Self>,
+    ) {
+        let VoxelIndex { x, y, z } = block.origin();
         let aim = |place: usize| {
             let place = place as i16;
             [x as i16 | place & 7, y as i16 | place >> 3 & 7, z as i16 | place >> 6]
         };
-        let [clearing, hit] = &end.masks;
         let mut places = hit.places();
         rays.extend((0..hit.count()).map(|_| {
             let aim = aim(places.next().unwrap_or(0));

@@ -21,6 +21,9 @@ const POSE_TYPES: [(&str, Option<&str>); 6] = [
     ("px4", Some("px4_msgs/VehicleOdometry")),
 ];
 
+/// The topic on which the original FIESTA takes images or clouds.
+pub const ORIGINAL_DEPTH: &str = "~/depth";
+
 /// How a shell's middleware names topics.
 pub trait Topics {
     /// The full name, after any remapping. Fails if the middleware has no such names.
@@ -58,7 +61,7 @@ pub fn inputs(given: &Values, topics: &dyn Topics, pose_topic: &str) -> Result<V
     let (mut inputs, mut sensors) = (Vec::<Input>::new(), 0..);
     let mut add = |topic: &str, type_name, role| {
         // The original takes either images or clouds on one topic.
-        let (takes_either, topic) = (topic == super::original::DEPTH, topics.resolve(topic)?);
+        let (takes_either, topic) = (topic == ORIGINAL_DEPTH, topics.resolve(topic)?);
         let is_shared = |other: &Input| match other.type_name == type_name {
             true => matches!(role, Role::CameraInfo(_)),
             false => takes_either,

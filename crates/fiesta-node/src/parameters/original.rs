@@ -1,10 +1,10 @@
 //! The parameters and topics of the original FIESTA's node.
 
+use super::inputs::ORIGINAL_DEPTH as DEPTH;
 use super::{Topics, Values, own};
 use crate::Error;
 use fiesta_map::Config;
 
-pub const DEPTH: &str = "~/depth";
 pub const POSES: &str = "~/transform";
 
 /// Those that shape the map, which `Config` translates.

@@ -106,7 +106,8 @@ impl Periodic {
     }
 
     fn message(&mut self, output: Output, map: &Snapshot) -> Vec<u8> {
-        let to = Writer::about(self.dialect, map);
+        let mut to = Writer::new(self.dialect);
+        to.header(map.time(), map.world_frame());
         match output {
             Output::Occupied => messages::cloud(to, ["x", "y", "z"], map.occupied()),
             Output::Slice => {

@@ -1,7 +1,5 @@
 //! Writes a message's fields in order, for either ROS.
 
-use crate::Snapshot;
-
 /// How messages are serialised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -17,13 +15,6 @@ pub struct Writer {
 impl Writer {
     pub fn new(dialect: Dialect) -> Self {
         Self { dialect, bytes: Vec::new() }
-    }
-
-    /// A message that starts with the map's header.
-    pub fn about(dialect: Dialect, map: &Snapshot) -> Self {
-        let mut writer = Self::new(dialect);
-        writer.header(map.time(), map.world_frame());
-        writer
     }
 
     pub fn finish(&mut self) -> Vec<u8> {

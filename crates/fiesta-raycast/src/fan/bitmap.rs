@@ -1,7 +1,7 @@
 //! The directions of a face whose rays are at least as long as the slice in hand.
 
-use super::pixels::{FINEST_LEVEL, Slice};
-use super::rays::Direction;
+use super::pixels::Slice;
+use super::rays::{Direction, FINEST_LEVEL};
 use fearless_simd::{prelude::*, u8x32, u16x16};
 
 /// Pixels round the bitmap, so that a tile at its edge can be read like any other.

@@ -1,16 +1,21 @@
 //! One face of the fan, from its farthest slice towards the sensor, with a bitmap of the directions
 //! whose rays are that long.
 
-use super::Passed;
 use super::bitmap::{Bitmap, MARGIN, SLACK};
 use super::pixels::Slice;
 use super::rays::{FaceRays, axes};
 use super::tile;
 use crate::sensor::Sensor;
 use fearless_simd::{prelude::*, u64x8};
+use fiesta_core::{BlockIndex, BlockMask};
 
+/// Blocks, each with some voxels that rays pass.
+pub(super) type Passed = Vec<(BlockIndex, BlockMask)>;
+
+/// Longer rays would need bitmaps of many megabytes, and go the plain way.
+pub(super) const MAX_BITMAP_SLICES: usize = 1024;
 /// More rows of pixels than a face has, and a power of two.
-const ROWS: usize = 8 * super::MAX_BITMAP_SLICES;
+const ROWS: usize = 8 * MAX_BITMAP_SLICES;
 
 /// The least and the greatest of some numbers.
 #[derive(Clone, Copy, Debug)]

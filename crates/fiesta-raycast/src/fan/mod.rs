@@ -17,18 +17,13 @@ mod tile;
 
 use crate::ends::Ends;
 use crate::sensor::Sensor;
-use face::Bitmaps;
+use face::{Bitmaps, MAX_BITMAP_SLICES, Passed};
 use fearless_simd::{Level, dispatch};
 use fiesta_core::{BlockIndex, BlockMask, Execution, Marks, prefetch};
 use rays::{FACES, FaceRays, Rays};
 
-/// Longer rays would need bitmaps of many megabytes, and go the plain way.
-const MAX_BITMAP_SLICES: usize = 1024;
 /// Fewer rays than this are not worth waking a thread for.
 const RAYS_PER_THREAD: usize = 4000;
-
-/// Blocks, each with some voxels that rays pass.
-type Passed = Vec<(BlockIndex, BlockMask)>;
 
 /// The scratch memory.
 #[derive(Debug, Default)]

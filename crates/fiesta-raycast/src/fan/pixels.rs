@@ -1,10 +1,7 @@
 //! Which pixels of a face fall in which voxels of a slice. It is all in integers.
 
-use super::rays::{Direction, axes};
+use super::rays::{Direction, FINEST_LEVEL, axes};
 use crate::sensor::{SUBDIVISIONS, Sensor};
-
-/// A face of level k is 2^(k+1) pixels wide, and serves distances up to 2^k voxels.
-pub(super) const FINEST_LEVEL: u32 = 15;
 
 /// One slice of one face.
 pub(super) struct Slice {

@@ -1,10 +1,12 @@
 //! End voxels as rays of the fan, sorted by face and length.
 
-use super::pixels::FINEST_LEVEL;
 use crate::ends::Ends;
 use crate::keys::{Keys, PADDING};
 use crate::sensor::{MAX_RAY_VOXELS, SUBDIVISIONS, Sensor};
 use fearless_simd::prelude::*;
+
+/// A face of level k is 2^(k+1) pixels wide, and serves distances up to 2^k voxels.
+pub(super) const FINEST_LEVEL: u32 = 15;
 
 /// Face 2·a looks along axis a, and the next one against it.
 pub(super) const FACES: usize = 6;
