@@ -109,9 +109,7 @@ impl ChangeSet {
         }
     }
 
-    /// Asks the processor to fetch the block's change, if it has one. It is hidden because it is
-    /// only a hint, for the grid's loops.
-    #[doc(hidden)]
+    /// Asks the processor to fetch the block's change, if it has one.
     #[inline(always)]
     pub fn prefetch(&self, block: BlockIndex) {
         if let Some(position) = self.positions.get(block) {

@@ -139,16 +139,13 @@ impl<'a> DepthImage<'a> {
         Ok(self)
     }
 
-    /// Other pixels for the same camera and scale, row after row. It is hidden because only this
-    /// project's filters need it.
-    #[doc(hidden)]
+    /// Other pixels for the same camera and scale, row after row.
     pub fn with_pixels(&self, pixels: Vec<f32>) -> Result<DepthImage<'static>, FrameError> {
         let image = DepthImage::new(pixels, self.width, self.height, self.intrinsics)?;
         Ok(DepthImage { units_per_metre: self.units_per_metre, rays: self.rays.clone(), ..image })
     }
 
-    /// The pixels, row after row, as floats that mean the same. It is hidden for the same reason.
-    #[doc(hidden)]
+    /// The pixels, row after row, as floats that mean the same.
     pub fn to_floats(&self) -> Vec<f32> {
         let mut floats = Vec::with_capacity(self.width * self.height);
         for start in (0..self.height).map(|row| row * self.row_stride) {

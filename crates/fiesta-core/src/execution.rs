@@ -126,8 +126,7 @@ impl Execution {
     }
 
     /// Does two things at once, if there are threads for that. The thread that finishes first helps
-    /// with what the other [shares](Self::share). It is hidden because only the mapper needs it.
-    #[doc(hidden)]
+    /// with what the other [shares](Self::share).
     pub fn both<A: Send, B: Send>(
         &self,
         first: impl FnOnce() -> A + Send,

@@ -82,9 +82,7 @@ impl<'a> Frame<'a> {
         Ok(self)
     }
 
-    /// The same frame with another pose and other data, and with no sweep. It is hidden because
-    /// only this project's readers and filters need it.
-    #[doc(hidden)]
+    /// The same frame with another pose and other data, and with no sweep.
     pub fn with_contents<'b>(
         &self,
         world_from_sensor: Isometry3<f64>,

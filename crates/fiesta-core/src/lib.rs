@@ -4,6 +4,7 @@
 //!
 //! Most programs need only `fiesta-map`, which re-exports these types.
 
+mod cell;
 mod changes;
 pub mod clearance;
 mod cloud;
@@ -29,6 +30,7 @@ mod table;
 mod track;
 mod voxel_set;
 
+pub use cell::Cell;
 pub use changes::{BlockChange, ChangeSet};
 pub use cloud::{CloudLayout, Coordinate, PointCloud};
 pub use conventions::{PoseAxes, QuaternionOrder};
@@ -36,7 +38,7 @@ pub use coordinates::{BLOCK_SIDE, BLOCK_VOXELS, BlockIndex, VoxelBox, VoxelIndex
 pub use depth::{DepthImage, DepthPixels, Intrinsics};
 pub use error::{FrameError, SettingError};
 pub use execution::{Execution, InstructionSet};
-pub use field::{Cell, ClosestObstacle, DistanceField, Sample, Voxel};
+pub use field::{ClosestObstacle, DistanceField, Sample, Voxel};
 pub use frame::{Frame, RangeData};
 pub use lattice::Lattice;
 pub use marks::{BlockMarks, Marks};
@@ -47,12 +49,10 @@ pub use nalgebra;
 pub use nalgebra::{Isometry3, Point3, Vector3};
 pub use pixel_rays::PixelRays;
 pub use pose::{pose_from_matrix, pose_from_quaternion};
-#[doc(hidden)]
 pub use prefetch::prefetch;
 pub use state::{BlockStates, State, UnknownSpace};
 pub use store::{BlockSize, BlockStore, Handle, SpatialIndex};
 pub use sweep::{Provenance, Sweep};
-#[doc(hidden)]
 pub use table::BlockTable;
 pub use track::Track;
 pub use voxel_set::VoxelSet;

@@ -46,9 +46,7 @@ impl Marks {
         &mut self.blocks[position]
     }
 
-    /// Adds voxels to a block, which may have some already. It is hidden because only the caster
-    /// needs it.
-    #[doc(hidden)]
+    /// Adds voxels to a block, which may have some already.
     #[inline(always)]
     pub fn merge(&mut self, block: BlockIndex, hit: BlockMask, passed: BlockMask) {
         let position = self.positions.get_or_insert(block, self.blocks.len());
@@ -72,9 +70,7 @@ impl Marks {
         self.positions.get(block).map(|at| &self.blocks[at])
     }
 
-    /// Each block's first place in [`blocks`](Self::blocks). It is hidden because only the grid
-    /// needs it, to visit neighbouring blocks together.
-    #[doc(hidden)]
+    /// Each block's first place in [`blocks`](Self::blocks).
     pub fn positions(&self) -> &BlockTable {
         &self.positions
     }

@@ -26,8 +26,7 @@ impl BlockMask {
         &self.0
     }
 
-    /// [`planes`](Self::planes), to change. It is hidden because only kernels need it.
-    #[doc(hidden)]
+    /// [`planes`](Self::planes), to change.
     #[inline(always)]
     pub const fn planes_mut(&mut self) -> &mut [u64; 8] {
         &mut self.0
@@ -71,9 +70,7 @@ impl BlockMask {
         })
     }
 
-    /// The same, but quicker for a set with few voxels in each plane, and slower for others. It is
-    /// hidden because only kernels need it.
-    #[doc(hidden)]
+    /// The same, but quicker for a set with few voxels in each plane, and slower for others.
     #[inline(always)]
     pub fn sparse_places(&self) -> impl Iterator<Item = usize> + use<> {
         // The end is the only branch, because sparse sets make any other hard to predict.
@@ -90,8 +87,7 @@ impl BlockMask {
         )
     }
 
-    /// A bit for each z at which the set has a voxel. It is hidden because only kernels need it.
-    #[doc(hidden)]
+    /// A bit for each z at which the set has a voxel.
     #[inline(always)]
     pub fn levels(&self) -> u8 {
         let mut levels = 0;
@@ -101,9 +97,7 @@ impl BlockMask {
         levels
     }
 
-    /// The voxels that have another of the set among their 26 neighbours. It is hidden because only
-    /// kernels need it.
-    #[doc(hidden)]
+    /// The voxels that have another of the set among their 26 neighbours.
     #[inline(always)]
     pub fn surroundings(&self) -> Self {
         const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;

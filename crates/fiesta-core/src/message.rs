@@ -78,9 +78,7 @@ impl Key {
         Message::mention(self, Some(value.to_string()))
     }
 
-    /// The program's arguments that give the option a value, not quoted. It is hidden because only
-    /// this project's crates build commands.
-    #[doc(hidden)]
+    /// The program's arguments that give the option a value, not quoted.
     pub fn arguments(self, value: &str) -> Vec<String> {
         match looks_like_a_flag(value) {
             true => vec![format!("{self}={value}")],

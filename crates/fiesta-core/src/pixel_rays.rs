@@ -55,8 +55,7 @@ impl PixelRays {
         self.size
     }
 
-    /// A row's x and y, with NaN where there is no ray. It is hidden because only kernels need it.
-    #[doc(hidden)]
+    /// A row's x and y, with NaN where there is no ray.
     #[inline]
     pub fn row(&self, row: usize) -> [&[f32]; 2] {
         self.slopes.each_ref().map(|slopes| &slopes[row * self.size[0]..][..self.size[0]])

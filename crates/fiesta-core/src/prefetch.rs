@@ -1,8 +1,6 @@
 //! The one `unsafe` hint that the benchmarks pay for.
 
-/// Asks the processor to fetch the bytes round `value`, from `before` bytes ahead of it. It is
-/// hidden because it has nothing to do with maps: it is here so that no other crate needs `unsafe`.
-#[doc(hidden)]
+/// Asks the processor to fetch the bytes round `value`, from `before` bytes ahead of it.
 #[inline(always)]
 pub fn prefetch<T>(value: &T, before: usize) {
     // The last line is asked for only if the value's alignment lets it reach into one more.

@@ -12,9 +12,7 @@ const FEW: usize = 2;
 /// A number for each of some blocks.
 ///
 /// Neighbouring blocks share a page of 4³ numbers, so the look-ups of a frame, which go from block
-/// to block, stay in the processor's cache. It is hidden because it is only a faster hash table
-/// that several crates need, and changes with their tuning.
-#[doc(hidden)]
+/// to block, stay in the processor's cache.
 #[derive(Clone, Debug, Default)]
 pub struct BlockTable {
     /// Apart from the numbers, so that many share a cache line.

@@ -27,9 +27,7 @@ impl Default for SensorModel {
 }
 
 impl SensorModel {
-    /// Stored log-odds above this are occupied. It is hidden because it serves only to read a map
-    /// file with no grid.
-    #[doc(hidden)]
+    /// Stored log-odds above this are occupied.
     pub fn threshold(&self) -> i8 {
         self.threshold
     }

@@ -38,7 +38,7 @@ impl Handle {
 
     /// Queues a ROS 1 message, whose type is known only once it has come. Hidden like [`crate::ros`].
     #[doc(hidden)]
-    pub fn push_typed(&self, inputs: &[Input], (topic, type_name): (&str, &str), message: Vec<u8>) {
+    pub fn push_typed(&self, inputs: &[Input], topic: &str, type_name: &str, message: Vec<u8>) {
         let mut types = self.0.types.lock().unwrap_or_else(PoisonError::into_inner);
         let is_new = types.insert(topic.into(), type_name.into()).is_none_or(|it| it != type_name);
         let inputs = || inputs.iter().filter(|input| input.topic == topic);

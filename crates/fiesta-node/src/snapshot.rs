@@ -191,7 +191,6 @@ impl Snapshot {
     }
 
     /// Every parameter that has a value, with the defaults that the data has decided so far.
-    #[doc(hidden)]
     pub fn values(&self) -> Values {
         let mut values = Values::clone(&self.values);
         let texts = |numbers: &[f64]| numbers.iter().map(|it| format!("{it:?}")).collect();

@@ -66,8 +66,7 @@ impl Flight {
         self.record_blocks(time, field, field.blocks().into_iter().chain(gone));
     }
 
-    /// The same, where no other block can have changed. It is hidden because it trusts that.
-    #[doc(hidden)]
+    /// The same, and quicker, where you know that no other block has changed.
     pub fn record_blocks(
         &mut self,
         time: f64,
@@ -108,8 +107,7 @@ impl Flight {
         self.period.map_or(0.0, |[first, last]| last - first)
     }
 
-    /// The occupied voxels of the last map. It is hidden because only the program needs it.
-    #[doc(hidden)]
+    /// The occupied voxels of the last map.
     pub fn obstacles(&self) -> usize {
         self.open.len()
     }

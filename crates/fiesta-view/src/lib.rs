@@ -28,7 +28,6 @@ pub use error::Error;
 pub use fiesta_core::clearance::Axis;
 pub use flight::Flight;
 #[cfg(feature = "mcap")]
-#[doc(hidden)]
 pub use mcap::MOST_POINTS;
 #[cfg(feature = "mcap")]
 pub use mcap::Mcap;

@@ -102,7 +102,8 @@ pub unsafe extern "C" fn fiesta_shell2_push(
             true => handle.push_request(message),
             false => handle.push_typed(
                 parameters.inputs(),
-                (topic, text("type", type_name)?),
+                topic,
+                text("type", type_name)?,
                 message.into(),
             ),
         }

@@ -81,9 +81,7 @@ impl Parameters {
         Self::over(given, topics, None)
     }
 
-    /// The same for ROS 1, where the original FIESTA's parameters count too. It is hidden because it
-    /// serves only that shell.
-    #[doc(hidden)]
+    /// The same for ROS 1, where the original FIESTA's parameters count too.
     pub fn for_ros1(mut given: Values, topics: &dyn Topics) -> Result<Self, Error> {
         let (config, looks) = original::take(&mut given, topics)?.unzip();
         let (dialect, looks) = (Dialect::Ros1, looks.unwrap_or_default());
@@ -91,13 +89,11 @@ impl Parameters {
     }
 
     /// Whether the original FIESTA's node has this parameter.
-    #[doc(hidden)]
     pub fn is_of_the_original(name: &str) -> bool {
         original::has(name)
     }
 
     /// The parameter that a name is, or may be a slip for.
-    #[doc(hidden)]
     pub fn resembling(name: &str) -> Option<String> {
         let is_like = |own: &String| {
             strsim::damerau_levenshtein(own, &name.to_lowercase()) <= 1 + own.len() / 8

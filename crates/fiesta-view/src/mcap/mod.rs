@@ -16,7 +16,7 @@ use std::io::{self, Seek, Write};
 /// their points if that is longer.
 const LEAST_PERIOD: f64 = 0.5;
 const POINTS_PER_SECOND: f64 = 100_000.0;
-/// A cloud of more would take a viewer a gigabyte.
+/// The most occupied voxels that an [`Mcap`] takes. A cloud of more would take a viewer a gigabyte.
 pub const MOST_POINTS: usize = 20_000_000;
 
 const SIGHTING_COLOUR: Colour = [255, 64, 224];
@@ -125,7 +125,6 @@ impl<W: Write + Seek> Mcap<W> {
     }
 
     /// Notes the moving things, which are in these blocks. Now and then it also notes the rest.
-    #[doc(hidden)]
     pub fn record_sighted(
         &mut self,
         time: f64,
