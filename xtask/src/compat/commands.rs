@@ -34,6 +34,9 @@ pub fn documented<'a>(site: &'a Site<'_>) -> Result<Vec<Job<'a>>> {
         if !steps.is_empty() {
             jobs.push(Job::new(&place.clone(), move || {
                 let folder = site.folder_with_inputs()?;
+                if steps.iter().any(|step| step.line.contains(" room")) {
+                    inputs::write_room(&folder, site.today)?;
+                }
                 if let Some(settings) = settings {
                     std::fs::write(folder.join("settings.toml"), settings)?;
                 }
@@ -55,12 +58,19 @@ pub fn on_saved_maps<'a>(site: &'a Site<'_>) -> Vec<Job<'a>> {
         "fiesta map data.bag --resume old.fiesta -o new.fiesta",
         "fiesta verify new.fiesta",
     ];
-    let jobs = site.files.iter().filter(|file| file.ends_with(".fiesta")).map(|map| {
-        Job::new(map, move || {
+    let jobs = site.files.iter().filter_map(|map| {
+        let (copy, lines) = match map.rsplit_once('.')?.1 {
+            "fiesta" => ("old.fiesta", lines.to_vec()),
+            "changes" => {
+                ("old.changes", [&["fiesta export old.changes -o old.fiesta"], &lines[..]].concat())
+            }
+            _ => return None,
+        };
+        Some(Job::new(map, move || {
             let folder = site.folder_with_inputs()?;
-            std::fs::copy(site.tree.join(map), folder.join("old.fiesta"))?;
+            std::fs::copy(site.tree.join(map), folder.join(copy))?;
             lines.iter().map(|line| take(site, &folder, map, &Step::new(*line))).collect()
-        })
+        }))
     });
     jobs.collect()
 }
@@ -110,8 +120,11 @@ fn take(site: &Site<'_>, folder: &Path, place: &str, step: &Step) -> Result<Outc
     Ok(Outcome::new(name, verdict))
 }
 
-/// Pages round their numbers.
+/// Pages round their numbers. What they cut short is a report, of which only the first word is kept to.
 fn reads_the_same(shown: &str, printed: &str) -> bool {
+    if shown.ends_with("…\n") {
+        return shown.split(' ').next() == printed.split(' ').next();
+    }
     let [shown, printed] = [shown, printed].map(|text| text.split([',', ' ', '\n']));
     shown.clone().count() == printed.clone().count()
         && shown.zip(printed).all(|(a, b)| {

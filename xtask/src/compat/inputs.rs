@@ -1,11 +1,14 @@
 //! The files that the releases' commands and examples name: small scenes of one wall.
 
-use crate::bag_writer::{Bag, LZ4, Wire};
+use super::today::Today;
+use crate::bag_writer::{Bag, LZ4, Wire, ZSTD};
+use crate::workspace::run;
 use anyhow::{Context, Result};
 use fiesta_core::{Frame, Isometry3, Point3, PointCloud};
-use fiesta_map::Mapper;
+use fiesta_map::{Mapper, State};
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
 pub const CLOUD_TOPIC: &str = "/camera/depth_registered/points";
 
@@ -20,9 +23,9 @@ pub fn is_real_data(name: &str) -> bool {
     REAL_DATA.iter().any(|(known, _)| *known == name)
 }
 
-pub fn write(folder: &Path, data: Option<&Path>) -> Result<()> {
+pub fn write(folder: &Path, today: &Today) -> Result<()> {
     fs::create_dir_all(folder.join("scans"))?;
-    if let Some(data) = data {
+    if let Some(data) = &today.data {
         for (name, source) in REAL_DATA.map(|(name, source)| (name, data.join(source))) {
             let bytes = fs::read(&source).with_context(|| source.display().to_string())?;
             fs::write(folder.join(name), bytes)?;
@@ -45,17 +48,31 @@ pub fn write(folder: &Path, data: Option<&Path>) -> Result<()> {
     fs::write(folder.join("poses.txt"), "1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0 1 0 0.1 0 0 1 0\n")?;
     fs::write(folder.join("building.ply"), ply)?;
     fs::write(folder.join("flight.bag"), depth_flight().ros1(LZ4, 200))?;
-    for name in ["data.bag", "RECORDING"] {
-        fs::write(folder.join(name), cloud_flight(&wall).ros1(LZ4, 200))?;
+    for name in ["data.bag", "first.bag", "RECORDING"] {
+        fs::write(folder.join(name), cloud_flight(Wire::Ros1, CLOUD_TOPIC, &wall).ros1(LZ4, 200))?;
     }
+    let lidar = cloud_flight(Wire::Cdr, "/velodyne_points", &wall);
+    fs::write(folder.join("flight.mcap"), lidar.mcap(ZSTD, 200))?;
+    fs::write(folder.join("empty.toml"), "")?;
+    fs::write(folder.join("drone.toml"), "voxel = 0.2\nworld-frame = \"odom\"\n")?;
 
     let mut mapper = Mapper::builder().voxel_size(0.1).build()?;
     mapper.integrate(&Frame::new(Isometry3::identity(), PointCloud::from(wall))?)?;
     mapper.update();
-    for name in ["wall.fiesta", "map.fiesta"] {
+    for name in ["wall.fiesta", "map.fiesta", "second.fiesta", "street.fiesta"] {
         mapper.save(folder.join(name))?;
     }
-    Ok(())
+    mapper.set_points([Point3::new(850.0, 0.0, 1.0)], State::Occupied)?;
+    Ok(mapper.save(folder.join("city.fiesta"))?)
+}
+
+/// What the guide's first steps make. It is large, so it is only for that page.
+pub fn write_room(folder: &Path, today: &Today) -> Result<()> {
+    run(Command::new(today.executable("simulate_recording")?).arg(folder.join("room")))?;
+    fs::write(folder.join("room.toml"), "voxel = 0.1\nmax-range = 10\ndeskew = \"off\"\n")?;
+    let arguments = ["map", "room", "--config", "room.toml", "-o", "room.fiesta"];
+    let mapped = Command::new(&today.program).current_dir(folder).args(arguments).output()?;
+    mapped.status.success().then_some(()).context("the guide's room cannot be mapped")
 }
 
 /// 2 m wide and 3 m high, at x = 3.05.
@@ -92,17 +109,17 @@ fn depth_flight() -> Bag {
     bag
 }
 
-/// With the topics of the Cow and Lady data set.
-fn cloud_flight(points: &[[f32; 3]]) -> Bag {
-    let mut bag = Bag::new(Wire::Ros1);
+/// With the pose topic of the Cow and Lady data set.
+fn cloud_flight(wire: Wire, cloud_topic: &str, points: &[[f32; 3]]) -> Bag {
+    let mut bag = Bag::new(wire);
     for number in 0..6 {
         let time = 1000.0 + f64::from(number) / 10.0;
         let pose = Isometry3::translation(0.0, f64::from(number) / 100.0, 1.0);
         let topic = "/kinect/vrpn_client/estimated_transform";
         bag.add(topic, "geometry_msgs/TransformStamped", time, |fields| {
-            fields.header(time, "world").text("camera").pose(&pose)
+            fields.header(time, "odom").text("camera").pose(&pose)
         });
-        bag.cloud(CLOUD_TOPIC, time, "camera", points);
+        bag.cloud(cloud_topic, time, "camera", points);
     }
     bag
 }

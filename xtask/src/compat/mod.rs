@@ -59,7 +59,7 @@ enum Part {
     C,
     /// The commands and settings files of the README and the docs.
     Commands,
-    /// The saved maps.
+    /// The saved maps and streams of changes.
     Maps,
 }
 
@@ -136,7 +136,7 @@ pub fn run(Arguments { parts, jobs }: Arguments) -> Result<()> {
         let scratch = tempfile::tempdir()?;
         let [tree, inputs] = ["tree", "inputs"].map(|name| scratch.path().join(name));
         let files = release.unpack(&tree)?;
-        inputs::write(&inputs, today.data.as_deref())?;
+        inputs::write(&inputs, &today)?;
         let scratch = scratch.path().into();
         let site = Site { release, today: &today, tree, files, inputs, scratch };
         let outcomes = run_parts(&site, &parts, workers)?;

@@ -94,6 +94,13 @@ impl Today {
         best.map_or(&[], |(artifact, _)| &artifact.filenames)
     }
 
+    /// An example of this name.
+    pub fn executable(&self, name: &str) -> Result<&Path> {
+        let mut named = self.artifacts.iter().filter(|artifact| artifact.target.name == name);
+        let found = named.find_map(|artifact| artifact.executable.as_deref());
+        found.with_context(|| format!("cargo built no program named {name}"))
+    }
+
     pub fn shared_library(&self, name: &str) -> Result<&Path> {
         let found = self.files(name, std::env::consts::DLL_EXTENSION).next();
         Ok(found.with_context(|| format!("cargo built no shared library named {name}"))?.1)
