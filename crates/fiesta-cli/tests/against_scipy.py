@@ -47,7 +47,7 @@ def check(recording, unknown, flags, folder):
 
 def main():
     if "FIESTA_DATA" not in os.environ:
-        print("skipped: FIESTA_DATA is not set")
+        print("skipped the comparison with SciPy: FIESTA_DATA is not set")
         return 0
     sequences = Path(os.environ["FIESTA_DATA"]) / "sequences"
     with tempfile.TemporaryDirectory() as folder:

@@ -2,12 +2,15 @@
 
 use fiesta_core::{Intrinsics, RangeData};
 use fiesta_io::{Notice, RangeKind, RecordingOptions};
+use std::io::Write;
 use std::path::PathBuf;
 
 #[test]
 fn the_six_real_folders_are_recognised_and_read() {
     let Some(data) = std::env::var_os("FIESTA_DATA").map(PathBuf::from) else {
-        return eprintln!("skipped: FIESTA_DATA is not set");
+        // The test runner hides what `eprintln!` says.
+        std::io::stderr().write_all(b"skipped the real folders: FIESTA_DATA is not set\n").unwrap();
+        return;
     };
     let xtion =
         RecordingOptions::new().intrinsics(Intrinsics::new(535.4, 539.2, 320.1, 247.6).unwrap());

@@ -24,3 +24,15 @@ mod sweeps;
 mod units;
 mod unknown_space;
 mod verification;
+
+/// The folder of real recordings. With none, it says that the test is skipped.
+#[expect(clippy::explicit_write, reason = "the test runner hides what `eprintln!` says")]
+fn real_data() -> Option<std::path::PathBuf> {
+    use std::io::Write;
+    let folder = std::env::var_os("FIESTA_DATA");
+    if folder.is_none() {
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        writeln!(std::io::stderr(), "skipped {test}: FIESTA_DATA is not set").unwrap();
+    }
+    folder.map(Into::into)
+}

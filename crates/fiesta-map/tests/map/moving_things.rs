@@ -93,13 +93,9 @@ fn a_person_leaves_no_trail_before_a_still_lidar_or_planar_scanner() {
 
 #[test]
 fn the_people_in_crowd_leave_no_ghosts() {
-    let Some(data) = std::env::var_os("FIESTA_DATA") else {
-        return eprintln!("skipped: FIESTA_DATA is not set");
-    };
+    let Some(data) = crate::real_data() else { return };
     let camera = Intrinsics::new(542.822841, 542.57687, 315.59352, 237.756098).unwrap();
-    let frames = RecordingOptions::new()
-        .intrinsics(camera)
-        .open(std::path::Path::new(&data).join("sequences/crowd"));
+    let frames = RecordingOptions::new().intrinsics(camera).open(data.join("sequences/crowd"));
     let mut mapper =
         Mapper::builder().voxel_size(0.05).min_range(0.5).max_distance(0.05).build().unwrap();
     let path = VoxelBox::new([-20, -70, 18].into(), [7, -45, 33].into());

@@ -84,11 +84,9 @@ fn dust_leaves_no_speck() {
 
 #[test]
 fn nobody_in_crowd_is_unseen_in_any_frame_and_nothing_is_left_of_them() {
-    let Some(data) = std::env::var_os("FIESTA_DATA") else {
-        return eprintln!("skipped: FIESTA_DATA is not set");
-    };
+    let Some(data) = crate::real_data() else { return };
     let camera = Intrinsics::new(542.822841, 542.57687, 315.59352, 237.756098).unwrap();
-    let path = std::path::Path::new(&data).join("sequences/crowd");
+    let path = data.join("sequences/crowd");
     let mut mapper = Mapper::builder().voxel_size(0.05).max_distance(0.05).build().unwrap();
     let (from, to) = (at(-1.0, -3.5, 0.9), at(0.4, -2.2, 1.7));
     let (mut seen, mut unseen, mut most_tracks) = (0, 0, 0);

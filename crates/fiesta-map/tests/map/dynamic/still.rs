@@ -73,9 +73,7 @@ fn the_demos_walker_keeps_one_id_and_no_wall_ends_sighted() {
 
 #[test]
 fn kitchen_cabinet_and_hall_have_no_track() {
-    let Some(data) = std::env::var_os("FIESTA_DATA") else {
-        return eprintln!("skipped: FIESTA_DATA is not set");
-    };
+    let Some(data) = crate::real_data() else { return };
     let cabinet =
         RecordingOptions::new().intrinsics(Intrinsics::new(535.4, 539.2, 320.1, 247.6).unwrap());
     for (name, options, voxel) in [
@@ -84,8 +82,7 @@ fn kitchen_cabinet_and_hall_have_no_track() {
         ("hall", RecordingOptions::new(), 0.2),
     ] {
         let mut mapper = Mapper::builder().voxel_size(voxel).max_distance(voxel).build().unwrap();
-        for frame in options.open(std::path::Path::new(&data).join("sequences").join(name)).unwrap()
-        {
+        for frame in options.open(data.join("sequences").join(name)).unwrap() {
             mapper.integrate(&frame.unwrap()).unwrap();
             assert_eq!(mapper.update().tracks(), [], "{name}");
         }
