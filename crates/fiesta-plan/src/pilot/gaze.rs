@@ -1,6 +1,6 @@
 //! Where the vehicle looks: along its way, turned towards what threatens it.
 
-use super::leg::{Leg, State};
+use super::leg::Leg;
 use super::parameters::{GLANCE, LOOK_AHEAD, NEGLECT, SLOW_GLANCE, TURN_RATE, WATCH};
 use super::situation::Situation;
 use crate::Vector;
@@ -14,7 +14,7 @@ pub(super) fn yaw(situation: &Situation<'_>, leg: &Leg, elapsed: f64) -> f64 {
     let way = leg.at(time.max(leg.began) + LOOK_AHEAD).position - here.position;
     let ahead = match way.xy().norm() {
         0.05.. => heading(&way),
-        _ if leg.state == State::Holding && here.is_at_rest() => {
+        _ if leg.radius().is_none() && here.is_at_rest() => {
             return wrapped(yaw + TURN_RATE * elapsed);
         }
         _ => yaw,

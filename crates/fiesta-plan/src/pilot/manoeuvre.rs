@@ -7,8 +7,8 @@
 use super::dash::Dash;
 use super::leg::{Leg, State};
 use super::parameters::{
-    ARRIVAL, CLIMB, DELAY, DURATIONS, EFFORT, HABIT, LEAD, PROGRESS_AT, SHARPNESS, SIDEWAYS,
-    SPEEDING, SPEEDS, TOP_SPEED,
+    ARRIVAL, CLIMB, CREEPING, DELAY, DURATIONS, EFFORT, HABIT, LEAD, PROGRESS_AT, SHARPNESS,
+    SIDEWAYS, SPEEDING, SPEEDS, TOP_SPEED,
 };
 use super::progress::Progress;
 use super::replan::Verdict;
@@ -39,13 +39,11 @@ pub(super) fn choose(
     let Situation { field, ref planner, vehicle, time, leg, start, .. } = *situation;
     let state = if progress.is_some() { State::Weaving } else { State::Holding };
     planner.seeing(field, |field| {
-        let mut risk = Risk::new(field, situation);
-        let of_clear_plan = |plan: &Leg| {
-            let credit = if plan.ends() < time + ARRIVAL.1 { ARRIVAL.0 } else { 0.0 };
-            let speed = plan.at(time + PROGRESS_AT[0]).velocity.amax();
-            let speeding = SPEEDING * (speed - top_speed(situation)).max(0.0);
-            let risk = risk.of_clear_plan(plan, f64::INFINITY);
-            delay(situation, progress, plan) + risk + speeding - credit
+        let mut risk = Risk::new(field, situation, progress.is_some());
+        let mut of_clear_plan = |plan: &Leg| {
+            let is_wanted = plan.ends() < time + ARRIVAL.1 || start.velocity.norm() < CREEPING;
+            let credit = if is_wanted { ARRIVAL.0 } else { 0.0 };
+            delay(situation, progress, plan) + risk.of_clear_plan(plan, f64::INFINITY) - credit
         };
         let new = plan.map(|plan| (of_clear_plan(&plan), Some(plan)));
         let mut best = match leg.state {
@@ -66,14 +64,15 @@ pub(super) fn choose(
             }
         };
         let sharp = vehicle.emergency_acceleration;
+        let gentle = (planner.max_acceleration.min(sharp), top_speed(situation), 0.0);
         let efforts = match progress {
-            Some(_) => vec![(planner.max_acceleration.min(sharp), 0.0), (sharp, SHARPNESS)],
-            None => vec![(sharp, 0.0)],
+            Some(_) => vec![gentle, (sharp, planner.max_speed, SHARPNESS)],
+            None => vec![(sharp, planner.max_speed, 0.0)],
         };
-        for (acceleration, extra) in efforts {
+        for (acceleration, speed, extra) in efforts {
             let stop = Dash::stop(acceleration).from(&start);
             consider(Leg { state: State::Holding, trajectory: stop, began: time }, extra);
-            for velocity in velocities(situation, progress) {
+            for velocity in velocities(situation, progress, speed) {
                 for duration in DURATIONS {
                     let dash = Dash { velocity, acceleration, duration, braking: sharp };
                     consider(Leg { state, trajectory: dash.from(&start), began: time }, extra);
@@ -84,23 +83,18 @@ pub(super) fn choose(
     })
 }
 
-/// A parameter's value between that for a view all round and that for none.
-fn by_view(situation: &Situation<'_>, [seeing, blind]: [f64; 2]) -> f64 {
-    seeing + (blind - seeing) * situation.vehicle.blind_share()
-}
-
 fn top_speed(situation: &Situation<'_>) -> f64 {
-    situation.planner.max_speed * by_view(situation, TOP_SPEED).min(1.0)
+    situation.planner.max_speed * situation.vehicle.by_view(TOP_SPEED).min(1.0)
 }
 
 fn velocities(
     situation: &Situation<'_>,
     progress: Option<&Progress>,
+    top: f64,
 ) -> impl Iterator<Item = Vector> {
     let (here, limit) = (situation.start.position, situation.planner.max_speed);
     let way = progress.map_or(Vector::x(), |progress| progress.lead(&here) - here);
     let ahead = way.xy().try_normalize(1e-6).unwrap_or(Vector::x().xy());
-    let top = top_speed(situation);
     let climb = (way.z / LEAD * top / 2.0).clamp(-CLIMB, CLIMB).clamp(-limit, limit);
     let fan = FAN
         .into_iter()
@@ -123,9 +117,12 @@ fn delay(situation: &Situation<'_>, progress: Option<&Progress>, leg: &Leg) -> f
         let best = (now - 4.0 / 3.0 * planner.max_speed * seconds).max(0.0);
         (progress.remaining(place) - best).max(0.0) / planner.max_speed
     });
+    let speeding = (leg.at(time + PROGRESS_AT[0]).velocity.norm() - top_speed(situation)).max(0.0);
     // Within the view, it is none.
     let (way, (sin, cos)) = ((places[0] - start.position).xy(), yaw.sin_cos());
     let edge = (vehicle.field_of_view.min(std::f64::consts::TAU) / 2.0).cos();
     let sideways = (edge * way.norm() - way.x * cos - way.y * sin).max(0.0);
-    by_view(situation, DELAY) * lost.sum::<f64>() / PROGRESS_AT.len() as f64 + SIDEWAYS * sideways
+    situation.vehicle.by_view(DELAY) * lost.sum::<f64>() / PROGRESS_AT.len() as f64
+        + SIDEWAYS * sideways
+        + SPEEDING * speeding
 }

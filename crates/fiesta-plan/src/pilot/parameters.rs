@@ -60,6 +60,11 @@ pub const TRACK_DRIFT: f64 = 0.08;
 /// The metres of width at which a track weighs 1. One that may be in more places is less likely to be
 /// in each.
 pub const TRACK_UNIT: f64 = 0.25;
+/// Among moving things, the metres over which a second, gentle term for an obstacle falls to a third.
+/// Whoever stands there may set off.
+pub const BERTH_WIDTH: f64 = 0.3;
+/// Its weight with a view all round, and with none, where the delay of a detour is the greater danger.
+pub const BERTH_WEIGHT: [f64; 2] = [0.3, 0.0];
 /// The term for space that was never seen.
 pub const UNSEEN: f64 = 0.02;
 
@@ -80,11 +85,12 @@ pub const DELAY: [f64; 2] = [0.1, 0.25];
 /// The top speed as a share of the limit, for the same two. It is lower where that is safe, because
 /// people step out from behind one another.
 pub const TOP_SPEED: [f64; 2] = [0.5, 1.03];
-/// The risk of each m/s by which a plan is faster than that.
+/// The risk of each m/s beyond that. To get out of the way, it may use the whole limit.
 pub const SPEEDING: f64 = 0.1;
 /// The risk of a metre flown sideways with no view there.
 pub const SIDEWAYS: f64 = 0.08;
-/// The risk that a clear plan is worth if it arrives within so many seconds. No dash ends on the goal.
+/// The risk that a clear plan is worth if it arrives within so many seconds, since no dash ends on
+/// the goal. It is worth the same from rest, where it takes a while to turn and show progress.
 pub const ARRIVAL: (f64, f64) = (0.1, 3.0);
 /// What it is already flying counts as this share of its cost, so that it does not dither.
 pub const HABIT: f64 = 0.95;
@@ -94,8 +100,8 @@ pub const PROGRESS_AT: [f64; 2] = [0.8, 1.6];
 pub const ROUTE_LIFE: f64 = 0.3;
 /// The nodes that the search for it may expand.
 pub const ROUTE_BUDGET: usize = 100_000;
-/// What a metre off the route counts, in metres along it. Over 1, so that it is followed round walls.
-pub const OFF_ROUTE: f64 = 1.15;
+/// What a metre off the route counts, in metres along it.
+pub const OFF_ROUTE: f64 = 0.55;
 /// Metres along the route to the point that manoeuvres are aimed from.
 pub const LEAD: f64 = 2.25;
 /// Metres a second at which they climb or sink towards it, at most.

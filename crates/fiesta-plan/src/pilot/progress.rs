@@ -37,14 +37,23 @@ impl Progress {
 
     /// In metres.
     pub fn remaining(&self, place: &Point) -> f64 {
-        let by = |(point, left): &(Point, f64)| OFF_ROUTE * (point - place).norm() + left;
-        self.points.iter().map(by).fold(f64::INFINITY, f64::min)
+        let at = self.nearest(place).min(self.points.len().saturating_sub(2));
+        let [(point, left), (next, _), ..] = self.points[at..] else { return 0.0 };
+        let ahead = (next - point).try_normalize(0.0).unwrap_or_default();
+        let along = (place - point).dot(&ahead);
+        (left - along).abs() + OFF_ROUTE * (place - point - ahead * along).norm()
     }
 
     /// The point of the route to head for from a place.
     pub fn lead(&self, place: &Point) -> Point {
-        let wanted = self.remaining(place) - LEAD;
+        let wanted = self.points.get(self.nearest(place)).map_or(0.0, |(_, left)| left - LEAD);
         let found = self.points.iter().find(|(_, left)| *left <= wanted).or(self.points.last());
         found.map_or(*place, |(point, _)| *point)
+    }
+
+    /// Only the nearest point counts. A later one may be a short way off, but behind a wall.
+    fn nearest(&self, place: &Point) -> usize {
+        let square = |at: &usize| (self.points[*at].0 - place).norm_squared();
+        (0..self.points.len()).min_by(|a, b| square(a).total_cmp(&square(b))).unwrap_or(0)
     }
 }

@@ -6,8 +6,8 @@
 
 use super::leg::Leg;
 use super::parameters::{
-    DISCOUNT, MARGINS, MOMENTS, OBSTACLE_PACE, OBSTACLE_WEIGHT, OBSTACLE_WIDTH, RISK_STEP,
-    TRACK_DRIFT, TRACK_PACE, TRACK_UNIT, TRACK_WIDTH, UNSEEN,
+    BERTH_WEIGHT, BERTH_WIDTH, DISCOUNT, MARGINS, MOMENTS, OBSTACLE_PACE, OBSTACLE_WEIGHT,
+    OBSTACLE_WIDTH, RISK_STEP, TRACK_DRIFT, TRACK_PACE, TRACK_UNIT, TRACK_WIDTH, UNSEEN,
 };
 use super::situation::Situation;
 use crate::problem::Problem;
@@ -24,11 +24,16 @@ pub(super) struct Risk<'a> {
     /// They take in the start.
     bounds: [Point; 2],
     now: f64,
+    berth_weight: f64,
 }
 
 impl<'a> Risk<'a> {
     /// `field` is the situation's, as its planner sees it.
-    pub fn new(field: &'a dyn DistanceField, situation: &Situation<'_>) -> Self {
+    pub fn new(
+        field: &'a dyn DistanceField,
+        situation: &Situation<'_>,
+        is_among_movers: bool,
+    ) -> Self {
         let Situation { ref planner, start, lost, time: now, .. } = *situation;
         let Planner { radius, max_speed, max_acceleration, bounds: [low, high], .. } = *planner;
         let bounds = [low.inf(&start.position), high.sup(&start.position)];
@@ -45,7 +50,8 @@ impl<'a> Risk<'a> {
         // The widths stand for the leeway at the sides.
         let upright = planner.clone().leeway(Vector::z() * planner.leeway.z);
         let tracks = [upright.traffic(field).tracks(), lost].concat();
-        Self { field, room: Room::new(field, &problem), tracks, radius, bounds, now }
+        let berth_weight = situation.vehicle.by_view(BERTH_WEIGHT) * f64::from(is_among_movers);
+        Self { field, room: Room::new(field, &problem), tracks, radius, bounds, now, berth_weight }
     }
 
     /// The risk of the rest of a leg. It stops counting beyond `limit`.
@@ -73,7 +79,7 @@ impl<'a> Risk<'a> {
     }
 
     /// The same for a leg that is known to keep its margin from obstacles, and its bounds.
-    pub fn of_clear_plan(&self, leg: &Leg, limit: f64) -> f64 {
+    pub fn of_clear_plan(&mut self, leg: &Leg, limit: f64) -> f64 {
         let mut sum = 0.0;
         for (ahead, weight) in moments() {
             if sum > limit {
@@ -84,6 +90,8 @@ impl<'a> Risk<'a> {
             if voxel.is_none_or(|voxel| self.field.state(voxel) == State::Unknown) {
                 sum += weight * UNSEEN;
             }
+            let berth = falloff(self.gap(&position) / BERTH_WIDTH);
+            sum += weight * self.berth_weight * berth;
             let weight = weight * (1.0 + velocity.norm() / TRACK_PACE);
             for track in &self.tracks {
                 let doubt = (TRACK_DRIFT + track.velocity_sigma / 2.0) * (track.unseen_for + ahead);

@@ -18,6 +18,11 @@ impl Vehicle {
     pub fn blind_share(&self) -> f64 {
         (1.0 - self.field_of_view / std::f64::consts::TAU).max(0.0)
     }
+
+    /// A parameter's value between that for a view all round and that for none.
+    pub fn by_view(&self, [seeing, blind]: [f64; 2]) -> f64 {
+        seeing + (blind - seeing) * self.blind_share()
+    }
 }
 
 pub(super) struct Situation<'a> {
