@@ -75,7 +75,10 @@ pub(super) fn choose(
             for velocity in velocities(situation, progress, speed) {
                 for duration in DURATIONS {
                     let dash = Dash { velocity, acceleration, duration, braking: sharp };
-                    consider(Leg { state, trajectory: dash.from(&start), began: time }, extra);
+                    let effort =
+                        EFFORT * velocity.norm() * duration * f64::from(progress.is_none());
+                    let leg = Leg { state, trajectory: dash.from(&start), began: time };
+                    consider(leg, extra + effort);
                 }
             }
         }
@@ -111,7 +114,7 @@ fn velocities(
 fn delay(situation: &Situation<'_>, progress: Option<&Progress>, leg: &Leg) -> f64 {
     let Situation { time, start, yaw, vehicle, ref planner, .. } = *situation;
     let places = PROGRESS_AT.map(|seconds| leg.at(time + seconds).position);
-    let Some(progress) = progress else { return EFFORT * (places[1] - start.position).norm() };
+    let Some(progress) = progress else { return 0.0 };
     let now = progress.remaining(&start.position);
     let lost = places.iter().zip(PROGRESS_AT).map(|(place, seconds)| {
         let best = (now - 4.0 / 3.0 * planner.max_speed * seconds).max(0.0);

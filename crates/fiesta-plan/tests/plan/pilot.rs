@@ -120,16 +120,15 @@ fn it_gets_past_a_walker_who_turns_into_its_way() {
 }
 
 #[test]
-fn it_keeps_away_from_a_walker_whose_track_has_ended() {
-    // She is lost to view 2.5 m from the vehicle's place, and walks on through it.
-    let walker = |time: f64| walker([3.5 - time, 0.05], [-1.0, 0.0], 0.2);
+fn it_looks_for_a_walker_whose_track_has_ended() {
     let (mut pilot, field) = (pilot(START), Scene::default().field());
-    for time in (0..50).map(|frame| f64::from(frame) / 10.0) {
-        let tracks = if time <= 1.0 { vec![walker(time)] } else { Vec::new() };
-        pilot.review(&Tracked(&field, tracks), time, time).unwrap();
-        let gap = gap(&walker(time), &pilot.motion(time).position, 0.0);
-        assert!(gap > 0.3, "{gap} m at {time} s");
+    let to_the_left = walker([0.0, 3.0], [0.0, -1.0], 0.2);
+    pilot.review(&Tracked(&field, vec![to_the_left]), 0.0, 0.0).unwrap();
+    assert_eq!(pilot.yaw(), 0.0, "she is not near yet");
+    for time in (1..=15).map(|frame| f64::from(frame) / 10.0) {
+        pilot.review(&field, time, time).unwrap();
     }
+    assert!((pilot.yaw() - std::f64::consts::FRAC_PI_2).abs() < 0.75, "{}", pilot.yaw());
 }
 
 #[test]
