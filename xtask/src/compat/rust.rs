@@ -181,8 +181,9 @@ fn compiler(site: &Site<'_>, tool: &str, packages: &[Package]) -> Command {
 fn rustc(site: &Site<'_>, package: &Package, target: &Target, program: &Path) -> Command {
     let mut command = compiler(site, "rustc", std::slice::from_ref(package));
     command.arg(&target.src_path).arg("-o").arg(program).arg("--cap-lints=allow");
-    command
-        .args(site.release.opt_level.get(&target.name).map(|level| format!("-Copt-level={level}")));
+    if let Some(level) = site.release.opt_level.get(&target.name) {
+        command.arg(format!("-Copt-level={level}")).args(["-Ccodegen-units=4", "-Clto=off"]);
+    }
     command.args(["--crate-name", &target.name.replace('-', "_")]);
     command.args(package.features.keys().map(|feature| format!("--cfg=feature={feature:?}")));
     command.env("CARGO_MANIFEST_DIR", package.manifest_path.with_file_name(""));
