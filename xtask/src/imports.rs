@@ -143,8 +143,10 @@ impl Crate {
 
 #[test]
 fn no_files_import_one_another() {
-    let circles = ["fiesta-io", "fiesta-esdf"].map(|name| {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates").join(name).join("src");
+    let circles = ["esdf", "frames", "io", "node", "plan", "py", "raycast"].map(|name| {
+        let name = format!("fiesta-{name}");
+        let folder =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates").join(&name).join("src");
         let mut files = Crate::default();
         files.add_folder(&["crate".into()], &folder);
         (name, files.circles())

@@ -9,6 +9,8 @@ mod cross;
 mod dist;
 mod frames;
 mod generate;
+#[cfg(test)]
+mod imports;
 mod soak;
 mod workspace;
 

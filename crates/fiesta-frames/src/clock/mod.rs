@@ -9,11 +9,9 @@ mod stall;
 pub use stall::Stall;
 
 use serde::{Deserialize, Serialize};
+use stall::{FRAME, FRAMES_PER_SECOND};
 use std::collections::BTreeMap;
 
-/// For frames that have no time.
-const FRAMES_PER_SECOND: u32 = 15;
-const FRAME: f64 = 1.0 / FRAMES_PER_SECOND as f64;
 /// A stamp within this many seconds of the map's time is always believed.
 const NEAR: f64 = 1.0;
 /// So is one that is ahead by up to this many of its sensor's usual steps.

@@ -1,7 +1,8 @@
 //! Time for frames whose stamps stand still.
 
-use super::FRAME;
-
+/// For frames that have no time.
+pub(super) const FRAMES_PER_SECOND: u32 = 15;
+pub(super) const FRAME: f64 = 1.0 / FRAMES_PER_SECOND as f64;
 /// More frames than this at one time are not of several sensors in step.
 const IN_STEP: u32 = 8;
 

@@ -4,21 +4,19 @@ mod inputs;
 mod original;
 mod own;
 mod shared;
+mod values;
 
 pub(crate) use inputs::pose_type;
 pub use inputs::{Input, Topics};
 pub(crate) use original::Looks;
+pub use values::Values;
 
 use crate::ros::Dialect;
 use crate::save_path::save_path;
 use crate::{Error, Level};
 use fiesta_map::{Config, Message, RecordingOptions, Settings};
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
-
-/// Parameters by name. A value is the text of a scalar, or of each item of a list.
-pub type Values = BTreeMap<String, Vec<String>>;
 
 /// What a shell's help says about a parameter.
 #[derive(Clone, Debug)]

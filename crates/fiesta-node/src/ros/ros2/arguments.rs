@@ -1,5 +1,6 @@
 //! `--ros-args`, and parameter files.
 
+use super::known::{is_foreign, is_parameter};
 use super::names::{Names, for_node};
 use crate::Values;
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -42,7 +43,7 @@ pub fn parse(arguments: &[String], warnings: &mut Vec<String>) -> Result<(Names,
         match source {
             Source::One(key, text) => {
                 let Some(name) = for_node(&key, &names.node) else { continue };
-                if super::is_foreign(name) {
+                if is_foreign(name) {
                     shared.push(name.into());
                 } else {
                     set(&mut values, name.into(), items(&yaml(&text)?).context(key.clone())?);
@@ -61,8 +62,8 @@ pub fn parse(arguments: &[String], warnings: &mut Vec<String>) -> Result<(Names,
                     for (key, value) in section.as_hash().into_iter().flatten() {
                         let name = scalar(key)?;
                         // A section for many nodes may hold what is meant for the others.
-                        let is_for_many = pattern.ends_with('*') && !super::is_parameter(&name);
-                        if is_for_many || super::is_foreign(&name) {
+                        let is_for_many = pattern.ends_with('*') && !is_parameter(&name);
+                        if is_for_many || is_foreign(&name) {
                             shared.push(name);
                             continue;
                         }
@@ -84,7 +85,7 @@ pub fn parse(arguments: &[String], warnings: &mut Vec<String>) -> Result<(Names,
 /// A launch file leaves blank what its user has not given, and that must not undo a parameter file.
 /// A blank list of topics does mean none.
 fn set(values: &mut Values, name: String, value: Vec<String>) {
-    if value != [""] || name.ends_with("_topics") || !super::is_parameter(&name) {
+    if value != [""] || name.ends_with("_topics") || !is_parameter(&name) {
         values.insert(name, value);
     }
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod clock;
 mod help;
+mod known;
 mod names;
 #[cfg(test)]
 mod tests;
@@ -16,18 +17,7 @@ pub use types::Type;
 use super::{Output, Qos, REQUESTS, Subscription};
 use crate::{Handle, Level, Parameters, Values};
 use anyhow::{Context, Result};
-
-/// The parameters of ROS 2 alone, with their help. Each is false by default.
-const SWITCHES: [(&str, &str); 2] = [
-    (
-        "reliable",
-        "Asks publishers to send lost data again. The node then hears no best-effort publisher.",
-    ),
-    (
-        "use_sim_time",
-        "Stamps the diagnostics by `/clock`. Mapping always goes by the messages' own stamps.",
-    ),
-];
+use known::SWITCHES;
 
 pub struct Config {
     pub names: Names,
@@ -95,15 +85,4 @@ fn take_switch(values: &mut Values, name: &str) -> Result<bool> {
         .parse()
         .ok()
         .with_context(|| format!("{name} is {text:?}, but must be true or false"))
-}
-
-/// Launch passes some parameters to every node. A name that is nearly one of ours is not of those.
-fn is_foreign(name: &str) -> bool {
-    !is_parameter(name)
-        && Parameters::resembling(name).is_none()
-        && fiesta_map::Config::option(name).is_none()
-}
-
-fn is_parameter(name: &str) -> bool {
-    SWITCHES.iter().any(|switch| switch.0 == name) || Parameters::all().any(|it| it.name == name)
 }
