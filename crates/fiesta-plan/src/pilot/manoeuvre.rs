@@ -113,10 +113,11 @@ fn velocities(
 /// What a leg costs beside its risk.
 fn delay(situation: &Situation<'_>, progress: Option<&Progress>, leg: &Leg) -> f64 {
     let Situation { time, start, yaw, vehicle, ref planner, .. } = *situation;
-    let places = PROGRESS_AT.map(|seconds| leg.at(time + seconds).position);
     let Some(progress) = progress else { return 0.0 };
+    let places = PROGRESS_AT.map(|seconds| leg.at(time + seconds).position);
     let now = progress.remaining(&start.position);
     let lost = places.iter().zip(PROGRESS_AT).map(|(place, seconds)| {
+        // No leg gets this far, so that every metre counts.
         let best = (now - 4.0 / 3.0 * planner.max_speed * seconds).max(0.0);
         (progress.remaining(place) - best).max(0.0) / planner.max_speed
     });
