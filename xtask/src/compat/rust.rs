@@ -182,7 +182,7 @@ fn rustc(site: &Site<'_>, package: &Package, target: &Target, program: &Path) ->
     let mut command = compiler(site, "rustc", std::slice::from_ref(package));
     command.arg(&target.src_path).arg("-o").arg(program).arg("--cap-lints=allow");
     if let Some(level) = site.release.opt_level.get(&target.name) {
-        command.arg(format!("-Copt-level={level}")).args(["-Ccodegen-units=4", "-Clto=off"]);
+        command.arg(format!("-Copt-level={level}")).arg("-Ccodegen-units=1");
     }
     command.args(["--crate-name", &target.name.replace('-', "_")]);
     command.args(package.features.keys().map(|feature| format!("--cfg=feature={feature:?}")));
