@@ -111,7 +111,7 @@ fn the_timeline_keeps_good_stamps_and_never_falls() {
     let mut timeline = Timeline::default();
     let stamps = [100.0, 100.5, 100.4, 9e9, 101.5, 102.0];
     let times = stamps.map(|stamp| timeline.advance(0, Some(stamp)));
-    assert!(times.is_sorted(), "{times:?}");
-    assert_eq!([0, 1, 4, 5].map(|at| times[at]), [100.0, 100.5, 101.5, 102.0]);
+    assert_eq!(times, [100.0, 100.5, 100.5, 101.0, 101.5, 102.0]);
+    assert!((timeline.advance(0, None) - 102.0 - 1.0 / 15.0).abs() < 1e-5);
     assert_eq!(Timeline::default().advance(0, Some(-5.0)), 0.0);
 }
