@@ -80,7 +80,7 @@ pub const EFFORT: f64 = 0.006;
 /// The risk that is worth using the emergency acceleration, when a gentler manoeuvre would do.
 pub const SHARPNESS: f64 = 0.04;
 /// The risk that is worth a second's delay: with a view all round, and with none. Whoever lingers is
-/// hit from where they cannot see, and at speed all that can hit them is ahead.
+/// hit from where they cannot see, and at speed most of what can hit them is ahead.
 pub const DELAY: [f64; 2] = [0.1, 0.25];
 /// The top speed as a share of the limit, for the same two. It is lower where that is safe, because
 /// people step out from behind one another.
