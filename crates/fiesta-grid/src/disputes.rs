@@ -90,7 +90,13 @@ fn add_obstacles(
     changes: &mut ChangeSet,
 ) {
     let model = grid.cells.model;
-    dispatch!(grid.cells.level, _ => for &(block, [voxels, mut noise]) in all {
+    dispatch!(grid.cells.level, _ => for (at, &(block, [voxels, mut noise])) in all.iter().enumerate() {
+        // A sighting that settles may be in a block that has had its turn, so these are only hints.
+        if let Some((far, _)) = grid.cells.ahead(all, at + 8) {
+            grid.cells.prefetch_states(&grid.cells.find(*far));
+            grid.cells.prefetch_values(&grid.cells.find(all[at + 4].0));
+            changes.prefetch(*far);
+        }
         let (mut spot, mut change) = (grid.cells.find(block), BlockChange::default());
         let new = voxels & !grid.cells.occupied_at(&spot);
         if !noise.is_empty() {

@@ -2,6 +2,7 @@
 //!
 //! A voxel that rays have only ever passed has one of a few values, so its code counts the misses.
 //! Each of the three bits is a mask, and so a whole block takes its misses in a few instructions.
+//! Where misses are so weak that six do not reach the clamp, a fourth mask counts a second *lap*.
 
 use crate::layer::Blank;
 use crate::{SensorModel, UNKNOWN};
@@ -12,22 +13,39 @@ pub(super) const LOWEST: usize = 6;
 /// The code of a voxel whose value is kept as a byte. Every obstacle has it.
 pub(super) const SPELT: usize = 7;
 
+/// Added to the code of a voxel on its second lap.
+pub(super) const LAP: usize = 8;
+
 /// The value for each code below [`SPELT`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ladder {
-    pub values: [i8; 8],
+    pub values: [i8; 2 * LAP],
+    pub has_laps: bool,
     /// Otherwise every observed voxel is spelt out.
     pub is_used: bool,
 }
 
 impl Ladder {
     pub fn new(model: &SensorModel, is_wanted: bool) -> Self {
-        let mut values = [UNKNOWN; 8];
-        for (misses, value) in (1..).zip(&mut values[1..=LOWEST]) {
-            *value = model.miss.saturating_mul(misses).max(model.min);
+        let mut values = [UNKNOWN; _];
+        for (misses, code) in (1..).zip((1..=LOWEST).chain(LAP + 1..=LAP + LOWEST)) {
+            values[code] = model.miss.saturating_mul(misses).max(model.min);
         }
-        let fits = values[1] <= model.threshold && values[LOWEST] == model.min;
-        Self { values, is_used: is_wanted && fits }
+        let is_used =
+            is_wanted && values[1] <= model.threshold && values[LAP + LOWEST] == model.min;
+        Self { values, has_laps: is_used && values[LOWEST] != model.min, is_used }
+    }
+
+    /// Each lap that is in use, as what it adds to a code.
+    #[inline(always)]
+    pub fn laps(&self) -> std::iter::StepBy<std::ops::RangeInclusive<usize>> {
+        (0..=usize::from(self.has_laps) * LAP).step_by(LAP)
+    }
+
+    /// The value of a voxel that is not spelt out.
+    #[inline(always)]
+    pub fn value(&self, code: usize, lapped: &BlockMask, place: usize) -> i8 {
+        self.values[(code + usize::from(lapped.contains(place)) * LAP) % (2 * LAP)]
     }
 }
 
@@ -40,7 +58,16 @@ impl Blank for Codes {
     const BLANK: &'static Self = &Self([BlockMask::EMPTY; 3]);
 }
 
+impl Blank for BlockMask {
+    const BLANK: &'static Self = &Self::EMPTY;
+}
+
 impl Codes {
+    #[inline(always)]
+    pub(super) fn lowest(&self) -> BlockMask {
+        !self.0[0] & self.0[1] & self.0[2]
+    }
+
     #[inline(always)]
     pub fn observed(&self) -> BlockMask {
         self.0[0] | self.0[1] | self.0[2]

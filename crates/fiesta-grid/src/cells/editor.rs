@@ -25,6 +25,7 @@ pub(crate) struct Editor<'a> {
 /// One block, with its bytes.
 struct Open<'a> {
     codes: &'a mut Codes,
+    lapped: &'a BlockMask,
     detail: &'a mut Detail,
     planes: &'a mut Arena<Plane>,
     copy: Option<&'a mut LogOdds>,
@@ -85,7 +86,13 @@ impl Editor<'_> {
             return [unknown, voxels];
         }
         let spelt = voxels & codes.spelt();
+        let lowest = voxels & codes.lowest();
         codes.count_miss(voxels);
+        if self.cells.ladder.has_laps && !lowest.is_empty() {
+            let lapped = self.cells.laps.entry(spot.block);
+            codes.set_all(lowest & !*lapped, 1);
+            *lapped |= lowest;
+        }
         [unknown, spelt]
     }
 
@@ -108,7 +115,7 @@ impl Editor<'_> {
             #[inline(always)]
             |open| {
                 let counted = *voxels & open.codes.observed() & !open.codes.spelt();
-                let mut levels = voxels.levels();
+                let (mut levels, lapped) = (voxels.levels(), open.lapped);
                 while levels != 0 {
                     let z = levels.trailing_zeros() as usize & 7;
                     levels &= levels - 1;
@@ -116,7 +123,7 @@ impl Editor<'_> {
                     let mut counted = counted.planes()[z];
                     while counted != 0 {
                         let at = counted.trailing_zeros() as usize & 63;
-                        plane[at] = ladder.values[codes.get(z << 6 | at)];
+                        plane[at] = ladder.value(codes.get(z << 6 | at), lapped, z << 6 | at);
                         counted &= counted - 1;
                     }
                     let before = i8x64::from_slice(simd, plane);
@@ -151,11 +158,14 @@ impl Editor<'_> {
             voxels,
             #[inline(always)]
             |open| {
+                let lapped = open.lapped;
                 for place in voxels.sparse_places() {
                     let (at, (codes, occupied, plane)) = (place & 63, open.plane(place >> 6 & 7));
                     let code = codes.get(place);
-                    let value =
-                        change(place, [ladder.values[code], plane[at]][usize::from(code == SPELT)]);
+                    let value = change(
+                        place,
+                        [ladder.value(code, lapped, place), plane[at]][usize::from(code == SPELT)],
+                    );
                     *occupied = *occupied & !(1 << at) | u64::from(value > model.threshold) << at;
                     plane[at] = value;
                 }
@@ -170,15 +180,24 @@ impl Editor<'_> {
             return;
         }
         let (states, ladder) = (self.cells.states_of(values), self.cells.ladder);
-        let codes = self.cells.codes.entry(block);
+        let (codes, mut lapped) =
+            (self.cells.codes.entry(block), *self.cells.laps.get(block) & !*voxels);
         dispatch!(self.cells.level, simd => for (z, plane) in values.as_chunks::<64>().0.iter().enumerate() {
             let (plane, voxels) = (i8x64::from_slice(simd, plane), voxels.planes()[z]);
             codes.set(z, voxels, 0);
             codes.set(z, voxels & states.observed().planes()[z], SPELT);
-            for code in (1..=LOWEST).filter(|_| ladder.is_used) {
-                codes.set(z, voxels & plane.simd_eq(ladder.values[code]).to_bitmask(), code);
+            for lap in ladder.laps().filter(|_| ladder.is_used) {
+                for code in 1..=LOWEST {
+                    let voxels = voxels & plane.simd_eq(ladder.values[lap + code]).to_bitmask();
+                    codes.set(z, voxels, code);
+                    lapped.planes_mut()[z] |= if lap > 0 { voxels } else { 0 };
+                }
             }
         });
+        match lapped.is_empty() {
+            true => self.cells.laps.remove(block),
+            false => *self.cells.laps.entry(block) = lapped,
+        }
         let (spelt, is_empty) = (codes.spelt().levels(), codes.observed().is_empty());
         if spelt != 0 || self.cells.details.get_mut(block).is_some() {
             self.open(&mut self.cells.find(block), voxels, |open| {
@@ -207,11 +226,11 @@ impl Editor<'_> {
     /// Lets `work` change the values of `voxels`.
     #[inline(always)]
     fn open(&mut self, spot: &mut Spot, voxels: &BlockMask, work: impl FnOnce(&mut Open<'_>)) {
-        let (Cells { codes, details, planes, .. }, block) = (&mut *self.cells, spot.block);
+        let (Cells { codes, laps, details, planes, .. }, block) = (&mut *self.cells, spot.block);
         let codes = codes.entry_at(block, &mut spot.codes);
         let detail = details.entry_at(block, &mut spot.detail);
         let mut values;
-        let mut open = Open { codes, detail, planes, copy: None };
+        let mut open = Open { codes, lapped: laps.get(block), detail, planes, copy: None };
         if let Some(elsewhere) = &self.elsewhere {
             values = elsewhere.read(block);
             open.copy = Some(&mut values);

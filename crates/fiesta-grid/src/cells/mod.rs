@@ -60,6 +60,8 @@ pub(crate) struct Cells {
     pub clipped: u64,
     ladder: Ladder,
     codes: Layer<Codes>,
+    /// The voxels on their second lap.
+    laps: Layer<BlockMask>,
     details: Layer<Detail>,
     planes: Arena<Plane>,
     /// Scratch memory: the marked blocks, with their places in the marks.
@@ -76,6 +78,7 @@ impl Cells {
             clipped: 0,
             ladder: Ladder::new(&model, has_values),
             codes: Layer::default(),
+            laps: Layer::default(),
             details: Layer::default(),
             planes: Arena::default(),
             visits: Vec::new(),
@@ -135,18 +138,20 @@ impl Cells {
         let (block, place) = (voxel.block(), voxel.place());
         match self.codes.get(block).get(place) {
             SPELT => self.planes.get(self.details.get(block).planes[place >> 6])[place & 63],
-            code => self.ladder.values[code],
+            code => self.ladder.value(code, self.laps.get(block), place),
         }
     }
 
     pub fn read(&self, block: BlockIndex) -> LogOdds {
         let (codes, detail) = (self.codes.get(block), self.details.get(block));
-        let mut values = [UNKNOWN; BLOCK_VOXELS];
+        let (lapped, mut values) = (self.laps.get(block), [UNKNOWN; BLOCK_VOXELS]);
         dispatch!(self.level, simd => for (z, into) in values.as_chunks_mut::<64>().0.iter_mut().enumerate() {
             let mut plane = i8x64::from_slice(simd, self.planes.get(detail.planes[z]));
-            for (code, &value) in self.ladder.values.iter().enumerate().take(LOWEST + 1).skip(1) {
-                let value = i8x64::splat(simd, value);
-                plane = mask8x64::from_bitmask(simd, codes.having(z, code)).select(value, plane);
+            for (lap, voxels) in self.ladder.laps().zip([u64::MAX, lapped.planes()[z]]) {
+                for code in 1..=LOWEST {
+                    let value = i8x64::splat(simd, self.ladder.values[lap + code]);
+                    plane = mask8x64::from_bitmask(simd, voxels & codes.having(z, code)).select(value, plane);
+                }
             }
             plane.store_slice(into);
         });
@@ -225,6 +230,9 @@ impl Cells {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        self.codes.memory_bytes() + self.details.memory_bytes() + self.planes.memory_bytes()
+        self.codes.memory_bytes()
+            + self.laps.memory_bytes()
+            + self.details.memory_bytes()
+            + self.planes.memory_bytes()
     }
 }

@@ -22,8 +22,8 @@ proptest! {
     fn fusion_and_its_changes_follow_the_plain_rule(
         steps in prop::collection::vec((-1..1, mask(), mask(), 0..16usize), 1..40),
         shift in 0..5u32,
-        // Misses are counted with the first two, and not with the last.
-        (miss, down) in prop::sample::select(vec![(0.4, -8), (0.2, -28), (0.45, -4)]),
+        // Misses are counted with the first three, and not with the last.
+        (miss, down) in prop::sample::select(vec![(0.4, -8), (0.2, -28), (0.45, -4), (0.475, -2)]),
         bounded in any::<bool>(),
         set in prop::sample::select(InstructionSet::available()),
     ) {
