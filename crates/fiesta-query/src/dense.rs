@@ -7,6 +7,14 @@ pub const FAR: u32 = 1 << 30;
 /// An array takes 12 bytes a cell while it is worked on.
 const MOST_CELLS: u128 = 1 << 26;
 
+pub fn check_size(area: &VoxelBox) -> Result<(), SettingError> {
+    if area.volume() > MOST_CELLS {
+        let found = format!("{} cells with its margin", area.volume());
+        return Err(SettingError::new("the box", found, format!("at most {MOST_CELLS}")));
+    }
+    Ok(())
+}
+
 /// A value for each voxel of a box, with x running fastest.
 pub struct Costs {
     area: VoxelBox,
@@ -16,10 +24,7 @@ pub struct Costs {
 
 impl Costs {
     pub fn new(area: VoxelBox, value: u32) -> Result<Self, SettingError> {
-        if area.volume() > MOST_CELLS {
-            let found = format!("{} cells with its margin", area.volume());
-            return Err(SettingError::new("the box", found, format!("at most {MOST_CELLS}")));
-        }
+        check_size(&area)?;
         let shape = area.shape().map(|side| side as usize);
         Ok(Self { area, shape, values: vec![value; area.volume() as usize] })
     }

@@ -10,6 +10,7 @@ mod dense;
 mod frontiers;
 mod inflation;
 mod nearest;
+mod rays;
 mod restricted;
 mod sight;
 mod verify;

@@ -1,11 +1,8 @@
 //! What a sensor would see.
 
 use crate::Census;
-use fiesta_core::{
-    BlockIndex, BlockMask, BlockStates, DistanceField, Isometry3, Point3, SettingError, Vector3,
-    VoxelIndex,
-};
-use hashbrown::HashMap;
+use crate::rays::Cube;
+use fiesta_core::{DistanceField, Isometry3, Point3, SettingError, Vector3};
 
 /// In voxels.
 const LONGEST_RAY: f64 = 1000.0;
@@ -46,8 +43,8 @@ impl Sight {
         };
         spread(self.elevations, length).flat_map(move |up| {
             let (sin, cos) = up.sin_cos();
-            let ring = spread(self.azimuths, length * cos);
-            ring.map(move |round| Vector3::new(cos * round.cos(), cos * round.sin(), sin))
+            let ring = spread(self.azimuths, length * cos).map(f64::sin_cos);
+            ring.map(move |(left, ahead)| Vector3::new(cos * ahead, cos * left, sin))
         })
     }
 }
@@ -78,41 +75,13 @@ pub fn seen_along(
     let first = crate::voxel_at(field.lattice(), origin)?.to_array();
     let within =
         [0, 1, 2].map(|it| origin[it] / field.lattice().voxel_size() - f64::from(first[it]));
-    let mut blocks = HashMap::<BlockIndex, (BlockStates, BlockMask)>::new();
+    let mut cube = Cube::new(field, first.into(), length);
     for direction in directions {
         let unit = (direction / direction.amax()).normalize();
         if !unit.sum().is_finite() {
             return Err(SettingError::new("a direction", "zero or not finite", "a vector"));
         }
-        let steps = [0, 1, 2].map(|axis| if unit[axis] < 0.0 { -1 } else { 1 });
-        let strides = [0, 1, 2].map(|axis| unit[axis].abs().recip().min(f64::MAX));
-        let mut crossings = [0, 1, 2].map(|axis| {
-            strides[axis] * if steps[axis] < 0 { within[axis] } else { 1.0 - within[axis] }
-        });
-        let mut at = first;
-        'ray: loop {
-            let block = VoxelIndex::from(at).block();
-            let (states, seen) = blocks
-                .entry(block)
-                .or_insert_with(|| (field.block_states(block), BlockMask::EMPTY));
-            while VoxelIndex::from(at).block() == block {
-                let (place, [x, y, z]) = (VoxelIndex::from(at).place(), crossings);
-                seen.insert(place);
-                let axis = if x <= y && x <= z { 0 } else { 1 + usize::from(z < y) };
-                if states.occupied().contains(place) || crossings[axis] > length {
-                    break 'ray;
-                }
-                at[axis] += steps[axis];
-                crossings[axis] += strides[axis];
-            }
-        }
+        cube.walk(within, unit, length);
     }
-    let count = |of: fn(&BlockStates) -> BlockMask| {
-        blocks.values().map(|(states, seen)| (of(states) & *seen).count() as u64).sum()
-    };
-    Ok(Census {
-        unknown: count(|states| !states.observed()),
-        free: count(BlockStates::free),
-        occupied: count(BlockStates::occupied),
-    })
+    Ok(cube.census())
 }

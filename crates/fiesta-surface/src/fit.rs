@@ -29,6 +29,8 @@ pub(crate) struct Patch {
     pub voxels: BlockMask,
     /// For each of those in turn, with its place.
     pub elements: Vec<(u16, Element)>,
+    /// Their centres, from that of the block's first voxel, an axis at a time.
+    pub centres: [Vec<f32>; 3],
 }
 
 impl Patch {
@@ -60,7 +62,13 @@ impl Patch {
             }
             elements.sort_unstable_by_key(|(place, _)| *place);
         }
-        Self { voxels: elements.iter().map(|it| usize::from(it.0)).collect(), elements }
+        let centres = [0, 1, 2].map(|axis| {
+            elements
+                .iter()
+                .map(|(place, it)| local((*place).into())[axis] as f32 + it.centre[axis])
+                .collect()
+        });
+        Self { voxels: elements.iter().map(|it| usize::from(it.0)).collect(), elements, centres }
     }
 }
 

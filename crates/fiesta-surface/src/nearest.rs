@@ -4,7 +4,7 @@ use crate::Surface;
 use crate::around::local;
 use crate::element::{Element, Form, Vector};
 use crate::fit::MOST_CLIMB;
-use fiesta_core::{BlockIndex, Point3, Sample, State, UnknownSpace, VoxelBox, VoxelIndex};
+use fiesta_core::{Point3, Sample, State, UnknownSpace, VoxelBox, VoxelIndex};
 
 /// An answer is never more than this above the voxel field's, whatever was fitted.
 const MOST_ABOVE: f32 = 5.0;
@@ -89,26 +89,48 @@ impl Surface {
     /// The elements nearest to a point `within` a voxel, where the voxel field has this `estimate`.
     fn search(&self, voxel: VoxelIndex, within: Vector, estimate: f32) -> Vec<Found> {
         let mut least = estimate + MOST_ABOVE;
-        let from = |block: BlockIndex| {
-            let [own, origin] = [voxel, block.origin()].map(VoxelIndex::to_array);
+        let from = |origin: VoxelIndex| {
+            let [own, origin] = [voxel, origin].map(VoxelIndex::to_array);
             Vector::from([0, 1, 2].map(|axis| (own[axis] - origin[axis]) as f32)) + within
         };
-        let mut blocks = Vec::new();
-        for block in VoxelBox::new(voxel, voxel).grown((least + OVERHANG) as u16 + 1).blocks() {
-            let apart = from(block).map(|at| (at - 3.5).abs());
-            let (nearest, farthest) = (apart.map(|it| (it - 4.0).max(0.0)), apart.add_scalar(4.0));
-            // The voxel field shows that there is nothing in a block that is wholly nearer.
-            if nearest.norm() - OVERHANG < least && farthest.norm() > estimate - MOST_ABOVE {
-                blocks.push((nearest.norm() - OVERHANG, block));
-            }
+        let gap = |point: Vector, [low, high]: [Vector; 2]| {
+            let along =
+                |at: usize| (low[at] - point[at]).max(point[at] - high[at]).max(0.0).powi(2);
+            along(0) + along(1) + along(2)
+        };
+        let (reach, keys) = (
+            least + 0.87 + OVERHANG,
+            VoxelBox::new(voxel, voxel).grown((least + OVERHANG) as u16 + 1),
+        );
+        let [first, last] =
+            [keys.min(), keys.max()].map(|it| VoxelIndex::from(it.to_array().map(|at| at >> 5)));
+        let groups = Vec::from_iter(VoxelBox::new(first, last).voxels().filter_map(|key| {
+            let point = from(key.to_array().map(|at| at << 5).into());
+            let is_near = gap(point, [Vector::zeros(), Vector::repeat(31.0)]) < reach * reach;
+            is_near.then(|| (point, self.group(key.to_array().into())))
+        }));
+        let mut blocks = Vec::with_capacity(64);
+        for (point, group) in &groups {
+            let gaps = group.iter().map(|member| (gap(*point, member.corners), member));
+            blocks.extend(gaps.filter(|(square, _)| *square < reach * reach));
         }
-        blocks.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let mut found = Vec::new();
-        for (nearest, block) in blocks {
-            if nearest > least + BLEND {
+        blocks.sort_unstable_by_key(|(square, member)| (square.to_bits(), member.block));
+        let (mut found, mut squares) = (Vec::with_capacity(64), [0.0; 512]);
+        for (square, member) in blocks {
+            // A mean is anywhere in its voxel.
+            if square.sqrt() - 0.87 - OVERHANG > least + BLEND {
                 break;
             }
-            let (patch, point) = (self.patch(block), from(block));
+            let (block, patch, point) =
+                (member.block, self.fitted(member), from(member.block.origin()));
+            let ([xs, ys, zs], squares) = (&patch.centres, &mut squares[..patch.elements.len()]);
+            for (square, ((x, y), z)) in squares.iter_mut().zip(xs.iter().zip(ys).zip(zs)) {
+                *square = (x - point.x).powi(2) + (y - point.y).powi(2) + (z - point.z).powi(2);
+            }
+            // No element is farther than its centre. Such squares have their bits in order.
+            let nearest =
+                squares.iter().map(|it| it.to_bits()).min().map_or(f32::MAX, f32::from_bits);
+            let limit = (least.min(nearest.sqrt()) + BLEND + Element::RADIUS + 1e-3).powi(2);
             let mut consider = |place: usize, element: &Element| {
                 let point = point - Vector::from(local(place).map(|at| at as f32));
                 let reach = least + BLEND + Element::RADIUS;
@@ -120,7 +142,13 @@ impl Surface {
                     }
                 }
             };
-            patch.elements.iter().for_each(|(place, element)| consider((*place).into(), element));
+            if nearest < limit {
+                for ((place, element), _) in
+                    patch.elements.iter().zip(&*squares).filter(|it| *it.1 < limit)
+                {
+                    consider((*place).into(), element);
+                }
+            }
             if self.field.unknown_space() == UnknownSpace::Obstacle {
                 let unknown = !self.field.block_states(block).observed();
                 unknown.places().for_each(|place| consider(place, &Element::CUBE));

@@ -13,24 +13,31 @@ pub const FACES: [[i32; 3]; 6] =
 fn moved(mask: BlockMask, axis: usize, by: i32) -> BlockMask {
     let planes = mask.planes();
     let shift = |plane: u64, bits: i32| if bits > 0 { plane << bits } else { plane >> -bits };
-    BlockMask::from_planes(std::array::from_fn(|z| match axis {
-        0 => shift(planes[z], by) & (COLUMN * (shift(0xff, by) & 0xff)),
-        1 => shift(planes[z], 8 * by),
-        _ => planes.get((z as i32 - by) as usize).copied().unwrap_or(0),
-    }))
+    let mut moved = [0; 8];
+    // A loop, because the compiler does not always inline an array's `from_fn`.
+    for (z, into) in moved.iter_mut().enumerate() {
+        *into = match axis {
+            0 => shift(planes[z], by) & (COLUMN * (shift(0xff, by) & 0xff)),
+            1 => shift(planes[z], 8 * by),
+            _ => planes.get((z as i32 - by) as usize).copied().unwrap_or(0),
+        };
+    }
+    BlockMask::from_planes(moved)
 }
 
 /// The voxels of the block at this offset that are, or touch, those of the mask.
 #[inline(always)]
-pub fn touched(mut mask: BlockMask, offset: [i32; 3]) -> BlockMask {
-    for (axis, step) in offset.into_iter().enumerate() {
-        mask = match step {
-            0 => mask | moved(mask, axis, 1) | moved(mask, axis, -1),
-            1 => moved(mask, axis, -7),
-            _ => moved(mask, axis, 7),
-        };
+pub fn touched(mask: BlockMask, [x, y, z]: [i32; 3]) -> BlockMask {
+    along::<2>(along::<1>(along::<0>(mask, x), y), z)
+}
+
+#[inline(always)]
+fn along<const AXIS: usize>(mask: BlockMask, step: i32) -> BlockMask {
+    match step {
+        0 => mask | moved(mask, AXIS, 1) | moved(mask, AXIS, -1),
+        1 => moved(mask, AXIS, -7),
+        _ => moved(mask, AXIS, 7),
     }
-    mask
 }
 
 /// A block's free voxels that have an unknown face neighbour.
@@ -39,13 +46,21 @@ pub fn frontier(field: &dyn DistanceField, block: BlockIndex) -> BlockMask {
     if states.free().is_empty() {
         return BlockMask::EMPTY;
     }
-    let mut beside_unknown = BlockMask::EMPTY;
-    for (face, offset) in FACES.into_iter().enumerate() {
-        let (axis, beyond) = (face / 2, !field.block_states(block.offset(offset)).observed());
-        beside_unknown |=
-            moved(!states.observed(), axis, -offset[axis]) | moved(beyond, axis, 7 * offset[axis]);
+    let (own, mut faces) = (states.observed(), [BlockMask::EMPTY; 6]);
+    for (face, offset) in faces.iter_mut().zip(FACES) {
+        *face = field.block_states(block.offset(offset)).observed();
     }
-    states.free() & beside_unknown
+    let [left, right, front, back, below, above] = faces;
+    let enclosed = between::<0>(left, own, right)
+        & between::<1>(front, own, back)
+        & between::<2>(below, own, above);
+    states.free() & !enclosed
+}
+
+/// The voxels of a block whose two neighbours along an axis are both in a set.
+#[inline(always)]
+fn between<const AXIS: usize>(before: BlockMask, own: BlockMask, after: BlockMask) -> BlockMask {
+    (moved(own, AXIS, 1) | moved(before, AXIS, -7)) & (moved(own, AXIS, -1) | moved(after, AXIS, 7))
 }
 
 /// Its groups of voxels that touch by a face, an edge or a corner.

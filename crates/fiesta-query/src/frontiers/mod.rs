@@ -7,7 +7,8 @@
 mod masks;
 
 use fiesta_core::{
-    BlockIndex, BlockMask, DistanceField, Lattice, Point3, Vector3, VoxelBox, VoxelIndex, VoxelSet,
+    BlockIndex, BlockMask, BlockTable, DistanceField, Lattice, Point3, Vector3, VoxelBox,
+    VoxelIndex, VoxelSet,
 };
 use hashbrown::HashMap;
 
@@ -42,12 +43,31 @@ struct Piece {
 
 impl Piece {
     fn new(block: BlockIndex, mask: BlockMask) -> Option<Self> {
-        let coordinates = |voxel: VoxelIndex| Vector3::from(voxel.to_array().map(i64::from));
-        let (count, sum): (_, Vector3<i64>) =
-            (mask.count() as u32, mask.voxels(block).map(coordinates).sum());
-        let off_centre = |it: &VoxelIndex| (coordinates(*it) * i64::from(count) - sum).abs().sum();
-        let (bounds, middle) = (mask.bounds(block)?, mask.voxels(block).min_by_key(off_centre)?);
-        Some(Self { block, mask, bounds, count, sum, middle, links: Vec::new(), cluster: None })
+        let (bounds, mut count, mut sums) = (mask.bounds(block)?, 0, [0; 3]);
+        for place in mask.places() {
+            (count, sums) = (
+                count + 1,
+                [sums[0] + (place & 7), sums[1] + (place >> 3 & 7), sums[2] + (place >> 6)],
+            );
+        }
+        let [xs, ys, zs] =
+            sums.map(|sum| std::array::from_fn::<_, 8, _>(|at| (at * count).abs_diff(sum)));
+        let off_centre =
+            |place: usize| (xs[place & 7] + ys[place >> 3 & 7] + zs[place >> 6 & 7]) << 9 | place;
+        let middle = block.voxel(mask.places().map(off_centre).min()? % 512);
+        let origin = Vector3::from(block.origin().to_array().map(i64::from));
+        let (count, sum) =
+            (count as u32, origin * count as i64 + Vector3::from(sums.map(|sum| sum as i64)));
+        Some(Self {
+            block,
+            mask,
+            bounds,
+            count,
+            sum,
+            middle,
+            links: Vec::with_capacity(count.min(16) as usize),
+            cluster: None,
+        })
     }
 }
 
@@ -65,11 +85,12 @@ impl FrontierGraph {
     /// `changed` must hold each block in which a state differs from the last call's.
     pub fn update(&mut self, field: &dyn DistanceField, changed: &[BlockIndex]) {
         let beside = changed.iter().flat_map(|block| masks::FACES.map(|it| block.offset(it)));
-        let mut blocks: Vec<_> = beside.chain(changed.iter().copied()).collect();
-        blocks.sort_unstable();
-        blocks.dedup();
+        let mut blocks = BlockTable::default();
+        for block in beside.chain(changed.iter().copied()) {
+            blocks.get_or_insert(block, 0);
+        }
         let (mut loose, mut fresh) = (Vec::new(), Vec::new());
-        for block in blocks {
+        for (block, _) in blocks.iter() {
             let mask = masks::frontier(field, block);
             if mask != self.blocks.get(&block).map_or(BlockMask::EMPTY, |held| held.0) {
                 self.remove(block, &mut loose);
@@ -133,10 +154,19 @@ impl FrontierGraph {
                 None => self.pieces.push(piece),
             }
         }
-        let mut pairs = Vec::new();
+        let mut pairs = Vec::with_capacity(32);
         // The block itself is not in the table yet.
         for offset in (0..27).map(|it| [it % 3 - 1, it / 3 % 3 - 1, it / 9 - 1]) {
-            let Some((all, others)) = self.blocks.get(&block.offset(offset)) else { continue };
+            let reached = masks::touched(mask, offset);
+            let held =
+                (!reached.is_empty()).then(|| self.blocks.get(&block.offset(offset))).flatten();
+            let Some((all, others)) = held.filter(|held| !(held.0 & reached).is_empty()) else {
+                continue;
+            };
+            if let ([id], [other]) = (&ids[..], &others[..]) {
+                pairs.push((*id, *other));
+                continue;
+            }
             for &id in &ids {
                 let touched = masks::touched(self.pieces[id as usize].mask, offset) & *all;
                 let meets = |it: &&u32| !(self.pieces[**it as usize].mask & touched).is_empty();
