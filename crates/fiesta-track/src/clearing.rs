@@ -4,6 +4,7 @@ use crate::image::{Place, Sight, Width};
 use crate::narrow::Narrow;
 use crate::parameters::{CLEARING, DENSE, SPECK_MISS, THIN_MISS_RATE, TRAIL};
 use crate::scan::Scan;
+use fearless_simd::dispatch;
 use fiesta_core::VoxelIndex;
 
 /// An obstacle that a frame has seen through, and what that counts in ordinary misses. With 0, it
@@ -26,12 +27,11 @@ pub(crate) fn fits_between_rows(scan: &Scan<'_>, voxel: VoxelIndex, place: &Plac
 }
 
 /// The misses of the obstacles that are `unhit`, none of which is a speck.
-#[inline(always)]
 pub(crate) fn misses(scan: &Scan<'_>, narrow: &Narrow, unhit: &[VoxelIndex]) -> Vec<Miss> {
     let tick = |seconds: f64| (seconds * THIN_MISS_RATE).floor();
     let is_due = scan.history.latest().is_none_or(|latest| tick(latest) != tick(scan.map.seconds));
     let mut misses = Vec::new();
-    for voxel in scan.image.maybe_through(unhit, &CLEARING, false) {
+    dispatch!(scan.level, _ => for voxel in scan.image.maybe_through(unhit, &CLEARING, false) {
         let Some(place) = scan.image.place(voxel) else { continue };
         if let Sight::Through | Sight::ThroughAtEdge = scan.image.sight(&place, &CLEARING) {
             let width = narrow.in_block(voxel.block(), scan.sensor).own.get(voxel.place());
@@ -39,7 +39,7 @@ pub(crate) fn misses(scan: &Scan<'_>, narrow: &Narrow, unhit: &[VoxelIndex]) -> 
             let weight = if is_thin { 0.0 } else { 1.0 };
             misses.extend((is_due || !is_thin).then_some((voxel, weight)));
         }
-    }
+    });
     misses
 }
 

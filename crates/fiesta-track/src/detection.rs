@@ -13,16 +13,16 @@ use crate::parameters::{
 };
 use crate::scan::Scan;
 use crate::tracker::{Detection, Gate, clusters};
+use fearless_simd::dispatch;
 use fiesta_core::{VoxelBox, VoxelIndex, VoxelSet};
 
 /// Those of the `new` hits that have arrived.
-#[inline(always)]
 pub(crate) fn arrived(scan: &Scan<'_>, new: &[VoxelIndex]) -> Vec<VoxelIndex> {
     let mut arrived = Vec::new();
-    for (_, image) in &scan.history.images {
+    dispatch!(scan.level, _ => for (_, image) in &scan.history.images {
         let suspects = image.maybe_through(new, &scan.tolerance, true).into_iter();
         arrived.extend(suspects.filter(|&voxel| image.shows_empty(voxel, &scan.tolerance)));
-    }
+    });
     arrived
 }
 

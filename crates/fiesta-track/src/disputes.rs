@@ -2,6 +2,7 @@
 
 use crate::narrow::Narrow;
 use crate::scan::Scan;
+use fearless_simd::dispatch;
 use fiesta_core::{BlockIndex, BlockMask, VoxelIndex};
 
 #[derive(Debug, Default)]
@@ -24,7 +25,6 @@ pub(crate) struct Disputes {
 }
 
 impl Disputes {
-    #[inline(always)]
     pub fn new(scan: &Scan<'_>, narrow: &Narrow) -> Self {
         // Rays aim at the centres of voxels, so from one place they can keep missing a voxel that a
         // beam goes through. From a sensor that moves on, some soon pass it.
@@ -37,7 +37,7 @@ impl Disputes {
                 all.reached.extend((!unhit.is_empty()).then_some(block));
             }
         }
-        for (at, states) in scan.map.disputed {
+        dispatch!(scan.level, _ => for (at, states) in scan.map.disputed {
             let (marks, occupied) = (&scan.map.marks.blocks()[*at], states.occupied());
             let block = marks.block;
             all.reached.extend(is_hovering.then_some(block));
@@ -74,7 +74,7 @@ impl Disputes {
                 list(&mut all.outvoted, outvoted);
             }
             list(&mut all.new, new & !outvoted);
-        }
+        });
         all
     }
 }

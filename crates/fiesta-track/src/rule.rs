@@ -60,11 +60,18 @@ impl Rule {
         if self.tracker.is_alert(map.seconds) {
             tolerance.voxels -= ALERT_RELIEF;
         }
-        let scan = &Scan { map, lattice, sensor, image: &image, history: &history, tolerance };
+        let scan = &Scan {
+            map,
+            level: optics.level,
+            lattice,
+            sensor,
+            image: &image,
+            history: &history,
+            tolerance,
+        };
 
-        let disputes = dispatch!(optics.level, _ => Disputes::new(scan, &self.narrow));
-        let misses =
-            dispatch!(optics.level, _ => clearing::misses(scan, &self.narrow, &disputes.unhit));
+        let disputes = Disputes::new(scan, &self.narrow);
+        let misses = clearing::misses(scan, &self.narrow, &disputes.unhit);
         let mut signs = detection::receded(scan, &misses);
         let mut verdict = Verdict { misses, ..Verdict::default() };
         verdict.misses.extend(clearing::misses_of_specks(
@@ -72,11 +79,11 @@ impl Rule {
             &self.narrow,
             &disputes.unhit_specks,
         ));
-        dispatch!(optics.level, _ => self.sightings.review(scan));
+        self.sightings.review(scan);
 
-        let narrow = dispatch!(optics.level, _ => self.measure(scan, &disputes, &mut verdict));
+        let narrow = self.measure(scan, &disputes, &mut verdict);
         // An earlier frame may just have missed what is narrow.
-        let arrived = dispatch!(optics.level, _ => detection::arrived(scan, &disputes.new));
+        let arrived = detection::arrived(scan, &disputes.new);
         arrived
             .into_iter()
             .filter(|&it| scan.is_broad(it))
@@ -93,42 +100,43 @@ impl Rule {
     }
 
     /// Finds the widths of the hits whose width is not known.
-    #[inline(always)]
     fn measure(
         &mut self,
         scan: &Scan<'_>,
         disputes: &Disputes,
         verdict: &mut Verdict,
     ) -> NarrowHits {
-        for &voxel in &disputes.confirmed {
-            let Some(place) = scan.image.place(voxel) else { continue };
-            // A speck that comes again is thin, unless so many beams would have shown more of a wire.
-            let width = match scan.image.width(&place) {
-                Width::Speck if place.cells() < DENSE => Width::Thin,
-                width => width.max(Width::Slender),
-            };
-            self.set_width(scan, voxel, width, verdict);
-        }
-        for &voxel in &disputes.thin {
-            let beside = scan.map.marks.hits_in(&VoxelBox::new(voxel, voxel).grown(1));
-            if beside >= SURFACE && scan.is_broad(voxel) {
-                self.narrow.set(voxel, scan.sensor, Width::Slender);
+        dispatch!(scan.level, _ => {
+            for &voxel in &disputes.confirmed {
+                let Some(place) = scan.image.place(voxel) else { continue };
+                // A speck that comes again is thin, unless so many beams would have shown more of a wire.
+                let width = match scan.image.width(&place) {
+                    Width::Speck if place.cells() < DENSE => Width::Thin,
+                    width => width.max(Width::Slender),
+                };
+                self.set_width(scan, voxel, width, verdict);
             }
-        }
-        let (mut narrow, is_dusty) =
-            (NarrowHits::default(), self.specks.start_frame(scan.map.seconds));
-        let others = scan.image.maybe_narrow(&disputes.new).into_iter().map(|it| (it, false));
-        for (voxel, is_outvoted) in disputes.outvoted.iter().map(|&it| (it, true)).chain(others) {
-            let Some(place) = scan.image.place(voxel) else { continue };
-            let width = if is_outvoted { Width::Speck } else { scan.image.width(&place) };
-            let is_dust = width == Width::Speck && self.specks.may_be_dust(scan, voxel, &place);
-            if is_dust && is_dusty || is_outvoted && self.specks.holds_back(scan, voxel) {
-                insert(&mut narrow.held_back, voxel);
-            } else if width != Width::Broad {
-                narrow.shown.push((voxel, width));
+            for &voxel in &disputes.thin {
+                let beside = scan.map.marks.hits_in(&VoxelBox::new(voxel, voxel).grown(1));
+                if beside >= SURFACE && scan.is_broad(voxel) {
+                    self.narrow.set(voxel, scan.sensor, Width::Slender);
+                }
             }
-        }
-        narrow
+            let (mut narrow, is_dusty) =
+                (NarrowHits::default(), self.specks.start_frame(scan.map.seconds));
+            let others = scan.image.maybe_narrow(&disputes.new).into_iter().map(|it| (it, false));
+            for (voxel, is_outvoted) in disputes.outvoted.iter().map(|&it| (it, true)).chain(others) {
+                let Some(place) = scan.image.place(voxel) else { continue };
+                let width = if is_outvoted { Width::Speck } else { scan.image.width(&place) };
+                let is_dust = width == Width::Speck && self.specks.may_be_dust(scan, voxel, &place);
+                if is_dust && is_dusty || is_outvoted && self.specks.holds_back(scan, voxel) {
+                    insert(&mut narrow.held_back, voxel);
+                } else if width != Width::Broad {
+                    narrow.shown.push((voxel, width));
+                }
+            }
+            narrow
+        })
     }
 
     fn set_width(

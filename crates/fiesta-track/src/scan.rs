@@ -29,6 +29,7 @@ pub struct Comparison<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Scan<'a> {
     pub map: Comparison<'a>,
+    pub level: fearless_simd::Level,
     pub lattice: Lattice,
     pub sensor: usize,
     pub image: &'a RangeImage,
