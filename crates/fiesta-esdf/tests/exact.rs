@@ -123,14 +123,17 @@ proptest! {
         max_voxels in prop_oneof![Just(1.0), Just(10.0), Just(255.0), 1.0..12.0, 1.0..255.0],
         unknown in prop::sample::select(vec![UnknownSpace::Free, UnknownSpace::Obstacle]),
         set in prop::sample::select(InstructionSet::available()),
-        (threads, bounded, horizon) in (1..3usize, any::<bool>(), prop::bool::weighted(0.3)),
+        (threads, bounded, horizon, on_demand) in (1..3usize, any::<bool>(), prop::bool::weighted(0.3), any::<bool>()),
     ) {
         let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
         let bounds = VoxelBox::new([-span; 3].into(), [span + 3; 3].into());
         let index: AnyIndex = if bounded { ArrayIndex::new(bounds).unwrap().into() } else { HashIndex::new().into() };
         let execution = Execution::default().with_instruction_set(set).unwrap().with_threads(threads).unwrap();
         let mut model = Model { states: BTreeMap::new(), unknown, max_distance: max_voxels * SIZE };
+        let mut reference = ExactEngine::new(index.clone(), Lattice::new(SIZE).unwrap(), model.max_distance, unknown).unwrap();
         let mut engine = ExactEngine::new(index, Lattice::new(SIZE).unwrap(), model.max_distance, unknown).unwrap().with_execution(execution);
+        // Blocks that are asked for again and again, observed or not, so that their tiles are carried along.
+        let favourites = [0; 4].map(|_| somewhere(&mut random, span + 10));
         let mut earlier = None;
         for step in 0..8 {
             let mut changes = ChangeSet::new();
@@ -155,7 +158,17 @@ proptest! {
             if horizon {
                 engine.set_horizon(somewhere(&mut random, span + 20), random.random_range(0.0..8.0));
             }
+            reference.update(&changes);
+            let whole = reference.snapshot();
+            if on_demand {
+                engine.keep_on_demand(Some(somewhere(&mut random, span + 60)));
+            }
             engine.update(&changes);
+            for voxel in &favourites[step / 3..] {
+                let field = engine.snapshot();
+                (0..8).for_each(|_| assert!(field.voxel(*voxel).distance.is_some()));
+                prop_assert_eq!(field.block_distances(voxel.block()), whole.block_distances(voxel.block()));
+            }
             model.check(&engine.snapshot(), &mut random, span);
             if step == 2 {
                 earlier = Some((Model { states: model.states.clone(), ..model }, engine.snapshot()));

@@ -1,8 +1,8 @@
 //! Settings, one call each.
 
 use crate::{
-    Declaration, Deskew, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet, Mapper,
-    OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
+    Declaration, Deskew, Distances, EngineKind, Error, Frame, Fusion, IndexKind, InstructionSet,
+    Mapper, OnMemoryLimit, Point3, Preset, Queue, RangeData, Settings, Shape, State, UnknownSpace,
 };
 
 /// Settings for a [`Mapper`]. They are checked together, by [`build`](Self::build). Their defaults
@@ -86,8 +86,9 @@ impl MapperBuilder {
         height_band(low: f64, high: f64) height_band = [low, high];
         /// Drops the returns between two corners, given in the sensor's frame.
         body(a: Point3<f64>, b: Point3<f64>) body = corners(a, b);
-        /// Keeps distances current only within this range of the newest frame's sensor, which makes
-        /// updates faster. A query farther away computes its answer, which is the same.
+        /// Which distances an update keeps current. By default, those that queries ask for.
+        distances(which: Distances) distances = which;
+        /// Keeps distances current within this range of the newest frame's sensor. A query farther away computes its answer, which is the same.
         horizon(metres: f64) horizon = metres;
         /// Keeps only the blocks within this distance of the sensor, along each axis.
         window(metres: f64) window = metres;

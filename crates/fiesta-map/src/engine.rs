@@ -3,7 +3,7 @@
 use crate::field::Moment;
 use crate::field::Movers;
 use crate::settings::Checked;
-use crate::{EngineKind, Field, Key, Lattice, Queue, SettingError, Shape};
+use crate::{Distances, EngineKind, Field, Key, Lattice, Queue, SettingError, Shape};
 use fiesta_core::{BlockSize, ChangeSet, Execution, VoxelIndex};
 use fiesta_esdf::{
     Connectivity, Engine, ExactEngine, QueueOrder, WavefrontEngine, WavefrontOptions,
@@ -17,9 +17,19 @@ pub(crate) struct AnyEngine(Arc<Mutex<(Chosen, Arc<Moment>)>>);
 
 #[derive(Debug)]
 enum Chosen {
-    /// With its horizon.
-    Exact(Box<ExactEngine>, Option<f64>),
+    Exact { engine: Box<ExactEngine>, distances: Distances, horizon: Option<f64> },
     Wavefront(Box<WavefrontEngine>),
+}
+
+/// Where changes come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Origin {
+    /// A file or a caller has made a map that is read far more often than it changes.
+    Edits,
+    /// With where its newest frame was taken.
+    Sensor(VoxelIndex),
+    #[cfg(feature = "io")]
+    Stream,
 }
 
 impl AnyEngine {
@@ -27,14 +37,17 @@ impl AnyEngine {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `sensor` is where the newest frame was taken.
-    pub fn take_in(&self, changes: &ChangeSet, sensor: Option<VoxelIndex>) {
+    pub fn take_in(&self, changes: &ChangeSet, origin: Origin) {
         let (chosen, moment) = &mut *self.lock();
         moment.advance(changes);
         match chosen {
-            Chosen::Exact(engine, horizon) => {
+            Chosen::Exact { engine, distances, horizon } => {
+                let sensor = if let Origin::Sensor(voxel) = origin { Some(voxel) } else { None };
                 if let Some((sensor, metres)) = sensor.zip(*horizon) {
                     engine.set_horizon(sensor, metres);
+                }
+                if *distances == Distances::OnDemand && origin != Origin::Edits {
+                    engine.keep_on_demand(sensor);
                 }
                 engine.update(changes);
             }
@@ -45,7 +58,9 @@ impl AnyEngine {
     pub fn field(&self, movers: Movers) -> Field {
         let (chosen, moment) = &*self.lock();
         match chosen {
-            Chosen::Exact(engine, _) => Field::new(engine.snapshot(), movers).made_at(moment, true),
+            Chosen::Exact { engine, .. } => {
+                Field::new(engine.snapshot(), movers).made_at(moment, true)
+            }
             Chosen::Wavefront(engine) => {
                 Field::new(engine.snapshot(), movers).made_at(moment, false)
             }
@@ -54,7 +69,7 @@ impl AnyEngine {
 
     pub fn bytes(&self) -> usize {
         match &self.lock().0 {
-            Chosen::Exact(engine, _) => engine.memory_bytes(),
+            Chosen::Exact { engine, .. } => engine.memory_bytes(),
             Chosen::Wavefront(engine) => engine.memory_bytes(),
         }
     }
@@ -89,7 +104,8 @@ pub(crate) fn engine(
         Chosen::Wavefront(engine.map_err(its)?.into())
     } else {
         let engine = ExactEngine::new(index, lattice, max_distance, unknown).map_err(its)?;
-        Chosen::Exact(engine.with_execution(execution).into(), settings.horizon)
+        let Checked { distances, horizon, .. } = *settings;
+        Chosen::Exact { engine: engine.with_execution(execution).into(), distances, horizon }
     };
     Ok(AnyEngine(Arc::new(Mutex::new((chosen, Arc::default())))))
 }

@@ -61,6 +61,7 @@ pub use report::{Statistics, Timing, Warning, WarningKind};
 #[cfg(feature = "io")]
 pub use saved::{SavedMap, Summary};
 pub use settings::{
-    Camera, Config, Declaration, Description, Deskew, EngineKind, Fusion, IndexKind, InputSettings,
-    Kind, OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Shape, Simd, Slice,
+    Camera, Config, Declaration, Description, Deskew, Distances, EngineKind, Fusion, IndexKind,
+    InputSettings, Kind, OnMemoryLimit, OutputSettings, Part, Preset, Queue, Settings, Shape, Simd,
+    Slice,
 };

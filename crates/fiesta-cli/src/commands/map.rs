@@ -158,14 +158,14 @@ impl Job<'_> {
         // Bad frames are dropped here, so that they are counted in the number to go on from.
         let mut reading = self.config.clone();
         reading.input.drop_bad_frames = None;
+        let ahead = *reading.settings.threads.get_or_insert_with(mapping::cores) > 1;
         let mut recording = reading.open(self.path)?;
         self.tell(recording.take_notices());
         if self.config.input.obstacles == Some(true) {
             self.warn_of_idle(is_for_rays, "with --obstacles, which casts no rays");
         }
-        let ahead = self.config.settings.threads.unwrap_or_else(mapping::cores) > 1;
         let depth = recording.kind() == RangeKind::Depth;
-        // Decoding an image takes longer than mapping it, so its reader gets a core of its own.
+        // Decoding an image takes longer than mapping it, so the mapper leaves a core to the reader.
         let spare = usize::from(ahead && depth);
         self.config.settings.threads.get_or_insert_with(|| mapping::cores() - spare);
         let mut mapper = self.mapper(|builder| builder.defaults_for_depth(depth))?;

@@ -21,7 +21,7 @@ impl Touched {
     #[inline(always)]
     pub fn find<S: Simd>(simd: S, job: &Job<'_>, flips: &[Flip]) -> Self {
         let (chunk, mut touched) = (job.draft.get(), Self::default());
-        let current = chunk.present & !chunk.stale;
+        let current = chunk.kept;
         if job.own.len() >= 16.max(current.count_ones() as usize) {
             // So much has changed here that it does not pay to look.
             return Self { tiles: [current; 2], lost: [current; 2], pairs: [1 << 16; 2] };
@@ -47,6 +47,10 @@ impl Touched {
             }
         }
         touched
+    }
+
+    pub fn only(self, chosen: u64) -> Self {
+        Self { tiles: self.tiles.map(|tiles| tiles & chosen), ..self }
     }
 
     #[inline(always)]

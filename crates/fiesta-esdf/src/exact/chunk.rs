@@ -12,13 +12,14 @@ const GROWTH: usize = 4;
 pub(super) struct Chunk {
     /// The blocks that have an observed voxel.
     pub present: u64,
-    /// Those of them whose squares are not kept, and are computed when a query asks.
-    pub stale: u64,
+    /// The blocks whose squares are current. The others have no tile and no reach, and a query
+    /// computes them.
+    pub kept: u64,
     /// One for each set bit of `present`, in the order of their arrival.
     states: Vec<BlockStates>,
-    ranks: [u8; 64],
     /// The ranks whose states differ from those of the version that this one was copied from.
     edited: u64,
+    ranks: [u8; 64],
     /// `None` where every square is the cap.
     pub tiles: [Option<Tile>; 64],
     /// For each class and tile, the largest square of a voxel of that class, or 0. Nothing farther
@@ -31,7 +32,7 @@ static NO_CHUNK: Chunk = Chunk::new();
 impl Chunk {
     const fn new() -> Self {
         let (tiles, reach) = ([const { None }; 64], [[0; 64]; 2]);
-        Self { present: 0, stale: 0, states: Vec::new(), ranks: [0; 64], edited: 0, tiles, reach }
+        Self { present: 0, kept: 0, states: Vec::new(), ranks: [0; 64], edited: 0, tiles, reach }
     }
 
     #[inline(always)]
@@ -58,7 +59,6 @@ impl Chunk {
             .reserve_exact(blocks.next_multiple_of(GROWTH).saturating_sub(self.states.len()));
     }
 
-    /// A block that is new is stale.
     #[inline(always)]
     pub fn set_states(&mut self, slot: usize, states: &BlockStates) {
         let (bit, rank, count) = (1 << slot, self.rank(slot), self.states.len());
@@ -67,7 +67,7 @@ impl Chunk {
             (false, true) => {
                 self.states.push(*states);
                 self.ranks[slot] = count as u8;
-                (self.present, self.stale) = (self.present | bit, self.stale | bit);
+                self.present |= bit;
             }
             (true, false) => {
                 self.states.swap_remove(rank);
@@ -78,26 +78,26 @@ impl Chunk {
                     }
                 }
                 self.present &= !bit;
-                self.make_stale(bit);
+                self.let_go(bit);
             }
             (false, false) => return,
         }
         self.edited |= 1 << self.ranks[slot];
     }
 
-    pub fn make_stale(&mut self, chosen: u64) {
-        for slot in slots(chosen & !self.stale) {
+    pub fn let_go(&mut self, chosen: u64) {
+        for slot in slots(chosen & self.kept) {
             (self.tiles[slot], self.reach[0][slot], self.reach[1][slot]) = (None, 0, 0);
         }
-        self.stale = (self.stale | chosen) & self.present;
+        self.kept &= !chosen;
     }
 
     /// Becomes a copy of `newer`, which was itself copied from this one, or from nothing.
     #[inline(always)]
     fn catch_up(&mut self, newer: &Self, spares: &mut Spares) {
-        let mut differing = 0;
-        for (slot, pair) in self.tiles.iter().zip(&newer.tiles).enumerate() {
-            let same = match pair {
+        let (mut differing, kept) = (0, self.kept | newer.kept);
+        for slot in slots(kept) {
+            let same = match (&self.tiles[slot], &newer.tiles[slot]) {
                 (Some(old), Some(new)) => old.is(new),
                 (old, new) => old.is_none() && new.is_none(),
             };
@@ -117,12 +117,14 @@ impl Chunk {
         for slot in slots(differing) {
             spares.give(std::mem::replace(&mut self.tiles[slot], newer.tiles[slot].clone()));
         }
-        (self.present, self.stale, self.reach) = (newer.present, newer.stale, newer.reach);
-        self.edited = 0;
+        if kept != 0 {
+            self.reach = newer.reach;
+        }
+        (self.present, self.kept, self.edited) = (newer.present, newer.kept, 0);
     }
 }
 
-/// A chunk, if it has any block, shared with snapshots until it changes.
+/// A chunk, if it has any block or tile, shared with snapshots until it changes.
 #[derive(Clone, Default)]
 pub(super) struct Shared(Option<Arc<Chunk>>);
 
@@ -138,8 +140,15 @@ impl Shared {
         self.get().present.count_ones() as usize
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.get().present | self.get().kept == 0
+    }
+
+    /// Without the tiles of blocks that were never observed, which come and go with the queries.
     pub fn memory_bytes(&self) -> usize {
-        let tiles = self.get().tiles.iter().flatten().map(Tile::memory_bytes).sum::<usize>();
+        let Chunk { tiles, present, kept, .. } = self.get();
+        let tiles = slots(present & kept).filter_map(|slot| tiles[slot].as_ref());
+        let tiles = tiles.map(Tile::memory_bytes).sum::<usize>();
         match self.len() {
             0 => 0,
             blocks => {
@@ -151,7 +160,10 @@ impl Shared {
 
     /// The largest reach of any tile.
     pub fn reach(&self) -> u16 {
-        self.get().reach.as_flattened().iter().copied().fold(0, u16::max)
+        match self.get() {
+            Chunk { kept: 0, .. } => 0,
+            Chunk { reach, .. } => reach.as_flattened().iter().copied().fold(0, u16::max),
+        }
     }
 }
 
@@ -175,8 +187,9 @@ impl Draft {
 
     /// Asks the processor for what the first edit reads.
     pub fn prefetch(&self) {
-        prefetch(self.current.get(), ARC_BYTES);
-        prefetch(self.previous.get(), ARC_BYTES);
+        for chunk in [&self.current, &self.previous] {
+            prefetch(&chunk.get().ranks, std::mem::offset_of!(Chunk, ranks) + ARC_BYTES);
+        }
     }
 
     #[inline(always)]

@@ -6,14 +6,29 @@ use super::sites::{SiteChunk, Sites};
 use super::slots::child;
 use super::tile::Spares;
 use super::tree::Tree;
+use fearless_simd::{Level, dispatch};
 use fiesta_core::{BlockMask, BlockStates, prefetch};
 
 /// Changes are fetched this many ahead.
 const AHEAD: usize = 4;
 
 /// `masks` is scratch memory.
+pub(super) fn store_states(
+    level: Level,
+    map: (&Tree, &Metric),
+    mut jobs: &mut [Job<'_>],
+    spares: &mut Spares,
+    masks: &mut Vec<(usize, BlockMask)>,
+) {
+    jobs[0].draft.prefetch();
+    dispatch!(level, _ => while let Some(job) = jobs.split_off_first_mut() {
+        jobs.first().inspect(|next| next.draft.prefetch());
+        apply(map, job, spares, masks);
+    });
+}
+
 #[inline(always)]
-pub(super) fn apply(
+fn apply(
     (tree, metric): (&Tree, &Metric),
     job: &mut Job<'_>,
     spares: &mut Spares,
@@ -24,6 +39,7 @@ pub(super) fn apply(
     let present = job.edits.iter().fold(chunk.present, |slots, (slot, _)| slots | 1 << slot);
     chunk.reserve(present.count_ones() as usize);
     masks.clear();
+    let mut is_near_tiles = None;
     for (number, &(slot, change)) in job.edits.iter().enumerate() {
         job.edits.get(number + AHEAD).inspect(|(_, change)| prefetch(*change, 0));
         let block = child(job.chunk, slot);
@@ -35,6 +51,10 @@ pub(super) fn apply(
             continue;
         }
         masks.push((slot, after));
+        if !*is_near_tiles.get_or_insert_with(|| tree.has_tiles_near(job.chunk, metric.cap.isqrt()))
+        {
+            continue;
+        }
         for (joined, mask) in
             [(Class::Background, before & !after), (Class::Foreground, after & !before)]
         {

@@ -3,6 +3,7 @@
 use super::chunk::Chunk;
 use super::computed::Computed;
 use super::corners;
+use super::demand::Demand;
 use super::metric::{Class, Metric};
 use super::search::Search;
 use super::slots::parent;
@@ -15,9 +16,9 @@ use std::sync::{Arc, LazyLock};
 
 /// A snapshot of an [`ExactEngine`](super::ExactEngine). Clones share its memory.
 ///
-/// It answers everywhere. In a block that was never observed, or is beyond the horizon, it searches
-/// for the answer when asked, which takes about a microsecond. It keeps the answers for blocks that
-/// are asked about often: up to 1 MB of them, or for a large map 17 MB. The map does not grow.
+/// It answers everywhere. Where the engine has not kept a block's distances, it searches for the
+/// answer when asked, which takes about a microsecond. It keeps the answers for blocks that are
+/// asked about often: up to 2 MB of them, and 2 kB more for each block of the map.
 #[derive(Clone)]
 pub struct ExactField {
     pub(super) tree: Arc<Tree>,
@@ -25,6 +26,7 @@ pub struct ExactField {
     pub(super) metric: Metric,
     pub(super) level: Level,
     computed: Arc<Computed>,
+    demand: Option<Arc<Demand>>,
 }
 
 /// All that a query reads of a block.
@@ -37,21 +39,37 @@ pub(super) struct View<'a> {
 pub(super) static UNOBSERVED: LazyLock<BlockStates> = LazyLock::new(BlockStates::default);
 
 impl ExactField {
-    pub(super) fn new(tree: Tree, far: Tile, metric: Metric, level: Level) -> Self {
-        let computed = Arc::new(Computed::new(tree.tile_count));
-        Self { tree: Arc::new(tree), far, metric, level, computed }
+    pub(super) fn new(
+        tree: Tree,
+        far: Tile,
+        metric: Metric,
+        level: Level,
+        demand: Option<Arc<Demand>>,
+    ) -> Self {
+        let computed = Arc::new(Computed::new(&tree));
+        Self { tree: Arc::new(tree), far, metric, level, computed, demand }
     }
 
     /// A block as it is stored.
     #[inline(always)]
     pub(super) fn view_in<'a>(&'a self, chunk: Option<&'a Chunk>, slot: usize) -> View<'a> {
-        match chunk.and_then(|chunk| Some((chunk, chunk.states(slot)?))) {
-            Some((chunk, states)) => {
-                let tile = chunk.tiles[slot].as_ref().unwrap_or(&self.far);
-                View { states, tile: (chunk.stale >> slot & 1 == 0).then_some(tile) }
-            }
-            None => View { states: &UNOBSERVED, tile: None },
+        let kept = chunk.filter(|chunk| chunk.kept >> slot & 1 != 0);
+        View {
+            states: chunk.and_then(|chunk| chunk.states(slot)).unwrap_or_else(|| &UNOBSERVED),
+            tile: kept.map(|chunk| chunk.tiles[slot].as_ref().unwrap_or(&self.far)),
         }
+    }
+
+    /// The same for a query at a point: with any tile that has been computed, and noted as read.
+    #[inline(always)]
+    pub(super) fn asked<'a>(&'a self, block: BlockIndex, stored: View<'a>) -> View<'a> {
+        let tile = stored.tile.or_else(|| self.computed.get(block));
+        View { tile: tile.inspect(|_| self.note(block)), ..stored }
+    }
+
+    #[inline(always)]
+    fn note(&self, block: BlockIndex) {
+        self.demand.as_ref().inspect(|demand| demand.note(block));
     }
 
     #[inline(always)]
@@ -63,7 +81,7 @@ impl ExactField {
     /// The tile of a block that has none stored, if it is asked for often enough to keep.
     #[inline(never)]
     pub(super) fn computed(&self, block: BlockIndex, visits: u8) -> Option<&Tile> {
-        self.computed.tile(block, visits, || self.compute(block))
+        self.computed.tile(block, visits, || self.compute(block)).inspect(|_| self.note(block))
     }
 
     /// A block's tile, from the masks.
@@ -81,7 +99,10 @@ impl ExactField {
                     all.set(half, all.get(simd, half) | squares.get(simd, half));
                 }
             }
-            Tile::new(simd, &all, all.largest(simd), &mut Spares::default())
+            match self.far.equals(simd, &all) {
+                true => self.far.clone(),
+                false => Tile::new(simd, &all, all.largest(simd), &mut Spares::default()),
+            }
         })
     }
 
@@ -93,7 +114,7 @@ impl ExactField {
 
     #[inline(always)]
     pub(super) fn read(&self, voxel: VoxelIndex) -> (u16, State) {
-        let view = self.view(voxel.block());
+        let view = self.asked(voxel.block(), self.view(voxel.block()));
         let state = view.states.state(voxel.place());
         match view.tile.or_else(|| self.computed(voxel.block(), 1)) {
             Some(tile) => (tile.square(voxel.place()), state),

@@ -10,7 +10,7 @@
 //! not stored.
 //!
 //! An update stores the new states ([`edit`]), finds the tiles within reach of a voxel that changed
-//! class ([`plan`], [`assign`]), and brings them up to date ([`refresh`]): from bits alone where
+//! class ([`plan`], [`assign`]), and brings those that are wanted ([`upkeep`]) up to date ([`refresh`]): from bits alone where
 //! the squares are small ([`shells`]), together where much has changed ([`sweep`]), and otherwise
 //! one by one ([`revise`]).
 
@@ -19,10 +19,10 @@ mod assign;
 mod chunk;
 mod computed;
 mod corners;
+mod demand;
 mod edit;
 mod field;
 mod gaps;
-mod horizon;
 mod kernels;
 mod metric;
 mod plan;
@@ -43,21 +43,22 @@ mod sweep;
 mod tables;
 mod tile;
 mod tree;
+mod upkeep;
 
 pub use field::ExactField;
 
 use crate::Engine;
-use fearless_simd::dispatch;
+use demand::Demand;
 use fiesta_core::{
     BLOCK_VOXELS, ChangeSet, Execution, Lattice, SettingError, SpatialIndex, UnknownSpace,
     VoxelIndex,
 };
-use horizon::Horizon;
 use metric::Metric;
 use plan::{Flip, Job, Jobs, Previous};
 use refresh::{Refresher, Update, Workspace};
 use tile::Tile;
 use tree::Tree;
+use upkeep::{Ball, Upkeep};
 
 /// Fewer changed blocks than this are not worth waking a thread for.
 const BLOCKS_PER_THREAD: usize = 500;
@@ -70,7 +71,7 @@ pub struct ExactEngine {
     tree: Tree,
     metric: Metric,
     execution: Execution,
-    horizon: Horizon,
+    upkeep: Upkeep,
     /// The tile in which every square is the cap.
     far: Tile,
     previous: Previous,
@@ -94,7 +95,7 @@ impl ExactEngine {
             tree: Tree::new(&index),
             metric,
             execution: Execution::default(),
-            horizon: Horizon::Everywhere,
+            upkeep: Upkeep::default(),
             far: Tile::filled(metric.cap),
             previous: Previous::new(),
             flips: Vec::new(),
@@ -112,7 +113,15 @@ impl ExactEngine {
     /// From the next update on, keeps distances current only within `metres` of `centre`. A query
     /// elsewhere computes its answer, which is the same, and takes up to a few microseconds.
     pub fn set_horizon(&mut self, centre: VoxelIndex, metres: f64) {
-        self.horizon = Horizon::Round(centre, metres / self.metric.lattice.voxel_size());
+        self.upkeep.horizon =
+            Some(Ball { centre, voxels: metres / self.metric.lattice.voxel_size() });
+    }
+
+    /// From the next update on, keeps distances current only where its snapshots have lately been
+    /// asked for them, and near the `sensor` or within the horizon. The answers stay the same.
+    pub fn keep_on_demand(&mut self, sensor: Option<VoxelIndex>) {
+        self.upkeep.demand.get_or_insert_with(|| Demand::new().into());
+        self.upkeep.sensor = sensor;
     }
 }
 
@@ -133,29 +142,29 @@ impl Engine for ExactEngine {
     type Field = ExactField;
 
     fn update(&mut self, changes: &ChangeSet) {
-        let Self { tree, metric, execution, horizon, far, previous, flips, workspaces } = self;
+        let Self { tree, metric, execution, upkeep, far, previous, flips, workspaces } = self;
         let level = execution.level();
         workspaces.resize_with(execution.threads(), Workspace::default);
 
+        let due = upkeep.review(tree);
         let mut jobs = Jobs::new(tree, changes);
         jobs.take_chunks(tree, previous);
         let busy = workspaces.len().min(1 + changes.blocks().len() / BLOCKS_PER_THREAD);
         execution.share(&mut workspaces[..busy], jobs.list.chunks_mut(8), |own, jobs| {
-            jobs[0].draft.prefetch();
-            let mut rest = jobs;
-            while let Some(job) = rest.split_off_first_mut() {
-                rest.first().inspect(|next| next.draft.prefetch());
-                dispatch!(level, _ => edit::apply((tree, metric), job, &mut own.spares, &mut own.masks));
-            }
+            edit::store_states(level, (tree, metric), jobs, &mut own.spares, &mut own.masks);
         });
         jobs.share_flips(tree, metric, flips);
-        if matches!(horizon, Horizon::Round(..)) {
-            jobs.add_stale(tree, horizon);
+        for chunk in due {
+            jobs.of(chunk);
         }
         jobs.take_chunks(tree, previous);
+        for job in &mut jobs.list {
+            job.wanted = upkeep.wanted(job.chunk, job.draft.get().present);
+        }
 
-        let update = Update { tree, flips, far, metric: *metric, horizon: *horizon };
-        let mut order = Vec::from_iter(&mut jobs.list);
+        let update = Update { tree, flips, far, metric: *metric };
+        let mut order =
+            Vec::from_iter(jobs.list.iter_mut().filter(|it| it.wanted | it.draft.get().kept != 0));
         let strips = strips(&mut order);
         let busy = workspaces.iter_mut().take(strips.len().max(1));
         let mut refreshers = Vec::from_iter(busy.map(|own| Refresher::new(update, own)));
@@ -166,7 +175,8 @@ impl Engine for ExactEngine {
     }
 
     fn snapshot(&self) -> ExactField {
-        ExactField::new(self.tree.clone(), self.far.clone(), self.metric, self.execution.level())
+        let (level, demand) = (self.execution.level(), self.upkeep.demand.clone());
+        ExactField::new(self.tree.clone(), self.far.clone(), self.metric, level, demand)
     }
 
     fn allocated_voxels(&self) -> usize {

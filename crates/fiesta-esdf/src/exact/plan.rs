@@ -1,7 +1,6 @@
 //! Which chunks an update works on, and which flips are near each.
 
 use super::chunk::{Draft, Shared};
-use super::horizon::Horizon;
 use super::metric::{Class, Metric};
 use super::sites::{SiteChunk, Sites};
 use super::slots::{child, chunk_box, parent, slots};
@@ -22,6 +21,8 @@ pub(super) struct Flip {
 pub(super) struct Job<'a> {
     pub chunk: BlockIndex,
     pub draft: Draft,
+    /// The slots whose tiles are to be current.
+    pub wanted: u64,
     /// The slots whose states change, and how.
     pub edits: Vec<(usize, &'a BlockChange)>,
     /// What the edits gave, until it is [shared](Jobs::share_flips).
@@ -67,7 +68,7 @@ impl<'a> Jobs<'a> {
     }
 
     #[inline(always)]
-    fn of(&mut self, chunk: BlockIndex) -> &mut Job<'a> {
+    pub fn of(&mut self, chunk: BlockIndex) -> &mut Job<'a> {
         let position = self.positions.get_or_insert(chunk, self.list.len());
         if position == self.list.len() {
             self.list.push(Job { chunk, ..Job::default() });
@@ -115,22 +116,11 @@ impl<'a> Jobs<'a> {
         }
     }
 
-    /// Gives a job to each chunk that has stale tiles within the horizon.
-    pub fn add_stale(&mut self, tree: &Tree, horizon: &Horizon) {
-        for (key, region) in tree.regions() {
-            for chunk in slots(region.with_stale).map(|slot| child(key, slot)) {
-                if horizon.holds(chunk) {
-                    self.of(chunk);
-                }
-            }
-        }
-    }
-
     /// Puts the chunks back, and keeps their former versions.
     pub fn finish(self, tree: &mut Tree, previous: &mut Previous) {
         previous.clear();
         for Job { chunk, draft, .. } in self.list {
-            if draft.current.len() > 0 && draft.previous.len() > 0 {
+            if !draft.current.is_empty() && !draft.previous.is_empty() {
                 previous.insert(chunk, draft.previous);
             }
             tree.put_chunk(chunk, draft.current);

@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
         if !same(self.chunk.0, chunk) {
             self.chunk = (chunk, self.field.tree.chunk(chunk));
         }
-        let view = self.field.view_in(self.chunk.1, slot);
+        let view = self.field.asked(block, self.field.view_in(self.chunk.1, slot));
         self.views[parity(block)] = (block, view);
         view
     }

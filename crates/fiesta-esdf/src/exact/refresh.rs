@@ -1,7 +1,6 @@
 //! The last stage of an update: bring the tiles of a strip of chunks up to date.
 
 use super::assign::{Assignment, Touched};
-use super::horizon::Horizon;
 use super::metric::{Class, Metric};
 use super::plan::{Flip, Job};
 use super::revise::Reviser;
@@ -41,7 +40,6 @@ pub(super) struct Update<'a> {
     pub flips: &'a [Flip],
     pub far: &'a Tile,
     pub metric: Metric,
-    pub horizon: Horizon,
 }
 
 /// One thread's state during an update.
@@ -75,38 +73,43 @@ impl<'a> Refresher<'a> {
     }
 
     pub fn run(&mut self, level: Level, strip: &mut [&mut Job<'_>]) {
-        dispatch!(level, simd => self.find_work(simd, strip));
+        self.find_work(level, strip);
         for class in Class::BOTH {
-            let mut left = dispatch!(level, simd => self.settle_shallow(simd, strip, class));
+            let mut left = self.settle(level, strip, class);
             self.choose_targets(strip, class, &mut left);
             self.sweep_targets(level, strip, class);
             for (number, (job, tiles)) in strip.iter_mut().zip(left).enumerate() {
                 if tiles != 0 {
                     let fresh = self.work[number].1;
-                    dispatch!(level, simd => self.one_by_one(simd, job, class, [tiles, fresh]));
+                    self.revise(level, job, class, [tiles, fresh]);
                 }
             }
         }
     }
 
-    #[inline(always)]
-    fn find_work<S: Simd>(&mut self, simd: S, strip: &mut [&mut Job<'_>]) {
+    /// Lets go of the tiles that are not wanted: at once if their blocks were never observed, and
+    /// otherwise when a flip may have changed them.
+    fn find_work(&mut self, level: Level, strip: &mut [&mut Job<'_>]) {
         self.work.clear();
-        for job in strip {
-            let (touched, stale) =
-                (Touched::find(simd, job, self.update.flips), job.draft.get().stale);
-            if self.update.horizon.holds(job.chunk) {
-                if stale != 0 {
-                    job.draft.edit(self.store.spares).stale = 0;
-                }
-                self.work.push((touched, stale));
-                continue;
+        dispatch!(level, simd => for job in strip {
+            let (touched, chunk) = (Touched::find(simd, job, self.update.flips), job.draft.get());
+            let doomed = touched.of(Class::Background) | touched.of(Class::Foreground) | !chunk.present;
+            let (dropped, fresh) = (doomed & chunk.kept & !job.wanted, job.wanted & !chunk.kept);
+            if dropped | fresh != 0 {
+                let chunk = job.draft.edit(self.store.spares);
+                chunk.let_go(dropped);
+                chunk.kept |= fresh;
             }
-            if touched.of(Class::Background) | touched.of(Class::Foreground) != 0 {
-                job.draft.edit(self.store.spares).make_stale(u64::MAX);
-            }
-            self.work.push((Touched::default(), 0));
-        }
+            self.work.push((touched.only(job.wanted), fresh));
+        });
+    }
+
+    fn settle(&mut self, level: Level, strip: &mut [&mut Job<'_>], class: Class) -> Vec<u64> {
+        dispatch!(level, simd => self.settle_shallow(simd, strip, class))
+    }
+
+    fn revise(&mut self, level: Level, job: &mut Job<'_>, class: Class, tiles: [u64; 2]) {
+        dispatch!(level, simd => self.one_by_one(simd, job, class, tiles));
     }
 
     /// Does the tiles whose squares are small, and returns the others of each chunk.
@@ -206,7 +209,7 @@ impl<'a> Refresher<'a> {
                     continue;
                 }
                 let (job, tile) = (&mut strip[target.owner.0], 1 << target.owner.1);
-                dispatch!(level, simd => self.one_by_one(simd, job, class, [tile, tile]));
+                self.revise(level, job, class, [tile, tile]);
             }
         }
     }

@@ -6,7 +6,7 @@
 
 use super::chunk::{Chunk, Shared};
 use super::sites::SiteChunk;
-use super::slots::{ARC_BYTES, child, chunk_of, parent, slots, slots_between};
+use super::slots::{ARC_BYTES, child, chunk_box, chunk_of, parent, slots, slots_between};
 use fiesta_core::{
     BlockChange, BlockIndex, BlockMask, BlockStates, BlockStore, SpatialIndex, VoxelBox,
 };
@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub(super) struct Region {
     pub chunks: [Shared; 64],
     pub sites: [Option<Arc<SiteChunk>>; 64],
-    /// The slots that have current tiles, those that have stale ones, and those that have sites.
+    /// The slots that have tiles, those that have blocks without one, and those that have sites.
     pub with_tiles: u64,
     pub with_stale: u64,
     pub with_sites: u64,
@@ -31,6 +31,7 @@ trait Regions: Send + Sync {
     fn make(&mut self, key: BlockIndex) -> Option<&mut Region>;
     fn remove(&mut self, key: BlockIndex);
     fn keys(&self) -> Vec<BlockIndex>;
+    fn count(&self) -> usize;
     fn memory_bytes(&self) -> usize;
     fn duplicate(&self) -> Box<dyn Regions>;
 }
@@ -60,6 +61,10 @@ impl<I: SpatialIndex> Regions for BlockStore<Arc<Region>, I> {
 
     fn keys(&self) -> Vec<BlockIndex> {
         self.iter().map(|(key, _)| key).collect()
+    }
+
+    fn count(&self) -> usize {
+        self.len()
     }
 
     fn memory_bytes(&self) -> usize {
@@ -144,12 +149,13 @@ impl Tree {
     pub fn put_chunk(&mut self, key: BlockIndex, chunk: Shared) {
         let (key, slot) = parent(key);
         let Some(region) = self.regions.make(key) else { return };
-        let Chunk { present, stale, .. } = *chunk.get();
+        let Chunk { present, kept, .. } = *chunk.get();
         self.tile_count += chunk.len();
         region.reach[slot] = chunk.reach();
-        region.with_tiles = region.with_tiles & !(1 << slot) | u64::from(present != stale) << slot;
-        region.with_stale = region.with_stale & !(1 << slot) | u64::from(stale != 0) << slot;
-        if present != 0 {
+        region.with_tiles = region.with_tiles & !(1 << slot) | u64::from(kept != 0) << slot;
+        region.with_stale =
+            region.with_stale & !(1 << slot) | u64::from(present & !kept != 0) << slot;
+        if !chunk.is_empty() {
             region.chunks[slot] = chunk;
         } else if region.with_tiles | region.with_stale | region.with_sites == 0 {
             self.regions.remove(key);
@@ -162,6 +168,17 @@ impl Tree {
         let any = sites.present != 0;
         region.with_sites = region.with_sites & !(1 << slot) | u64::from(any) << slot;
         region.sites[slot] = any.then(|| Arc::new(sites));
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.regions.count()
+    }
+
+    /// Whether a chunk is within so many voxels of one that has a tile.
+    #[inline(always)]
+    pub fn has_tiles_near(&self, chunk: BlockIndex, voxels: u16) -> bool {
+        let mut regions = self.regions_in(chunk_box(chunk).grown(voxels));
+        regions.any(|(_, region, near)| region.is_some_and(|it| it.with_tiles & near != 0))
     }
 
     pub fn regions(&self) -> impl Iterator<Item = (BlockIndex, &Region)> {

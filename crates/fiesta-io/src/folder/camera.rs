@@ -20,6 +20,9 @@ pub(super) struct Camera {
     developer: Developer,
     /// Of the first image.
     size: Option<[usize; 2]>,
+    threads: usize,
+    /// Images that have been decoded before their turn, by their numbers.
+    ahead: Vec<(usize, Result<Pixels>)>,
 }
 
 impl Camera {
@@ -78,7 +81,31 @@ impl Camera {
         let mut developer = Developer::default();
         developer.units_per_metre = options.depth_scale.or(stated).or(usual);
         developer.is_along_ray = options.depth_along_ray == Some(true);
-        Ok(Self { info: found.info, developer, size: None })
+        Ok(Self {
+            info: found.info,
+            developer,
+            size: None,
+            threads: options.threads,
+            ahead: Vec::new(),
+        })
+    }
+
+    fn pixels(&mut self, frames: &Frames, index: usize) -> Result<Pixels> {
+        if let Some(at) = self.ahead.iter().position(|(number, _)| *number == index) {
+            return self.ahead.swap_remove(at).1;
+        }
+        std::thread::scope(|scope| {
+            let start = |number| {
+                let read = move || (number, read_pixels(frames, number));
+                std::thread::Builder::new().spawn_scoped(scope, read).ok()
+            };
+            let later = Vec::from_iter(
+                (index..frames.files.len()).take(self.threads).skip(1).filter_map(start),
+            );
+            let own = read_pixels(frames, index);
+            self.ahead = later.into_iter().filter_map(|thread| thread.join().ok()).collect();
+            own
+        })
     }
 
     pub fn read(
@@ -87,7 +114,7 @@ impl Camera {
         index: usize,
         log: &mut Log,
     ) -> Result<DepthImage<'static>> {
-        let pixels = read_pixels(frames, index)?;
+        let pixels = self.pixels(frames, index)?;
         let (width, height) = (pixels.width, pixels.height);
         let [first_width, first_height] = *self.size.get_or_insert([width, height]);
         if [width, height] != [first_width, first_height] {

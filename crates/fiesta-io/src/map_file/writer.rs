@@ -3,7 +3,7 @@
 use super::{BLOCK_BYTES, BLOCKS, CHUNK_BYTES, END, MAGIC, MAP_VERSION, SETTINGS, is_section_tag};
 use crate::error::Result;
 use crate::{limits, write_atomically};
-use fiesta_core::{BLOCK_VOXELS, BlockIndex, Lattice};
+use fiesta_core::{BLOCK_VOXELS, BlockIndex, Execution, Lattice};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -34,16 +34,19 @@ pub fn write_map(
             checksum: crc32fast::Hasher::new(),
             blocks: Vec::new(),
             last: None,
+            waiting: Vec::new(),
+            execution: Execution::default(),
         };
         writer.checked(&[&MAGIC[..], &MAP_VERSION.to_le_bytes()].concat())?;
         writer.chunk(
             SETTINGS,
             false,
-            &[&lattice.voxel_size().to_le_bytes(), settings.as_bytes()].concat(),
+            [&lattice.voxel_size().to_le_bytes(), settings.as_bytes()].concat(),
         )?;
         fill(&mut writer)?;
         writer.flush_blocks()?;
-        writer.chunk(END, false, &[])
+        writer.chunk(END, false, Vec::new())?;
+        writer.write_waiting()
     })
 }
 
@@ -54,9 +57,23 @@ pub struct MapWriter<'a> {
     checksum: crc32fast::Hasher,
     blocks: Vec<u8>,
     last: Option<BlockIndex>,
+    waiting: Vec<Chunk>,
+    execution: Execution,
+}
+
+struct Chunk {
+    tag: [u8; 4],
+    continues: bool,
+    bytes: Vec<u8>,
+    stored: Vec<u8>,
 }
 
 impl MapWriter<'_> {
+    /// Compresses on these threads, which changes no byte.
+    pub fn set_execution(&mut self, execution: Execution) {
+        self.execution = execution;
+    }
+
     /// Adds a block's log-odds, in which −128 is unknown. Fails unless blocks come in ascending
     /// order.
     pub fn block(&mut self, index: BlockIndex, log_odds: &[i8; BLOCK_VOXELS]) -> io::Result<()> {
@@ -83,22 +100,36 @@ impl MapWriter<'_> {
             .map_err(io::Error::other)?;
         self.flush_blocks()?;
         while bytes.len() > CHUNK_BYTES {
-            self.chunk(tag, true, &bytes[..CHUNK_BYTES])?;
+            self.chunk(tag, true, bytes[..CHUNK_BYTES].into())?;
             bytes = &bytes[CHUNK_BYTES..];
         }
-        self.chunk(tag, false, bytes)
+        self.chunk(tag, false, bytes.into())
     }
 
     fn flush_blocks(&mut self) -> io::Result<()> {
         let blocks = std::mem::take(&mut self.blocks);
-        if blocks.is_empty() { Ok(()) } else { self.chunk(BLOCKS, false, &blocks) }
+        if blocks.is_empty() { Ok(()) } else { self.chunk(BLOCKS, false, blocks) }
     }
 
-    fn chunk(&mut self, tag: [u8; 4], continues: bool, bytes: &[u8]) -> io::Result<()> {
-        let stored = miniz_oxide::deflate::compress_to_vec(bytes, 1);
-        let numbers = [u32::from(continues), stored.len() as u32, bytes.len() as u32];
-        self.checked(&[&tag[..], numbers.map(u32::to_le_bytes).as_flattened()].concat())?;
-        self.checked(&stored)
+    fn chunk(&mut self, tag: [u8; 4], continues: bool, bytes: Vec<u8>) -> io::Result<()> {
+        self.waiting.push(Chunk { tag, continues, bytes, stored: Vec::new() });
+        if self.waiting.len() < 2 * self.execution.threads() {
+            Ok(())
+        } else {
+            self.write_waiting()
+        }
+    }
+
+    fn write_waiting(&mut self) -> io::Result<()> {
+        let (mut chunks, threads) = (std::mem::take(&mut self.waiting), self.execution.threads());
+        self.execution.share(&mut vec![(); threads], chunks.iter_mut(), |(), chunk| {
+            chunk.stored = miniz_oxide::deflate::compress_to_vec(&chunk.bytes, 1);
+        });
+        chunks.into_iter().try_for_each(|Chunk { tag, continues, bytes, stored }| {
+            let numbers = [u32::from(continues), stored.len() as u32, bytes.len() as u32];
+            self.checked(&[&tag[..], numbers.map(u32::to_le_bytes).as_flattened()].concat())?;
+            self.checked(&stored)
+        })
     }
 
     /// Writes the bytes, and then the checksum so far.

@@ -40,6 +40,7 @@ pub struct RecordingOptions {
     pub(crate) skip_frames: u64,
     pub(crate) max_frames: Option<u64>,
     pub(crate) drop_bad_frames: bool,
+    pub(crate) threads: usize,
 }
 
 /// What is done to each pose as it is read.
@@ -204,6 +205,12 @@ impl RecordingOptions {
     /// of an error of kind [`Pose`](ErrorKind::Pose). The first ten get a warning each.
     pub fn drop_bad_frames(mut self, wanted: bool) -> Self {
         self.drop_bad_frames = wanted;
+        self
+    }
+
+    /// Decodes up to so many of a folder's images at once, and at most eight. The default is 1.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = count.min(8);
         self
     }
 

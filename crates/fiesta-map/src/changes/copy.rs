@@ -45,7 +45,7 @@ impl MapCopy {
         Self::default()
     }
 
-    /// With its own `max_distance`, `unknown`, `memory_limit`, `threads` or `simd`. The other
+    /// With its own `max_distance`, `unknown`, `distances`, `memory_limit`, `threads` or `simd`. The other
     /// settings are the senders' business.
     pub fn with_settings(settings: &Settings) -> Result<Self, Error> {
         let (merged, patience) = (Merged::new(settings)?, Duration::from_secs(3));

@@ -1,6 +1,6 @@
 //! One field from the maps of several senders.
 
-use crate::engine::{self, AnyEngine};
+use crate::engine::{self, AnyEngine, Origin};
 use crate::field::Ages;
 use crate::field::Movers;
 use crate::occupancy::Budget;
@@ -26,10 +26,17 @@ pub(super) struct Merged {
 
 impl Merged {
     pub fn new(settings: &Settings) -> Result<Self, Error> {
-        let Settings { max_distance, unknown, memory_limit, threads, simd, .. } =
+        let Settings { max_distance, unknown, distances, memory_limit, threads, simd, .. } =
             settings.expanded();
-        let given =
-            Settings { max_distance, unknown, memory_limit, threads, simd, ..Settings::default() };
+        let given = Settings {
+            max_distance,
+            unknown,
+            distances,
+            memory_limit,
+            threads,
+            simd,
+            ..Settings::default()
+        };
         given.check_limits()?;
         let (checked, _) = Settings { max_distance: None, ..given.clone() }.checked()?;
         engine::execution(&checked)?;
@@ -94,7 +101,7 @@ impl Merged {
         }
         // While it lives, the engine must copy each tile that it changes.
         drop(before);
-        engine.take_in(&changes, None);
+        engine.take_in(&changes, Origin::Stream);
         (self.movers.tracks, self.movers.ages) = (tracks(&heads).into(), ages);
         Some(engine.field(self.movers.clone()))
     }

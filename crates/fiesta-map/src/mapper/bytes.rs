@@ -80,7 +80,7 @@ impl Mapper {
 
     /// Gives an empty engine the states of a snapshot, and leaves the rest for the next update.
     fn return_to(&mut self, snapshot: Contents) -> Result<(), Error> {
-        self.engine.take_in(&snapshot.changes(), None);
+        self.engine.take_in(&snapshot.changes(), self.origin);
         let mut waiting = ChangeSet::new();
         for block in snapshot.blocks().chain(self.occupancy.blocks()) {
             let now = self.occupancy.block_states(block);

@@ -32,8 +32,8 @@ type StoredMask = ([i32; 3], [u64; 8]);
 impl Settings {
     /// Without those that change no map, so that they change no file either.
     fn stored(&self) -> Self {
-        let (update_every, update_period, horizon, threads, simd) = Default::default();
-        Self { update_every, update_period, horizon, threads, simd, ..self.clone() }
+        let (update_every, update_period, distances, horizon, threads, simd) = Default::default();
+        Self { update_every, update_period, distances, horizon, threads, simd, ..self.clone() }
     }
 }
 
@@ -142,6 +142,7 @@ impl Mapper {
     /// file of that name stays whole until the new one is.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         Ok(write_map(path, self.lattice, &self.recorded.stored().to_toml(), |file| {
+            file.set_execution(self.execution.clone());
             let grid = &self.occupancy.grid;
             grid.blocks()
                 .into_iter()

@@ -13,7 +13,7 @@ mod pipeline;
 mod preparing;
 mod report;
 
-use crate::engine::{self, AnyEngine};
+use crate::engine::{self, AnyEngine, Origin};
 use crate::field::{Ages, Movers};
 use crate::occupancy::{Budget, Occupancy};
 use crate::report::{SensorPath, Tally};
@@ -21,7 +21,7 @@ use crate::settings::Checked;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
 use cadence::Cadence;
 use casting::Casting;
-use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks, VoxelIndex};
+use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks};
 use fiesta_frames::Clock;
 use fiesta_frames::agreement::Watch;
 use fiesta_grid::{Grid, SensorModel};
@@ -47,8 +47,7 @@ pub struct Mapper {
     engine: AnyEngine,
     /// Takes turns with the occupancy's, while an update and a frame are worked on at once.
     spare_changes: ChangeSet,
-    /// Where the newest frame was taken.
-    sensor: Option<VoxelIndex>,
+    origin: Origin,
     /// As of the last update.
     movers: Movers,
     clock: Clock,
@@ -81,7 +80,7 @@ impl Mapper {
             occupancy: Occupancy::new(grid, &settings, lattice, budget),
             engine,
             spare_changes: ChangeSet::new(),
-            sensor: None,
+            origin: Origin::Edits,
             movers: Movers {
                 returns: settings.subvoxel.then(Default::default),
                 ..Movers::default()
@@ -122,13 +121,13 @@ impl Mapper {
         }
         std::mem::swap(&mut self.occupancy.changes, &mut self.spare_changes);
         let mut changes = std::mem::take(&mut self.spare_changes);
-        let (engine, execution, sensor) =
-            (self.engine.clone(), self.execution.clone(), self.sensor);
+        let (engine, execution, origin) =
+            (self.engine.clone(), self.execution.clone(), self.origin);
         self.note_movers();
         self.cadence.note_update(self.clock.now());
         let update = || {
             let start = Instant::now();
-            engine.take_in(&changes, sensor);
+            engine.take_in(&changes, origin);
             changes.clear();
             start.elapsed()
         };
@@ -192,7 +191,7 @@ impl Mapper {
     }
 
     fn flush(&mut self) {
-        self.engine.take_in(&self.occupancy.changes, self.sensor);
+        self.engine.take_in(&self.occupancy.changes, self.origin);
         self.occupancy.changes.clear();
         self.note_movers();
     }

@@ -1,6 +1,7 @@
 //! A frame's way into the occupancy.
 
 use super::preparing::Prepared;
+use crate::engine::Origin;
 use crate::occupancy::Observation;
 use crate::{CastError, CastReport, Error, Frame, Mapper, Point3, RangeData, VoxelIndex};
 use fiesta_frames::Clock;
@@ -86,7 +87,7 @@ impl Mapper {
     }
 
     fn accept(&mut self, prepared: Prepared<'_>, report: &CastReport, stamp: Stamp) {
-        (self.clock, self.sensor) = (stamp.clock, Some(stamp.voxel));
+        (self.clock, self.origin) = (stamp.clock, Origin::Sensor(stamp.voxel));
         self.cadence.note_frame(self.clock.now());
         self.ages.note_frame(prepared.original.sensor());
         self.count(&prepared, report, stamp.voxel);

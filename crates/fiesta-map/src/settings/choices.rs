@@ -68,6 +68,17 @@ choice! {
 }
 
 choice! {
+    /// Which distances the exact engine keeps current. The answers are the same.
+    Distances {
+        /// Those that have lately been asked for, and those near the sensor. A query computes any
+        /// other. A map that has had no frame since it was made or loaded keeps them all.
+        OnDemand = "on-demand",
+        /// Those of every observed block.
+        Everywhere = "everywhere",
+    }
+}
+
+choice! {
     /// The order in which the wavefront engine takes voxels from its update queue.
     Queue {
         /// First in, first out.

@@ -164,7 +164,8 @@ impl Config {
     /// Opens a folder or a bag with these options.
     pub fn open(&self, path: impl AsRef<std::path::Path>) -> Result<crate::Recording, Error> {
         let drops = self.input.drop_bad_frames.unwrap_or(false);
-        Ok(self.options_for_chosen_frames()?.drop_bad_frames(drops).open(path)?)
+        let options = self.options_for_chosen_frames()?.drop_bad_frames(drops);
+        Ok(options.threads(self.settings.threads.unwrap_or(1)).open(path)?)
     }
 
     pub(crate) fn options_for_chosen_frames(&self) -> Result<crate::RecordingOptions, Error> {

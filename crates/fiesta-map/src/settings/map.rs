@@ -3,7 +3,9 @@
 use super::description::Limits::{Finite, InUse, OneOf, Positive, Within};
 use super::table::{Slot, first, table};
 use super::value::Value;
-use super::{Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Part, Preset, Queue, Simd};
+use super::{
+    Deskew, Distances, EngineKind, Fusion, IndexKind, OnMemoryLimit, Part, Preset, Queue, Simd,
+};
 use crate::{Declaration, UnknownSpace};
 
 const MAP: &str = "Map";
@@ -158,9 +160,11 @@ settings! {
     /// The time from one update to the next, by the frames' clock. With a count of frames too,
     /// whichever comes first.
     "update-period" update_period: Option<f64>, in MAP, as "S" "s", must Positive;
+    /// Which distances an update keeps current. A query computes any other, and its answer is the same.
+    "distances" distances: Option<Distances> = Distances::OnDemand, in DISTANCES;
     /// Keeps distances current within this range of the sensor. A query farther away computes its
     /// answer, which is the same, and takes longer.
-    "horizon" horizon: Option<f64>, in DISTANCES, as "M" "m", must Positive, usually "everywhere";
+    "horizon" horizon: Option<f64>, in DISTANCES, as "M" "m", must Positive;
     /// Threads to map with, the caller's among them. They never change the map.
     "threads" threads: Option<usize> = 1, in PROCESSOR, as "N", must Within(1.0, 256.0),
         usually "1; in the program, by the cores";

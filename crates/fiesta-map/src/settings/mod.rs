@@ -17,7 +17,9 @@ mod shape;
 mod table;
 mod value;
 
-pub use choices::{Deskew, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd};
+pub use choices::{
+    Deskew, Distances, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd,
+};
 pub use config::Config;
 #[cfg(feature = "io")]
 pub(crate) use defaults::default_ranges;

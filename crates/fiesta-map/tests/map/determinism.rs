@@ -15,6 +15,7 @@ fn the_map_and_its_file_do_not_depend_on_how_the_work_is_done() {
         let mut variants = vec![
             builder.clone().threads(3),
             builder.clone().horizon(0.5),
+            builder.clone().distances(Distances::Everywhere),
             builder.clone().update_every(7),
             builder.clone().update_period(1.0),
         ];
@@ -93,4 +94,35 @@ fn a_snapshot_on_another_thread_stays_as_it_was_while_mapping_goes_on() {
         drop(mapper);
         assert!(contents(&field) == before);
     }
+}
+
+#[test]
+fn distances_on_demand_give_a_planner_the_same_answers_in_less_memory() {
+    for unknown in [UnknownSpace::Free, UnknownSpace::Obstacle] {
+        let builder = Mapper::builder().voxel_size(0.05).unknown_space(unknown).window(4.0);
+        let mut lazy = builder.build().unwrap();
+        let mut whole = builder.distances(Distances::Everywhere).build().unwrap();
+        for (number, frame) in visit().iter().enumerate() {
+            let turn = (number / 5) as f64;
+            let ahead = Vector3::new(turn.cos(), turn.sin(), 0.1) * 0.02;
+            let start = Point3::from(frame.world_from_sensor().translation.vector);
+            let points = Vec::from_iter((0..400).map(|step| start + ahead * f64::from(step)));
+            let [found, expected] = [&mut lazy, &mut whole].map(|mapper| {
+                let mut samples = Vec::new();
+                mapper.integrate(frame).unwrap();
+                mapper.update().sample_batch(&points, &mut samples);
+                samples
+            });
+            assert!(found == expected, "frame {number}");
+        }
+        assert!(lazy.memory_bytes() < whole.memory_bytes());
+    }
+}
+
+#[test]
+fn a_weak_miss_takes_hardly_more_memory() {
+    let frames = Vec::from_iter(visit().into_iter().flat_map(|it| [it.clone(), it]));
+    let [usual, weak] =
+        [0.4, 0.45].map(|miss| mapped(&Mapper::builder().miss(miss), &frames).memory_bytes());
+    assert!(weak < usual + usual / 7, "{weak} against {usual}");
 }

@@ -34,6 +34,7 @@ const EVERY_SETTING: &[(&str, &str)] = &[
     ("start-free", "0.5"),
     ("update-every", "3"),
     ("update-period", "0.5"),
+    ("distances", "everywhere"),
     ("horizon", "10"),
     ("threads", "2"),
     ("simd", "baseline"),
