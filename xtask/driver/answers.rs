@@ -1,7 +1,6 @@
-//! Asking a field, and boiling its answers down to one number.
+//! Boiling a field's answers down to one number.
 
-use crate::wire::query;
-use fiesta_map::{BlockIndex, BlockStates, Field, Point3, Sample, VoxelIndex};
+use fiesta_map::{BlockStates, Field, Sample};
 
 /// A hash that costs little beside a query.
 #[derive(Default)]
@@ -39,34 +38,9 @@ impl Digest {
     }
 }
 
-pub fn to_queries(field: &Field, queries: &[[f64; 4]]) -> f64 {
-    let (mut digest, mut batch, mut samples) = (Digest::default(), Vec::new(), Vec::new());
-    for &[kind, x, y, z] in queries {
-        let (point, voxel) = (Point3::new(x, y, z), VoxelIndex::new(x as i32, y as i32, z as i32));
-        match kind as u8 {
-            query::BLOCKS => field.blocks().iter().for_each(|at| digest.index([at.x, at.y, at.z])),
-            query::BLOCK_STATES => {
-                digest.states(field.block_states(BlockIndex::new(voxel.x, voxel.y, voxel.z)));
-            }
-            query::VOXEL => {
-                let voxel = field.voxel(voxel);
-                digest.add([voxel.state as u64]);
-                digest.distance(voxel.distance);
-            }
-            query::CLOSEST_OBSTACLE => {
-                let closest = field.closest_obstacle(&point);
-                digest.index(closest.map_or([i32::MAX; 3], |it| it.voxel.to_array()));
-            }
-            query::STATE => digest.add([field.state(voxel) as u64]),
-            query::POINT => batch.push(point),
-            query::SAMPLE_BATCH => {
-                field.sample_batch(&batch, &mut samples);
-                samples.iter().for_each(|sample| digest.sample(*sample));
-                batch.clear();
-            }
-            _ => digest.sample(field.sample(&point)),
-        }
-    }
+pub fn of_samples(samples: &[Option<Sample>]) -> f64 {
+    let mut digest = Digest::default();
+    samples.iter().for_each(|sample| digest.sample(*sample));
     digest.number()
 }
 

@@ -5,6 +5,8 @@
 //! command on standard input gets a record of numbers on standard output. Times are milliseconds.
 
 mod answers;
+#[cfg(feature = "horizon")]
+mod tasks;
 mod wire;
 
 use fiesta_map::{EngineKind, Fusion, InstructionSet, Mapper, MapperBuilder, UnknownSpace};
@@ -28,9 +30,11 @@ fn serve() -> Result<()> {
     let mut frames = std::fs::File::open(arguments.next().ok_or("no file of frames is named")?)?;
     let mut mapper = arguments.try_fold(Mapper::builder().threads(1), with_setting)?.build()?;
     let mut field = mapper.update();
+    #[cfg(feature = "horizon")]
+    let mut tasks = tasks::Tasks::default();
     let (mut input, mut output) = (std::io::stdin().lock(), std::io::stdout().lock());
     while let Ok(command) = wire::take::<u8>(&mut input) {
-        let (rows, mut reply) = (wire::take::<[f64; 4]>(&mut input)?, Vec::new());
+        let (rows, mut reply) = (wire::take::<[f64; 3]>(&mut input)?, Vec::new());
         let command = String::from_utf8(command)?;
         match command.split_once(' ').unwrap_or((&command, "")) {
             ("map", count) => {
@@ -56,8 +60,18 @@ fn serve() -> Result<()> {
                 reply.push(start.elapsed().as_secs_f64() * 1e3);
             }
             ("ask", _) => {
-                let (digest, time) = timed(|| answers::to_queries(&field, &rows));
-                reply.extend([time, digest]);
+                let (points, mut samples) =
+                    (Vec::from_iter(rows.into_iter().map(Into::into)), Vec::new());
+                let ask = || timed(|| field.sample_batch(&points, &mut samples)).1;
+                let time = std::thread::scope(|scope| scope.spawn(ask).join());
+                reply
+                    .extend([time.map_err(|_| "a query panicked")?, answers::of_samples(&samples)]);
+            }
+            #[cfg(feature = "horizon")]
+            ("do", task) => {
+                let sensor = mapper.sensor_path().pop().unwrap_or_default();
+                let (outcome, time) = timed(|| tasks.run(task, &field, sensor));
+                reply.push(outcome.map(|()| time)?);
             }
             ("digest", _) => reply.extend(answers::of_everything(&field)),
             ("bytes", _) => reply.push(mapper.statistics().map_bytes as f64),
@@ -95,7 +109,12 @@ fn with_setting(builder: MapperBuilder, setting: String) -> Result<MapperBuilder
         #[cfg(feature = "sweeps")]
         ("deskew", "off") => builder.deskew(fiesta_map::Deskew::Off),
         #[cfg(feature = "horizon")]
-        ("horizon", metres) => builder.horizon(metres.parse()?),
+        ("subvoxel", "true") => builder.subvoxel(true),
+        #[cfg(feature = "distances")]
+        ("distances", "everywhere") => builder.distances(fiesta_map::Distances::Everywhere),
+        #[cfg(not(feature = "distances"))]
+        ("distances", "everywhere") => builder,
+        ("unknown", "free") => builder,
         _ => return Err(format!("this build has no setting `{setting}`").into()),
     })
 }

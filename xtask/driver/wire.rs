@@ -10,19 +10,6 @@ use fiesta_map::{
 };
 use std::io::{self, Read, Write};
 
-/// A record of queries has rows of four numbers: one of these, and a place.
-pub mod query {
-    pub const BLOCKS: u8 = 0;
-    pub const BLOCK_STATES: u8 = 1;
-    pub const VOXEL: u8 = 2;
-    pub const CLOSEST_OBSTACLE: u8 = 3;
-    pub const STATE: u8 = 4;
-    /// A point of the batch that the next `SAMPLE_BATCH` asks for.
-    pub const POINT: u8 = 5;
-    pub const SAMPLE_BATCH: u8 = 6;
-    pub const SAMPLE: u8 = 7;
-}
-
 pub fn put<T: Pod>(to: &mut impl Write, values: &[T]) -> io::Result<()> {
     to.write_all(&size_of_val(values).to_ne_bytes())?;
     to.write_all(bytemuck::cast_slice(values))

@@ -20,7 +20,7 @@ const WITHOUT_DATA: &[&str] = &["room", "forest"];
 #[derive(Clone, Default, clap::Args)]
 pub struct Choice {
     /// Recordings; or kitchen, crowd, cabinet, hall, street, kitti, cars, walkers or spin0 to spin2
-    /// in $FIESTA_DATA; or the simulated room, forest, lidar128, mid360 or outdoor. A voxel size
+    /// in $FIESTA_DATA; or the simulated room, forest, lidar128, mid360, outdoor or handheld. A voxel size
     /// may follow, as in street@0.1. Without any: the real sets if FIESTA_DATA is set, else
     /// simulated ones.
     pub inputs: Vec<PathBuf>,

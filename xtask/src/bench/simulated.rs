@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use std::f64::consts::TAU;
 
-pub const NAMES: &[&str] = &["room", "forest", "lidar128", "mid360", "outdoor"];
+pub const NAMES: &[&str] = &["room", "forest", "lidar128", "mid360", "outdoor", "handheld"];
 
 /// The frames of one of [`NAMES`].
 pub fn frames(name: &str) -> Box<dyn Iterator<Item = Result<Frame<'static>>>> {
@@ -27,6 +27,7 @@ pub fn frames(name: &str) -> Box<dyn Iterator<Item = Result<Frame<'static>>>> {
             let sensor = Sensor::lidar(&elevations, 1024).with_noise(0.015);
             Box::new(town_flight(40, 10.0, in_town(sensor, 0.0)))
         }
+        "handheld" => Box::new(handheld()),
         "mid360" => Box::new(town_flight(100, 10.0, mid360)),
         // A stereo camera that looks down so far that half its pixels are within 5 m. The others
         // are far returns, or sky.
@@ -35,6 +36,23 @@ pub fn frames(name: &str) -> Box<dyn Iterator<Item = Result<Frame<'static>>>> {
             Box::new(town_flight(90, 30.0, in_town(sensor, -0.35)))
         }
     }
+}
+
+/// A camera that swings through the room at up to 170° a second, with poses that are 25 ms late. Its
+/// frames disagree, so the map has many sightings.
+fn handheld() -> impl Iterator<Item = Result<Frame<'static>>> {
+    let (tour, sensor) = (Tour::room(), Sensor::depth_camera(640, 480, 87.0).with_noise(0.01));
+    let centre = Point3::from(tour.frame(0).world_from_sensor().translation.vector);
+    let pose = move |time: f64| {
+        let sway = Vector3::new((1.3 * time).sin(), (1.7 * time).sin(), (2.9 * time).sin()) * 0.15;
+        pose_looking(centre + sway, 1.2 * (2.5 * time).sin(), 0.3 * (3.7 * time).sin())
+    };
+    (0..120).map(move |number| {
+        let time = f64::from(number) / 30.0;
+        let frame = sensor.observe(tour.world(), &pose(time), time)?;
+        let late = pose(time - 0.025) * pose(time).inv_mul(frame.world_from_sensor());
+        Ok(Frame::new(late, frame.data().clone())?.with_time(time))
+    })
 }
 
 /// The paper's onboard case: a VLP-16 at 10 Hz, carried through clutter at 2 m/s.

@@ -1,7 +1,6 @@
 //! What each table measures on one set.
 
-use super::mission::{HORIZON, batch};
-use super::sides::{Repeats, Run, Sides, race};
+use super::sides::{EVERYWHERE, Repeats, Run, Sides, race};
 use crate::bench::driver::Driver;
 use crate::bench::speed::{headline, mean, percentile, queries};
 use anyhow::{Context, Result, ensure};
@@ -18,7 +17,9 @@ pub fn frame(sides: &Sides<'_>) -> Result<Repeats> {
 }
 
 pub fn with_setting(sides: &Sides<'_>, setting: &str, most_frames: usize) -> Result<Repeats> {
-    sides.repeat(|_| Ok(gains(&race(&mut sides.both(&[setting])?, sides.frames(most_frames))?)))
+    sides.repeat(|_| {
+        Ok(gains(&race(&mut sides.both(&[setting, EVERYWHERE])?, sides.frames(most_frames))?))
+    })
 }
 
 pub fn tail(sides: &Sides<'_>) -> Result<Repeats> {
@@ -98,13 +99,31 @@ pub fn unobserved(sides: &Sides<'_>) -> Result<Repeats> {
     let blocks = queries::beside_the_map(&field);
     ensure!(!blocks.is_empty(), "no return is in range");
     let points = queries::points_in(field.lattice(), &blocks, blocks.len().min(5000));
-    let rows = Vec::from_iter(batch(&points));
     sides.repeat(|_| {
         let mut drivers = sides.both(&[])?;
         race(&mut drivers, frames)?;
-        let [then, today] = drivers.each_mut().map(|driver| driver.ask(&rows));
+        let [then, today] = drivers.each_mut().map(|driver| driver.ask(&points));
         let [then, today] = [then?, today?].map(|[time, _]| time * 1e6 / points.len() as f64);
         Ok(vec![then, today, then / today])
+    })
+}
+
+/// What follows each frame, by the driver's names for it.
+pub fn after_frames(sides: &Sides<'_>, tasks: &[&str]) -> Result<Repeats> {
+    let (frames, mut settings) =
+        (sides.frames(if sides.work.set.is_depth() { 50 } else { 12 }), Vec::new());
+    settings.extend(tasks.contains(&"surface").then_some("subvoxel=true"));
+    sides.repeat(|_| {
+        let (mut drivers, mut times) = (sides.both(&settings)?, vec![[0.0; 2]; tasks.len()]);
+        for side in (0..frames).flat_map(|frame| [frame % 2, 1 - frame % 2]) {
+            let [integration, update, _] = drivers[side].map(1)?[0];
+            for (task, times) in tasks.iter().zip(&mut times) {
+                let [time] = drivers[side].tell(&format!("do {task}"))?;
+                times[side] += (time + if *task == "copy" { integration + update } else { 0.0 })
+                    / frames as f64;
+            }
+        }
+        Ok(times.into_iter().flat_map(|[then, today]| [today, then / today]).collect())
     })
 }
 
@@ -112,7 +131,7 @@ pub fn unobserved(sides: &Sides<'_>) -> Result<Repeats> {
 pub fn verify(sides: &Sides<'_>) -> Result<Repeats> {
     let frames = sides.frames(usize::MAX);
     let check = |mut driver: Driver| driver.map(frames).and_then(|_| driver.tell("verify"));
-    let [whole, near] = sides.start([(sides.today, &[]), (sides.today, &[HORIZON])])?;
+    let [whole, near] = sides.start([(sides.today, &[EVERYWHERE]), (sides.today, &[])])?;
     let (whole, near) = std::thread::scope(|scope| {
         let other = scope.spawn(|| check(whole));
         let near = check(near);
@@ -121,7 +140,7 @@ pub fn verify(sides: &Sides<'_>) -> Result<Repeats> {
     let ([voxels, wrong], [_, wrong_near]) = (whole?, near?);
     ensure!(
         wrong + wrong_near == 0.0,
-        "{wrong} voxels are wrong without a horizon, and {wrong_near} with one"
+        "{wrong} voxels are wrong with distances everywhere, and {wrong_near} on demand"
     );
     Ok(vec![vec![voxels, wrong, wrong_near]])
 }

@@ -14,7 +14,7 @@ use super::speed::SpeedArguments;
 use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
 use sides::Sides;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 use table::Table;
 use tables::{Definition, TABLES};
@@ -47,10 +47,10 @@ pub fn run(arguments: Arguments, common: SpeedArguments) -> Result<()> {
     for source in &sources {
         source.load_first()?;
     }
-    let then = earlier.build(None, quick)?;
-    // Where times mean nothing, a build of the example `driver` will do for today's.
-    let built = std::env::var_os("FIESTA_DRIVER").filter(|_| quick);
-    let today = built.map_or_else(|| Tree::today().build(None, quick), |path| Ok(path.into()))?;
+    // Where times mean nothing, a build of the example `driver` will do for both.
+    let built = std::env::var_os("FIESTA_DRIVER").filter(|_| quick).map(PathBuf::from);
+    let build = |tree: &Tree| built.clone().map_or_else(|| tree.build(None, quick), Ok);
+    let (then, today) = (build(&earlier)?, build(&Tree::today())?);
 
     let conditions = format!(
         "Today against {} (then). {}, {}. One thread's CPU time unless a table says otherwise. A \

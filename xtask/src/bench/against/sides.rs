@@ -11,6 +11,8 @@ use std::process::Command;
 /// A table's values on one set: those of each repeat.
 pub type Repeats = Vec<Vec<f64>>;
 
+pub const EVERYWHERE: &str = "distances=everywhere";
+
 /// A driver's program, and its settings.
 pub type Side<'a> = (&'a Path, &'a [&'a str]);
 
@@ -69,7 +71,8 @@ impl Sides<'_> {
         if let Some(runs) = self.at_defaults.get() {
             return Ok(runs);
         }
-        let runs = self.repeat(|_| race(&mut self.both(&[])?, self.frames(usize::MAX)))?;
+        let runs =
+            self.repeat(|_| race(&mut self.both(&[EVERYWHERE])?, self.frames(usize::MAX)))?;
         Ok(self.at_defaults.get_or_init(|| runs))
     }
 }

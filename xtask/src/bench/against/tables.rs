@@ -14,13 +14,24 @@ pub struct Definition {
     pub measure: fn(&Sides<'_>) -> anyhow::Result<Repeats>,
 }
 
-const DEPTH: &[&str] = &["kitchen", "crowd", "cabinet", "kitchen@0.02", "outdoor"];
+const DEPTH: &[&str] = &["kitchen", "crowd", "cabinet", "kitchen@0.02", "outdoor", "handheld"];
 const COARSE: &[&str] = &["hall@0.2", "street@0.2", "kitti@0.2", "cars@0.2"];
 const FINE: &[&str] = &["hall@0.1", "street@0.1", "kitti@0.1", "cars@0.1", "lidar128", "mid360"];
 const ALL: &[&[&str]] = &[DEPTH, COARSE, FINE];
 const ROADS: &[&str] = &["street@0.1", "kitti@0.1"];
 const FEW: &[&str] = &["kitchen", "cabinet", "hall@0.2", "street@0.2"];
 
+const MISSIONS: &[&str] =
+    &["kitchen", "crowd", "cabinet", "handheld", "street@0.1", "kitti@0.1", "cars@0.1"];
+
+const MISSION: &[&str] = &[
+    "Then (ms)",
+    "Today (ms)",
+    "Gain (×)",
+    "99th percentile over the mean (×)",
+    "Queries (ms)",
+    "their slowest (ms)",
+];
 const GAINS: &[&str] = &[
     "Then: integration (ms)",
     "update (ms)",
@@ -36,7 +47,8 @@ const GAINS: &[&str] = &[
 pub const TABLES: &[Definition] = &[
     Definition {
         name: "frame",
-        caption: "A whole frame: integration, the update, and a snapshot while the last is held.",
+        caption: "A whole frame with `distances = everywhere`, as in the next six tables: \
+                  integration, the update, and a snapshot while the last is held.",
         columns: GAINS,
         sets: ALL,
         measure: measures::frame,
@@ -94,21 +106,44 @@ pub const TABLES: &[Definition] = &[
     },
     Definition {
         name: "mission",
-        caption: "A whole frame, and the queries of a plan from the sensor to 8 m ahead. Their \
-                  answers are the same bits with a horizon of 10 m as without.",
-        columns: &[
-            "Plans found",
-            "Frames",
-            "Queries a frame",
-            "Then (ms)",
-            "Today (ms)",
-            "With the horizon (ms)",
-            "of that, queries (ms)",
-            "Gain (×)",
-            "with the horizon (×)",
-        ],
+        caption: "A frame at the default settings, and then 2,000 samples along trajectories to 8 m \
+                  ahead, on another thread. The planner turns by 90° in every tenth frame.",
+        columns: MISSION,
+        sets: &[MISSIONS],
+        measure: |sides| mission::measure(sides, "unknown=free"),
+    },
+    Definition {
+        name: "cautious",
+        caption: "The same mission with `unknown = obstacle`.",
+        columns: MISSION,
+        sets: &[ROADS, &["cars@0.1"]],
+        measure: |sides| mission::measure(sides, "unknown=obstacle"),
+    },
+    Definition {
+        name: "copy",
+        caption: "From a frame to a copy's field: mapping, encoding and applying.",
+        columns: &["Today (ms)", "Gain (×)"],
         sets: &[ROADS],
-        measure: mission::measure,
+        measure: |sides| measures::after_frames(sides, &["copy"]),
+    },
+    Definition {
+        name: "exploring",
+        caption: "After each frame: inflating 100³ voxels by 0.3 m, a camera's gain to 5 m, the \
+                  frontiers, and 2,000 samples of the finer surface.",
+        columns: &[
+            "Inflating (ms)",
+            "gain (×)",
+            "View (ms)",
+            "gain (×)",
+            "Frontiers (ms)",
+            "gain (×)",
+            "Surface (ms)",
+            "gain (×)",
+        ],
+        sets: &[&["kitchen", "street@0.1"]],
+        measure: |sides| {
+            measures::after_frames(sides, &["inflate", "view", "frontiers", "surface"])
+        },
     },
     Definition {
         name: "threads",
@@ -156,7 +191,7 @@ pub const TABLES: &[Definition] = &[
     Definition {
         name: "verify",
         caption: "Today's distances against a k-d tree's.",
-        columns: &["Voxels", "Wrong", "Wrong with a horizon of 10 m"],
+        columns: &["Voxels", "Wrong", "Wrong on demand"],
         sets: &[&["kitchen", "cabinet", "street@0.2", "kitti@0.1"]],
         measure: measures::verify,
     },

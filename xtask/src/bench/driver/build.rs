@@ -53,7 +53,9 @@ impl Tree {
         cargo.args(board.iter().flat_map(|board| ["--target", board.triple()]));
         let builder =
             std::fs::read_to_string(self.folder.join("crates/fiesta-map/src/builder.rs"))?;
-        for (feature, setter) in [("sweeps", "deskew("), ("horizon", "horizon(")] {
+        for (feature, setter) in
+            [("sweeps", "deskew("), ("horizon", "horizon("), ("distances", "distances(")]
+        {
             cargo.args(builder.contains(setter).then(|| format!("--features={feature}")));
         }
         eprintln!("building {name}");
@@ -83,7 +85,7 @@ impl Tree {
         format!(
             r#"package = {{ name = "{name}", edition = "2024" }}
 bin = [{{ name = "{name}", path = {source} }}]
-features = {{ sweeps = [], horizon = [] }}
+features = {{ sweeps = [], horizon = ["fiesta-map/io"], distances = [] }}
 profile.quick = {{ inherits = "release", opt-level = 0 }}
 [workspace]
 [dependencies]

@@ -5,12 +5,11 @@ mod build;
 mod wire;
 
 pub use build::Tree;
-pub use wire::query;
 
 use super::machine::peak_resident_bytes_of;
 use super::sets::{Set, Source};
 use anyhow::{Context, Result, anyhow};
-use fiesta_map::Mapper;
+use fiesta_map::{Mapper, Point3};
 use std::io::{BufWriter, Write};
 use std::process::{Child, Command, Stdio};
 use tempfile::NamedTempFile;
@@ -59,9 +58,10 @@ impl Driver {
         Ok(self.exchange(&format!("map {frames}"), &[])?.as_chunks().0.into())
     }
 
-    /// The CPU time that the last snapshot takes over the queries, and a digest of its answers.
-    pub fn ask(&mut self, queries: &[[f64; 4]]) -> Result<[f64; 2]> {
-        Ok(self.exchange("ask", queries)?[..].try_into()?)
+    /// The CPU time that the last snapshot takes to sample the points, and a digest of its answers.
+    pub fn ask(&mut self, points: &[Point3<f64>]) -> Result<[f64; 2]> {
+        let rows = Vec::from_iter(points.iter().map(|point| [point.x, point.y, point.z]));
+        Ok(self.exchange("ask", &rows)?[..].try_into()?)
     }
 
     /// The reply to any other command.
@@ -74,7 +74,7 @@ impl Driver {
         peak_resident_bytes_of(self.child.id()).unwrap_or(f64::NAN)
     }
 
-    fn exchange(&mut self, command: &str, rows: &[[f64; 4]]) -> Result<Vec<f64>> {
+    fn exchange(&mut self, command: &str, rows: &[[f64; 3]]) -> Result<Vec<f64>> {
         let Child { stdin: Some(input), stdout: Some(output), .. } = &mut self.child else {
             return Err(anyhow!("no pipe to the driver"));
         };

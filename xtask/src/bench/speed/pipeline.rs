@@ -45,7 +45,10 @@ impl Run {
 
 /// The settings that the targets are stated for.
 pub fn headline(set: &Set) -> MapperBuilder {
-    set.builder().threads(1).instruction_set(onboard_instructions())
+    set.builder()
+        .distances(fiesta_map::Distances::Everywhere)
+        .threads(1)
+        .instruction_set(onboard_instructions())
 }
 
 pub fn run(set: &Set, builder: MapperBuilder) -> Result<Run> {
