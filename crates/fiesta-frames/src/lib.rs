@@ -14,6 +14,9 @@
 pub mod agreement;
 #[doc(hidden)]
 pub mod deskew;
+// This follows the map file's sections.
+#[doc(hidden)]
+pub mod keeping;
 
 mod blind_zone;
 mod clock;

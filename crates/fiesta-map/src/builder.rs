@@ -90,6 +90,10 @@ impl MapperBuilder {
         distances(which: Distances) distances = which;
         /// Keeps distances current within this range of the newest frame's sensor. A query farther away computes its answer, which is the same.
         horizon(metres: f64) horizon = metres;
+        /// Keeps what the map needs for [`Mapper::correct`], in its file too.
+        keep_frames(on: bool) keep_frames = on;
+        /// Fits each frame's pose to the map before it is fused.
+        refine_poses(on: bool) refine_poses = on;
         /// Keeps only the blocks within this distance of the sensor, along each axis.
         window(metres: f64) window = metres;
         /// Turns a voxel unknown once it has not been seen for this long, by the frames' clock.

@@ -30,6 +30,9 @@ pub enum Error {
     /// A frame cannot be cast.
     #[error(transparent)]
     Cast(#[from] CastError),
+    /// Corrected poses cannot be used, for this reason.
+    #[error("{}", self.message())]
+    Correction(String),
     /// The map is full. It is whole, and can be queried and saved.
     #[error("{}", self.message())]
     #[non_exhaustive]
@@ -84,6 +87,7 @@ impl Error {
                         " is {given}, but the map was made with {stored}: leave it out, or start a new map"
                     )
             }
+            Self::Correction(cause) => format!("the corrected path is refused: {cause}").into(),
             Self::Frame(error) => error.to_string().into(),
             Self::Cast(error) => error.to_string().into(),
             Self::MemoryLimit { limit } => {

@@ -38,7 +38,7 @@ pub use builder::MapperBuilder;
 #[cfg(feature = "io")]
 pub use changes::{ChangeSender, MapCopy};
 #[cfg(feature = "io")]
-pub use check::{Check, Reading, Verdict};
+pub use check::{Check, PoseError, Reading, Verdict};
 pub use error::Error;
 #[cfg(feature = "io")]
 pub use field::Preview;
@@ -56,7 +56,7 @@ pub use fiesta_query as query;
 pub use fiesta_query::{Verification, VerifyOptions, verify, verify_with};
 pub use fiesta_raycast::{CastError, CastReport};
 pub use fiesta_track::ahead;
-pub use mapper::Mapper;
+pub use mapper::{Corrected, Correction, Mapper};
 pub use report::{Statistics, Timing, Warning, WarningKind};
 #[cfg(feature = "io")]
 pub use saved::{SavedMap, Summary};

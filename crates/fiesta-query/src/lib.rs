@@ -4,23 +4,30 @@
 //! is right under every engine. Unknown voxels are obstacles if the field says so. Arguments that
 //! cannot be used, and boxes that would take too much memory, give a [`SettingError`].
 
+mod align;
 mod band;
 mod census;
 mod dense;
 mod frontiers;
 mod inflation;
+mod masks;
 mod nearest;
 mod rays;
 mod restricted;
 mod sight;
 mod verify;
 
+#[doc(hidden)]
+pub use align::Aligner;
+pub use align::{Alignment, Freedom};
 pub use band::{Band, band_distance};
 pub use census::{Census, box_state};
 pub use frontiers::Frontier;
 #[doc(hidden)]
 pub use frontiers::FrontierGraph;
 pub use inflation::inflated;
+#[doc(hidden)]
+pub use masks::at_or_beside;
 pub use nearest::nearest_free;
 pub use restricted::Restricted;
 pub use sight::{Sight, seen_along, seen_from};

@@ -253,6 +253,31 @@ impl Rule {
             vec![Batch { object: 0, sensor: 0, seconds, is_trail: false, voxels }];
     }
 
+    /// For a correction of the poses. `moved` gives the new place of what was sighted at a time. The
+    /// sensors' earlier frames are dropped. Gives the sightings; and those that are none any more, since
+    /// they were taken out of the lasting map and have no time of their own.
+    pub fn move_objects(
+        &mut self,
+        tracks: &[Track],
+        seconds: f64,
+        moved: impl Fn(f64, &VoxelSet) -> VoxelSet,
+    ) -> [VoxelSet; 2] {
+        self.tracker.replace(tracks, seconds);
+        self.histories.clear();
+        let batches =
+            self.sightings.batches.extract_if(.., |it| it.object == 0 && it.is_trail).collect();
+        self.sightings.batches.iter_mut().for_each(|it| it.voxels = moved(it.seconds, &it.voxels));
+        [self.sightings.all(), Sightings { batches }.all()]
+    }
+
+    /// Takes over what another rule knows of the widths of a block's obstacles.
+    pub fn adopt_widths(&mut self, other: &Self, block: BlockIndex) {
+        for (sensor, widths) in other.narrow.0.get(&block).into_iter().flatten() {
+            let own = &mut self.narrow.entry(block, *sensor).0;
+            *own = [own[0] | widths.0[0], own[1] | widths.0[1]];
+        }
+    }
+
     /// Bytes on the heap that grow with the map.
     pub fn memory_bytes(&self) -> usize {
         self.narrow.memory_bytes()

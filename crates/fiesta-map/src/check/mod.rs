@@ -5,9 +5,11 @@
 //! recommended has been through the real reader.
 
 mod bench;
+mod poses;
 mod report;
 mod trials;
 
+pub use poses::PoseError;
 pub use report::{Check, Reading, Verdict};
 
 use crate::{Config, Error, Key};
@@ -83,10 +85,22 @@ impl Check {
         flags.retain(|flag| config.texts(flag.0) != [text(flag)]);
 
         let own = |bench: &Bench| bench.scores(&bench.views, &bench.poses).mean();
-        let (verdict, summary) = judge(&given, &trials, mended.is_some(), &flags);
+        let (mut verdict, mut summary) = judge(&given, &trials, mended.is_some(), &flags);
+        let is_read =
+            best.agreement().is_some_and(|it| it >= SOUND / 2.0) && !best.excerpt.is_placed;
+        let stretches = is_read.then(|| poses::Stretches::of(path, best)).flatten();
+        let (drift, jitter) = stretches.map_or((None, None), |it| (it.drift(), it.jitter()));
+        if let Some(fault) = about_poses(drift, jitter) {
+            (verdict, summary) = match verdict {
+                Verdict::Right => (Verdict::PoorPoses, format!("it is read rightly, but {fault}")),
+                _ => (verdict, format!("{summary}; besides, {fault}")),
+            };
+        }
         let warnings = best.excerpt.remarks.iter().filter(|remark| remark.is_warning());
         Ok(Self {
             verdict,
+            drift,
+            jitter,
             summary,
             config: with(config, &flags)?,
             agreement: own(&given).zip(own(best)).map(Into::into),
@@ -136,6 +150,18 @@ fn readings(trials: &[Trial], own: f64) -> Vec<Reading> {
         is_better: trial.is_better(),
     };
     best.into_iter().map(reading).collect()
+}
+
+fn about_poses(drift: Option<PoseError>, jitter: Option<PoseError>) -> Option<String> {
+    let correct = "use a SLAM system's corrected poses, or map with --keep-frames and give them to `fiesta correct`";
+    let drift = drift.map(|error| format!("its poses drift by {error} between two visits to a place, which doubles surfaces: {correct}"));
+    let jitter = jitter.map(|error| {
+        format!(
+            "its poses are off by about {error} from one frame to the next: --refine-poses mends that if it is \
+             jitter, and if it adds up to a drift, {correct}"
+        )
+    });
+    drift.into_iter().chain(jitter).reduce(|all, one| all + "; and " + &one)
 }
 
 fn judge(given: &Bench, trials: &[Trial], is_mended: bool, flags: &[Flag]) -> (Verdict, String) {

@@ -13,6 +13,8 @@ pub enum Verdict {
     Misread,
     /// The frames are too few or too still to show a mistake, or agree under no reading.
     CannotTell,
+    /// It is read rightly, but its poses drift or jitter by enough to spoil the map.
+    PoorPoses,
 }
 
 /// Another way to read a recording, and how it did.
@@ -43,6 +45,10 @@ pub struct Check {
     pub agreement: Option<[f64; 2]>,
     /// The best reading for each suspect, against the reading as given.
     pub readings: Vec<Reading>,
+    /// How far the poses are off between two visits to a place, if that doubles surfaces.
+    pub drift: Option<super::PoseError>,
+    /// How far they are usually off from one frame to the next, if that blurs surfaces.
+    pub jitter: Option<super::PoseError>,
     /// How many frames were compared.
     pub frames_compared: usize,
     /// How many frames those were chosen from: all, unless the recording is a very long bag.

@@ -1,6 +1,7 @@
 //! A snapshot of either engine, and what can be made of one.
 
 mod ages;
+mod aligning;
 #[cfg(feature = "io")]
 pub(crate) mod bytes;
 mod frontiers;
@@ -13,6 +14,7 @@ mod surface;
 
 pub(crate) use ages::Ages;
 pub use ages::SensorAge;
+pub(crate) use aligning::{MOST_FRAME_LEVEL, is_plainly_better, sampled};
 pub use frontiers::Frontiers;
 pub(crate) use history::Moment;
 #[cfg(feature = "io")]

@@ -78,6 +78,53 @@ impl Field {
             .field())
     }
 
+    /// The same map in another frame, with the nearest voxels there. It has no tracks and no
+    /// [surface](Self::surface). Fails unless `new_from_old` is a rigid transform.
+    pub fn moved(&self, new_from_old: &crate::Isometry3<f64>) -> Result<Self, Error> {
+        let by = crate::pose_from_quaternion(
+            new_from_old.translation.vector.into(),
+            new_from_old.rotation.coords.into(),
+        )?;
+        let (lattice, back) = (self.lattice(), by.inverse());
+        let carry =
+            |by: &crate::Isometry3<f64>, voxel| lattice.voxel_at(&(by * lattice.centre(voxel)));
+        let centres =
+            self.blocks().into_iter().filter_map(|block| carry(&by, block.origin().offset([4; 3])));
+        let blocks = std::collections::BTreeSet::from_iter(
+            centres.flat_map(|it| VoxelBox::new(it, it).grown(8).blocks()),
+        );
+        // Each new voxel looks back, so that a surface gets no hole; and each obstacle lands in one.
+        let landed =
+            VoxelSet::from_iter(self.occupied_voxels().filter_map(|voxel| carry(&by, voxel)));
+        let mut last = None;
+        let states = blocks.into_iter().map(|block| {
+            let (mut observed, mut occupied) = (BlockMask::EMPTY, landed.mask(block));
+            for (place, from) in
+                (0..512).filter_map(|place| Some((place, carry(&back, block.voxel(place))?)))
+            {
+                last.take_if(|(known, _)| *known != from.block());
+                match last
+                    .get_or_insert_with(|| (from.block(), self.block_states(from.block())))
+                    .1
+                    .state(from.place())
+                {
+                    crate::State::Occupied => occupied.insert(place),
+                    crate::State::Free => observed.insert(place),
+                    crate::State::Unknown => {}
+                }
+            }
+            (block, BlockStates::new(observed, occupied))
+        });
+        let states = Vec::from_iter(states.filter(|it| !it.1.observed().is_empty()));
+        Ok(Mapper::with_states(
+            &self.own_settings(lattice.voxel_size()),
+            &states,
+            VoxelSet::new(),
+            &[],
+        )?
+        .field())
+    }
+
     /// A mapper with this snapshot's states, surface and tracks, to save or to go on with. Each voxel is as
     /// sure as the clamps allow, what lies behind a sighting is unknown, and the engine is the exact one.
     pub fn to_mapper(&self) -> Result<Mapper, Error> {

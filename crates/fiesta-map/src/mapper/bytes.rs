@@ -75,6 +75,7 @@ impl Mapper {
         mapper.preparing.deskewing.counts = stored.sweeps;
         mapper.occupancy.evicted_blocks = stored.evicted_blocks;
         mapper.return_to(stored.snapshot)?;
+        mapper.start_correcting();
         Ok(mapper)
     }
 

@@ -12,7 +12,12 @@ use hashbrown::HashMap;
 impl Mapper {
     /// Gives a voxel a state. It cannot fail, so it does not heed the memory limit.
     pub fn set_voxel(&mut self, voxel: VoxelIndex, state: State) {
-        self.occupancy.set(voxel.block(), [voxel.place()].into_iter().collect(), state);
+        let mask = BlockMask::from_iter([voxel.place()]);
+        self.occupancy.set(voxel.block(), mask, state);
+        self.keep_edit(
+            &[(voxel.block(), mask & self.occupancy.grid.bounds().mask_in(voxel.block()))],
+            state,
+        );
     }
 
     /// Gives a state to every voxel that a shape reaches into.
@@ -121,7 +126,9 @@ impl Mapper {
             self.occupancy.budget.check("the set of voxels", voxels.len() as u64)?;
         }
         let robot = self.path.latest().and_then(|position| self.lattice.voxel_at(&position));
-        self.occupancy.set_all(voxels, state, robot.unwrap_or_default())
+        self.occupancy.set_all(voxels, state, robot.unwrap_or_default())?;
+        self.keep_edit(voxels, state);
+        Ok(())
     }
 
     fn voxels_of(

@@ -1,10 +1,12 @@
 //! Saving, loading and going on. `docs/map-file.md` lists the sections.
 
+use super::correcting::stored::KEPT;
 use super::moving::{self, OBJECTS, UNVERSIONED_OBJECTS, UNVERSIONED_SENSORS};
 use crate::occupancy::{Period, Rule};
 use crate::saved::returns::{self, RETURNS};
 use crate::saved::{SUMMARY, Summary, WORTH_A_SUMMARY};
 use crate::{BlockIndex, BlockMask, EngineKind, Error, Fusion, Mapper, MapperBuilder, Settings};
+use fiesta_frames::keeping::Stamped;
 use fiesta_grid::Viewpoint;
 use fiesta_io::{ErrorKind, MapIndex, MapItem, MapReader, write_map};
 use std::path::Path;
@@ -14,6 +16,7 @@ const VIEWPOINT: [u8; 4] = *b"view";
 const PREVIOUS_IMAGE: [u8; 4] = *b"dpth";
 const CLOCK: [u8; 4] = *b"time";
 const SWEEPS: [u8; 4] = *b"skew";
+const REFINED: [u8; 4] = *b"fits";
 const AGES: [u8; 4] = *b"ages";
 
 /// Keeps a section of ages under a few megabytes.
@@ -43,7 +46,9 @@ impl MapperBuilder {
     /// The file's settings apply. A given one that differs is an [`Error::Contradiction`], except
     /// for the memory limit. One that the file lacks, such as a window, applies from now on.
     pub fn resume(&self, path: impl AsRef<Path>) -> Result<Mapper, Error> {
-        self.open(path.as_ref(), |key| !OPEN_KEYS.contains(&key))
+        let mut mapper = self.open(path.as_ref(), |key| !OPEN_KEYS.contains(&key))?;
+        mapper.refining.frames_to_check = super::refining::RESUMED_FRAMES;
+        Ok(mapper)
     }
 
     /// Opens a saved map, perhaps with another engine, policy for unknown space or maximum
@@ -118,6 +123,26 @@ impl MapperBuilder {
                 _ => {}
             }
         }
+        if stored.keep_frames != Some(true) && settings.keep_frames == Some(true) {
+            // No frame is left of that map, so a correction can only move it as a whole.
+            let states = Vec::from_iter(
+                mapper
+                    .occupancy
+                    .blocks()
+                    .into_iter()
+                    .map(|it| (it, mapper.occupancy.grid.block_states(it))),
+            );
+            mapper.keep_edit(
+                &Vec::from_iter(states.iter().map(|(block, it)| (*block, it.free()))),
+                crate::State::Free,
+            );
+            mapper.keep_edit(
+                &Vec::from_iter(states.iter().map(|(block, it)| (*block, it.occupied()))),
+                crate::State::Occupied,
+            );
+        }
+        mapper.start_correcting();
+        mapper.finish_correcting();
         if stored.decay.is_none() && settings.decay.is_some() {
             mapper.clock.forget_steps();
             mapper.occupancy.start_ageing(mapper.clock.now());
@@ -162,6 +187,14 @@ impl Mapper {
 
     pub(super) fn write_sections(&self, file: &mut Sink<'_>) -> std::io::Result<()> {
         write(file, PATH, &self.path)?;
+        self.write_kept(file)?;
+        if self.settings.refine_poses {
+            write(
+                file,
+                REFINED,
+                &Stamped { stamp: self.refining.frames, pose: self.refining.carried },
+            )?;
+        }
         match &self.occupancy.rule {
             Rule::Plain => {}
             Rule::Surface(rule) => {
@@ -211,6 +244,11 @@ impl Mapper {
         match (tag, &mut self.occupancy.rule, &mut self.preparing.filter, &mut self.occupancy.decay)
         {
             (PATH, ..) => self.path = postcard::from_bytes(bytes)?,
+            (KEPT, ..) => self.restore_kept(bytes)?,
+            (REFINED, ..) => {
+                Stamped { stamp: self.refining.frames, pose: self.refining.carried } =
+                    postcard::from_bytes(bytes)?
+            }
             (RETURNS, ..) => {
                 if let Some(all) = &mut self.occupancy.returns {
                     returns::restore(std::sync::Arc::make_mut(all), bytes)?;

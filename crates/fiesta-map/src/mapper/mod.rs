@@ -4,6 +4,7 @@
 mod bytes;
 mod cadence;
 mod casting;
+mod correcting;
 mod editing;
 #[cfg(feature = "io")]
 mod file;
@@ -11,7 +12,10 @@ mod file;
 mod moving;
 mod pipeline;
 mod preparing;
+mod refining;
 mod report;
+
+pub use correcting::{Corrected, Correction};
 
 use crate::engine::{self, AnyEngine, Origin};
 use crate::field::{Ages, Movers};
@@ -21,11 +25,14 @@ use crate::settings::Checked;
 use crate::{CastError, CastReport, Error, Field, Key, MapperBuilder, SettingError, Settings};
 use cadence::Cadence;
 use casting::Casting;
-use fiesta_core::{ChangeSet, Execution, Frame, Lattice, Marks};
+use correcting::{Job, Kept};
+use fiesta_core::{ChangeSet, Execution, Frame, Isometry3, Lattice, Marks};
 use fiesta_frames::Clock;
 use fiesta_frames::agreement::Watch;
+use fiesta_frames::keeping::Jumps;
 use fiesta_grid::{Grid, SensorModel};
 use preparing::Preparing;
+use refining::Refining;
 use std::time::Instant;
 
 /// A map that forgets must stay bounded even if nobody asks for an update. It makes one itself
@@ -56,6 +63,12 @@ pub struct Mapper {
     path: SensorPath,
     tally: Tally,
     watch: Watch,
+    jumps: Jumps,
+    refining: Refining,
+    last_pose: Option<Isometry3<f64>>,
+    /// With `keep-frames`.
+    kept: Option<Kept>,
+    job: Option<Job>,
 }
 
 impl Mapper {
@@ -91,6 +104,11 @@ impl Mapper {
             path: SensorPath::default(),
             tally: Tally::default(),
             watch: Watch::default(),
+            jumps: Jumps::default(),
+            refining: Refining::default(),
+            last_pose: None,
+            kept: settings.keep_frames.then(Kept::default),
+            job: None,
             settings,
             recorded,
             lattice,
@@ -116,7 +134,11 @@ impl Mapper {
         &mut self,
         frame: &Frame<'_>,
     ) -> (Option<Field>, Result<CastReport, Error>) {
-        if self.execution.threads() == 1 || !self.cadence.is_due(self.clock.now()) {
+        // A correction may update the distances itself.
+        if self.is_correcting()
+            || self.execution.threads() == 1
+            || !self.cadence.is_due(self.clock.now())
+        {
             return (self.update_if_due(), self.integrate(frame));
         }
         std::mem::swap(&mut self.occupancy.changes, &mut self.spare_changes);

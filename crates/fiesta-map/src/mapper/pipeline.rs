@@ -19,6 +19,8 @@ struct Stamp {
 impl Mapper {
     /// Until there is room for the frame, a failure leaves no trace.
     pub(super) fn take_in(&mut self, frame: &Frame<'_>) -> Result<CastReport, Error> {
+        let refined = self.refined(frame)?;
+        let frame = refined.as_ref().unwrap_or(frame);
         let stamp = self.stamp(frame)?;
         let mut prepared = self.prepare(frame)?;
         let report = self.casting.cast(&mut prepared, &mut self.marks)?;
@@ -31,11 +33,14 @@ impl Mapper {
         self.occupancy.fuse(&observation, &self.marks);
         self.occupancy.follow_what_moves(&observation, &self.marks);
         self.refine_surface(frame, &stamp);
+        self.keep_frame(&prepared, stamp.clock.now());
         self.occupancy.put_changes_behind(waiting);
         self.occupancy.free_unknown(&start);
         self.occupancy.forget_expired(stamp.clock.now());
 
         self.accept(prepared, &report, stamp);
+        self.job.iter_mut().for_each(|job| job.note_frame(&self.marks));
+        self.advance_correction(Some(16 + self.marks.blocks().len() / 6));
         Ok(report)
     }
 
@@ -88,6 +93,9 @@ impl Mapper {
 
     fn accept(&mut self, prepared: Prepared<'_>, report: &CastReport, stamp: Stamp) {
         (self.clock, self.origin) = (stamp.clock, Origin::Sensor(stamp.voxel));
+        let (frame, pose) = (prepared.original, prepared.original.world_from_sensor());
+        frame.time().inspect(|stamp| self.jumps.note(frame.sensor(), *stamp, pose));
+        self.last_pose = Some(*pose);
         self.cadence.note_frame(self.clock.now());
         self.ages.note_frame(prepared.original.sensor());
         self.count(&prepared, report, stamp.voxel);

@@ -34,9 +34,9 @@ impl Mapper {
         self.occupancy.grid.allocated_voxels()
     }
 
-    /// Bytes of occupancy and distances, without scratch memory and older snapshots.
+    /// Bytes of occupancy, distances and kept frames, without scratch memory and older snapshots.
     pub fn memory_bytes(&self) -> usize {
-        self.occupancy.memory_bytes() + self.engine.bytes()
+        self.occupancy.memory_bytes() + self.engine.bytes() + self.kept_bytes()
     }
 
     /// Where the sensor has been, from first to last, thinned to about 4,000 positions at most.
@@ -64,6 +64,8 @@ impl Mapper {
         found.extend(warning::about_sweeps(&self.preparing.deskewing, settings));
         found.extend(warning::about_agreement(&self.watch));
         found.extend(warning::about_idle_settings(&self.tally, settings));
+        found.extend(warning::about_jumps(&self.jumps));
+        found.extend(self.refining.misfit.map(|change| warning::about_misfit(&change)));
         found.extend(self.clock.wild_stamps().map(warning::about_stamps));
         found
     }

@@ -3,6 +3,7 @@
 mod dynamic;
 mod forgetting;
 mod fusion;
+mod ledger;
 mod returns;
 
 pub(crate) use dynamic::Dynamic;
@@ -10,6 +11,7 @@ pub(crate) use dynamic::Dynamic;
 pub(crate) use forgetting::Period;
 pub(crate) use forgetting::{Budget, outside};
 pub(crate) use fusion::Observation;
+pub(crate) use ledger::Ledger;
 
 use crate::settings::Checked;
 use crate::{BlockIndex, BlockMask, BlockStates, Error, Fusion, Lattice, State, Track, VoxelIndex};
@@ -40,6 +42,8 @@ pub(crate) struct Occupancy {
     pub evicted_blocks: u64,
     /// With `subvoxel`.
     pub returns: Option<Arc<Returns>>,
+    /// With `keep-frames`.
+    pub ledger: Option<Ledger>,
     /// The blocks that expired just before the frame that is being fused.
     expired: Vec<BlockIndex>,
     window: Option<Window>,
@@ -62,6 +66,7 @@ impl Occupancy {
             evicted_blocks: 0,
             expired: Vec::new(),
             returns: settings.subvoxel.then(Arc::default),
+            ledger: settings.keep_frames.then(Ledger::default),
             window: settings.window.map(|metres| Window::new(metres / lattice.voxel_size())),
             held: settings.window.or(settings.memory_limit).map(|_| HashSet::new()),
         }
@@ -133,6 +138,7 @@ impl Occupancy {
     pub fn set(&mut self, block: BlockIndex, voxels: BlockMask, state: State) {
         self.grid.set_block(block, voxels, state, &mut self.changes);
         self.forget_returns(block, voxels);
+        self.ledger.iter_mut().for_each(|ledger| ledger.forget(block, voxels));
         if let Rule::Dynamic(rule) = &mut self.rule {
             rule.note_set(block, voxels, state, &mut self.changes);
         }
@@ -152,8 +158,7 @@ impl Occupancy {
         }
     }
 
-    /// Puts back a saved block.
-    #[cfg(feature = "io")]
+    /// Gives a block's voxels these log-odds.
     pub fn restore(&mut self, block: BlockIndex, values: &[i8; fiesta_core::BLOCK_VOXELS]) {
         self.grid.restore(block, values, &mut self.changes);
         self.recount(block);

@@ -8,15 +8,16 @@ use fiesta_surface::Look;
 use std::sync::Arc;
 
 impl Occupancy {
-    /// The returns must follow one frame's changes alone, whenever the updates are. So where there are
-    /// any, this takes out the changes that wait.
+    /// The returns and the ledger must follow one frame's changes alone, whenever the updates are. So
+    /// where there is either, this takes out the changes that wait.
     pub fn set_changes_aside(&mut self) -> Option<ChangeSet> {
-        self.returns.is_some().then(|| std::mem::take(&mut self.changes))
+        ((self.returns.is_some() || self.ledger.is_some()) && !self.changes.is_empty())
+            .then(|| std::mem::take(&mut self.changes))
     }
 
     /// Puts the frame's changes behind those that were [set aside](Self::set_changes_aside).
     pub fn put_changes_behind(&mut self, waiting: Option<ChangeSet>) {
-        if let Some(waiting) = waiting.filter(|it| !it.is_empty()) {
+        if let Some(waiting) = waiting {
             let own = std::mem::replace(&mut self.changes, waiting);
             own.blocks().for_each(|(block, change)| self.changes.record(block, change));
         }

@@ -20,9 +20,22 @@ impl SensorPath {
         let up =
             if matches!(frame.data(), RangeData::Depth(_)) { -Vector3::y() } else { Vector3::z() };
         self.up = (Vector3::from(self.up) + pose.rotation * up).into();
-        let position = pose.translation.vector;
-        self.latest = Some(position.into());
         self.spacing = self.spacing.max(voxel_size / 2.0);
+        self.go_to(pose.translation.vector);
+    }
+
+    /// For a path that has been corrected, in a world that has turned so.
+    pub fn replace(
+        &mut self,
+        places: impl Iterator<Item = Vector3<f64>>,
+        turn: &crate::nalgebra::UnitQuaternion<f64>,
+    ) {
+        (self.points, self.up) = (Vec::new(), (turn * Vector3::from(self.up)).into());
+        places.for_each(|place| self.go_to(place));
+    }
+
+    fn go_to(&mut self, position: Vector3<f64>) {
+        self.latest = Some(position.into());
         if self
             .points
             .last()

@@ -162,6 +162,8 @@ pub(crate) struct Tally {
     pub untimed_with_tracks: u64,
     /// Whether the last frame was one of those.
     pub has_untimed_tracks: bool,
+    /// Kept frames that the memory limit has taken.
+    pub evicted_frames: u64,
     pub empty_beams: EmptyBeams,
     pub integration: Stopwatch,
     pub update: Stopwatch,

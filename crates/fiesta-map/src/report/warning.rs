@@ -6,6 +6,7 @@ use crate::{Deskew, Key, Message};
 use fiesta_frames::WildStamps;
 use fiesta_frames::agreement::Watch;
 use fiesta_frames::deskew::{Counts, Deskewing, Skew};
+use fiesta_frames::keeping::{Jump, Jumps};
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +46,10 @@ pub enum WarningKind {
     NoEffect,
     /// Pixels of 0 clear space, though a camera may write them for surfaces that it cannot measure.
     ZerosClear,
+    /// The pose jumps from one frame to the next, so surfaces may be doubled.
+    PosesJump,
+    /// The frames do not fit the map that they go on with.
+    MapDisagrees,
 }
 
 /// A likely mistake. Its text says what was seen, and which setting to look at.
@@ -109,9 +114,13 @@ pub(crate) fn warnings(tally: &Tally, settings: &Checked, evicted_blocks: u64) -
                     if the camera writes 0 for dark or shiny surfaces too, those are erased";
         found.push((WarningKind::ZerosClear, Message::from(Key::CLEAR_MISSING) + text));
     }
-    if evicted_blocks > 0 {
+    if evicted_blocks + tally.evicted_frames > 0 {
+        let frames = match tally.evicted_frames {
+            0 => String::new(),
+            count => format!(" and {count} kept frames, whose obstacles a correction will lose,"),
+        };
         let text = format!(
-            "{evicted_blocks} blocks far from the sensor were forgotten, with their obstacles, to stay within "
+            "{evicted_blocks} blocks far from the sensor were forgotten, with their obstacles,{frames} to stay within "
         );
         found.push((WarningKind::Evicted, Message::from(text) + Key::MEMORY_LIMIT));
     }
@@ -206,6 +215,29 @@ pub(crate) fn about_idle_settings(tally: &Tally, settings: &Checked) -> Option<W
     texts
         .reduce(|all, text| all + "; " + text)
         .map(|text| Warning { kind: WarningKind::NoEffect, text })
+}
+
+pub(crate) fn about_jumps(jumps: &Jumps) -> Option<Warning> {
+    let Jump { metres, radians, stamp } = jumps.largest?;
+    let how =
+        if jumps.count == 1 { "by".into() } else { format!("{} times, by up to", jumps.count) };
+    let text = format!(
+        "the pose jumps {how} {metres:.2} m and {:.1} degrees at {stamp:.3} s, so surfaces may be doubled; use \
+         poses that do not jump, or map with ",
+        radians.to_degrees()
+    );
+    let text = Message::from(text) + Key::new("keep-frames") + " and correct the earlier ones";
+    Some(Warning { kind: WarningKind::PosesJump, text })
+}
+
+pub(crate) fn about_misfit(change: &crate::Isometry3<f64>) -> Warning {
+    let text = format!(
+        "the new frames disagree with the resumed map, and would fit it {:.2} m and {:.1} degrees from their poses, \
+         so surfaces are doubled: map them by themselves, and join the maps with `fiesta merge --align`",
+        change.translation.vector.norm(),
+        change.rotation.angle().to_degrees()
+    );
+    Warning { kind: WarningKind::MapDisagrees, text: text.into() }
 }
 
 pub(crate) fn about_stamps(wild: WildStamps) -> Warning {

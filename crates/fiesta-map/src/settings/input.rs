@@ -52,6 +52,8 @@ table! {
     /// The input is a finished map, such as a cloud or an OctoMap: marks it occupied, and casts no
     /// rays.
     "obstacles" obstacles: Option<bool> = false, in INPUT;
+    /// A bag's topic of type `nav_msgs/Path`, whose last message corrects the poses.
+    "corrections" corrections: Option<String>, in INPUT, as "NAME", usually "with kept frames, a topic of that name";
     /// Passes over so many of the first frames that have a pose.
     "skip-frames" skip_frames: Option<u64> = 0, in INPUT, as "N" "frames";
     /// Stops after so many frames.

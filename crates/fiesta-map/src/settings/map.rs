@@ -13,6 +13,7 @@ const DISTANCES: &str = "Distances";
 const FUSION: &str = "Fusion";
 const FILTERS: &str = "Filters";
 const LONG_RUNS: &str = "Long runs";
+const POSES: &str = "Poses";
 const PROCESSOR: &str = "Processor";
 
 /// As [`table`], and also makes [`Checked`].
@@ -144,6 +145,10 @@ settings! {
     /// Drops the returns in this box of the sensor's frame.
     "body" body: Option<[f64; 6]>, in FILTERS, as "X0,Y0,Z0,X1,Y1,Z1" "m", must Finite,
         #[serde(deserialize_with = "super::value::exactly")];
+    /// Keeps what the map needs to be corrected when its poses are, in its file too.
+    "keep-frames" keep_frames: Option<bool> = false, in POSES;
+    /// Fits each frame's pose to the map before it is fused. It mends poses that jitter.
+    "refine-poses" refine_poses: Option<bool> = false, in POSES;
     /// Forgets what is farther than this from the sensor, along any axis.
     "window" window: Option<f64>, in LONG_RUNS, as "M" "m", must Positive;
     /// Forgets what has not been seen for this long, by the frames' clock.

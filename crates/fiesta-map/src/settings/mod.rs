@@ -21,7 +21,6 @@ pub use choices::{
     Deskew, Distances, EngineKind, Fusion, IndexKind, OnMemoryLimit, Preset, Queue, Simd,
 };
 pub use config::Config;
-#[cfg(feature = "io")]
 pub(crate) use defaults::default_ranges;
 pub use description::{Description, Kind, Part};
 pub use input::{InputSettings, OutputSettings};

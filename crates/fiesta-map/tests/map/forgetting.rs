@@ -125,6 +125,8 @@ fn five_kilometres_with_a_window_take_no_more_memory_than_one() {
 fn the_limit_stops_with_a_whole_map_that_can_go_on() {
     for (engine, megabytes) in [(EngineKind::Exact, 1.0), (EngineKind::Wavefront, 8.0)] {
         let builder = Mapper::builder().max_range(4.0).max_distance(0.5).engine(engine);
+        // The limit leaves room for every distance.
+        let builder = builder.distances(fiesta_map::Distances::Everywhere);
         let frames: Vec<_> = corridor(1.0).take(60).collect();
         let mut mapper = builder.clone().memory_limit(megabytes).build().unwrap();
         let used = frames.iter().take_while(|frame| mapper.integrate(frame).is_ok()).count();

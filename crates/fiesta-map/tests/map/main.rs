@@ -1,8 +1,10 @@
 //! The mapper as its users meet it.
 
 mod agreement;
+mod aligning;
 mod clearance;
 mod copies;
+mod correcting;
 mod determinism;
 mod dynamic;
 mod files;

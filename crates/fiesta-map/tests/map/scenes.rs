@@ -33,6 +33,52 @@ pub fn room() -> World {
     ])
 }
 
+/// That room with two pillars and a cupboard, so that no turn or slide leaves it the same.
+pub fn furnished() -> World {
+    let mut world = room();
+    world.push(Solid::cylinder(at(-2.0, 2.9, 0.0), 0.3, 3.0));
+    world.push(Solid::cylinder(at(4.4, -3.1, 0.0), 0.4, 3.0));
+    world.push(cuboid([-5.53, -4.6, 0.0], [-3.54, -3.45, 1.95]));
+    world
+}
+
+/// A lidar's scans, ten a second, on a circle round that room's middle.
+pub fn lap(world: &World, scans: u32) -> Vec<Frame<'static>> {
+    let sensor = Sensor::lidar(&Vec::from_iter((-12..12).map(|beam| f64::from(beam) * 3.0)), 360)
+        .with_noise(0.005);
+    let frame = |number| {
+        let angle = f64::from(number) * 0.15;
+        let pose = pose_looking(at(2.0 * angle.cos(), 1.5 * angle.sin(), 1.4), angle, 0.1);
+        sensor.observe(world, &pose, 100.0 + f64::from(number) / 10.0).unwrap()
+    };
+    (0..scans).map(frame).collect()
+}
+
+/// The same frames with other poses, which follow from each one's number and pose.
+pub fn reposed(
+    frames: &[Frame<'static>],
+    pose: impl Fn(f64, Isometry3<f64>) -> Isometry3<f64>,
+) -> Vec<Frame<'static>> {
+    let one = |(frame, number): (&Frame<'static>, u32)| {
+        let moved =
+            Frame::new(pose(number.into(), *frame.world_from_sensor()), frame.data().clone());
+        moved.unwrap().with_time(frame.time().unwrap())
+    };
+    frames.iter().zip(0..).map(one).collect()
+}
+
+/// The share of a map's obstacles with none of the other's beside them.
+pub fn astray(one: &dyn DistanceField, other: &dyn DistanceField) -> f64 {
+    let is_alone = |voxel: &&VoxelIndex| {
+        VoxelBox::new(**voxel, **voxel)
+            .grown(1)
+            .voxels()
+            .all(|it| other.state(it) != State::Occupied)
+    };
+    let obstacles = voxels(one, State::Occupied);
+    obstacles.iter().filter(is_alone).count() as f64 / obstacles.len() as f64
+}
+
 pub fn camera() -> Sensor {
     Sensor::depth_camera(80, 60, 70.0)
 }

@@ -5,7 +5,8 @@ use crate::{Error, Level};
 use fiesta_map::{Config, Description, Key, Kind, Message, Part, Settings};
 
 /// They choose among what a finished recording holds.
-const ONLY_FOR_RECORDINGS: [Key; 8] = [
+const ONLY_FOR_RECORDINGS: [Key; 9] = [
+    Key::new("corrections"),
     Key::POSES,
     Key::TOPIC,
     Key::POSE_TOPIC,

@@ -74,6 +74,11 @@ class MapOptions(TypedDict, total=False):
     """A return whose z in the world is outside these heights only clears. Unit: m. Limits: in order."""
     body: ArrayLike | None
     """Drops the returns in this box of the sensor's frame. Unit: m. Limits: finite."""
+    keep_frames: bool | None
+    """Keeps what the map needs to be corrected when its poses are, in its file too. Default: false."""
+    refine_poses: bool | None
+    """Fits each frame's pose to the map before it is fused. It mends poses that jitter. Default:
+    false."""
     window: float | None
     """Forgets what is farther than this from the sensor, along any axis. Unit: m. Limits: positive and
     finite."""
@@ -94,10 +99,12 @@ class MapOptions(TypedDict, total=False):
     update_period: float | None
     """The time from one update to the next, by the frames' clock. With a count of frames too,
     whichever comes first. Unit: s. Limits: positive and finite."""
+    distances: Literal["on-demand", "everywhere"] | None
+    """Which distances an update keeps current. A query computes any other, and its answer is the same.
+    Default: on-demand."""
     horizon: float | None
     """Keeps distances current within this range of the sensor. A query farther away computes its
-    answer, which is the same, and takes longer. Unit: m. Limits: positive and finite. Default:
-    everywhere."""
+    answer, which is the same, and takes longer. Unit: m. Limits: positive and finite."""
     threads: int | None
     """Threads to map with, the caller's among them. They never change the map. Limits: from 1 to 256.
     Default: 1; in the program, by the cores."""
@@ -154,6 +161,9 @@ class RecordingOptions(TypedDict, total=False):
     obstacles: bool | None
     """The input is a finished map, such as a cloud or an OctoMap: marks it occupied, and casts no
     rays. Default: false."""
+    corrections: str | None
+    """A bag's topic of type `nav_msgs/Path`, whose last message corrects the poses. Default: with kept
+    frames, a topic of that name."""
     skip_frames: int | None
     """Passes over so many of the first frames that have a pose. Unit: frames. Default: 0."""
     max_frames: int | None

@@ -4,8 +4,7 @@
 //! and a cluster is a connected set of them. An update makes the pieces of the changed blocks anew,
 //! and walks the links of only the clusters that they touch.
 
-mod masks;
-
+use crate::masks;
 use fiesta_core::{
     BlockIndex, BlockMask, BlockTable, DistanceField, Lattice, Point3, Vector3, VoxelBox,
     VoxelIndex, VoxelSet,

@@ -15,6 +15,8 @@ pub(crate) struct Budget {
     evicts: bool,
     empty_bytes: u64,
     block_bytes: u64,
+    /// Bytes that the kept frames take.
+    pub reserved: u64,
 }
 
 impl Budget {
@@ -25,6 +27,7 @@ impl Budget {
             evicts: settings.on_memory_limit == OnMemoryLimit::Evict,
             empty_bytes,
             block_bytes: block_bytes(settings),
+            reserved: 0,
         };
         if budget.limit.is_some() {
             budget.check("the smallest map with these settings", 1)?;
@@ -34,6 +37,11 @@ impl Budget {
 
     pub fn evicts(&self) -> bool {
         self.evicts && self.limit.is_some()
+    }
+
+    /// Whether kept frames must go, so that most of the room is left to the map.
+    pub fn is_crowded_by(&self, bytes: usize) -> bool {
+        self.evicts() && bytes as u64 > self.limit() / 3
     }
 
     fn limit(&self) -> u64 {
@@ -76,10 +84,11 @@ impl Budget {
 
     /// How many of `blocks` to evict. Fails if there are too many, and none may be.
     pub fn excess(&self, blocks: usize) -> Result<usize, Error> {
+        let room = self.blocks().saturating_sub(self.reserved.div_ceil(self.block_bytes));
         match self.limit {
-            Some(_) if self.holds_alone(blocks as u64) => Ok(0),
+            Some(_) if blocks as u64 <= room => Ok(0),
             // A tenth more than needed, because finding the farthest blocks walks the whole map.
-            Some(_) if self.evicts => Ok(blocks - (self.blocks() - self.blocks() / 10) as usize),
+            Some(_) if self.evicts => Ok(blocks - (room - room / 10) as usize),
             Some(limit) => Err(Error::MemoryLimit { limit }),
             None => Ok(0),
         }

@@ -23,6 +23,11 @@ impl Occupancy {
         self.decay.is_some() || self.window.is_some() || self.budget.evicts()
     }
 
+    /// What a sensor at this voxel keeps, if there is a window.
+    pub fn window_round(&self, sensor: VoxelIndex) -> Option<crate::VoxelBox> {
+        self.window.as_ref().map(|window| window.around(sensor))
+    }
+
     /// Makes room for a frame, which the caller must then fuse, and takes from `marks` what is
     /// outside the window. After an error nothing but decay has happened.
     pub fn make_room(
@@ -31,8 +36,7 @@ impl Occupancy {
         sensor: VoxelIndex,
         now: f64,
     ) -> Result<(), Error> {
-        let window = self.window.as_ref().map(|window| window.around(sensor));
-        if let Some(window) = window {
+        if let Some(window) = self.window_round(sensor) {
             let all = std::mem::take(marks);
             let inside = all.blocks().iter().filter(|marks| window.contains(marks.block.origin()));
             inside.for_each(|one| marks.push(one.block, one.hit, one.passed));
@@ -89,7 +93,7 @@ impl Occupancy {
         }
     }
 
-    pub(super) fn recount(&mut self, block: BlockIndex) {
+    pub fn recount(&mut self, block: BlockIndex) {
         let is_empty = self.held.is_some() && self.block_states(block).observed().is_empty();
         let Some(held) = &mut self.held else { return };
         if is_empty {

@@ -40,6 +40,17 @@ fn along<const AXIS: usize>(mask: BlockMask, step: i32) -> BlockMask {
     }
 }
 
+/// A block's voxels that are in a set, or touch one that is.
+pub fn at_or_beside(block: BlockIndex, set: impl Fn(BlockIndex) -> BlockMask) -> BlockMask {
+    (0..27).map(|it| [it % 3 - 1, it / 3 % 3 - 1, it / 9 - 1]).fold(
+        BlockMask::EMPTY,
+        |all, [x, y, z]| match set(block.offset([-x, -y, -z])) {
+            BlockMask::EMPTY => all,
+            mask => all | touched(mask, [x, y, z]),
+        },
+    )
+}
+
 /// A block's free voxels that have an unknown face neighbour.
 pub fn frontier(field: &dyn DistanceField, block: BlockIndex) -> BlockMask {
     let states = field.block_states(block);
