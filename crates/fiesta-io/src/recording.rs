@@ -6,7 +6,7 @@ use crate::source::{
     Description, Log, Notice, RangeKind, RecordingOptions, Remark, Source, doubts,
 };
 use crate::{FileKind, bag, folder, peek};
-use fiesta_core::{Frame, Key, Message};
+use fiesta_core::{Frame, Isometry3, Key, Message};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -81,6 +81,21 @@ impl Recording {
     /// How many frames have been passed over so far, by reason.
     pub fn dropped(&self) -> &BTreeMap<String, u64> {
         &self.log.dropped
+    }
+
+    /// Where a sensor is on the body whose poses the recording has, once it has given a frame.
+    pub fn mounting(&self, sensor: usize) -> Isometry3<f64> {
+        self.source.mounting(sensor).unwrap_or_default()
+    }
+
+    /// The corrected poses in a bag, each with its time: the last `nav_msgs/Path` on a topic. Without
+    /// a name, that is a topic called `corrections`, if there is one. They are checked when a map takes
+    /// them.
+    ///
+    /// Fails if the named topic is missing, or if the path is in another frame than the world.
+    #[allow(clippy::type_complexity, reason = "a name would only hide it")]
+    pub fn corrections(&self, topic: Option<&str>) -> Result<Option<Vec<(f64, Isometry3<f64>)>>> {
+        self.source.corrections(topic).map_err(|error| error.in_file(&self.path))
     }
 
     /// The notes and warnings since the last call. Some come from opening, others from reading.

@@ -88,6 +88,10 @@ impl Inbox {
 
     pub fn push(&self, role: Role, message: Vec<u8>) {
         let (mut waiting, class) = (self.lock(), usize::from(is_frame(role)));
+        if role == Role::Corrections {
+            // Each has the whole path.
+            waiting.drop_oldest(|other| other == role);
+        }
         waiting.bytes[class] += size_of::<Item>() + message.len();
         waiting.items.push_back(Item::Message(role, message));
         if let Role::Range(sensor) = role {

@@ -32,6 +32,7 @@
 
 mod counts;
 mod error;
+mod following;
 mod handle;
 mod inbox;
 mod local;

@@ -1,6 +1,7 @@
 //! From the inbox to the map.
 
 use crate::counts::Counts;
+use crate::following::Following;
 use crate::inbox::{Command, Inbox, Item, Losses};
 use crate::log::{Level, Log};
 use crate::problems::Problems;
@@ -29,6 +30,7 @@ pub struct Node {
     /// The default voxel suits the first frame, so until then the mapper only stands in.
     awaits_voxel: bool,
     stream: Stream,
+    following: Following,
     /// Since when the oldest frame has waited only for the poses through its sweep.
     sweep_awaited: Option<Instant>,
     /// The time of the last frame, while it awaits an update.
@@ -61,7 +63,10 @@ impl Node {
         if resume.is_some() {
             builder = mapper.settings().clone().into();
         }
-        let stream = stream(parameters, mapper.settings().deskew != Some(Deskew::Off))?;
+        let mut stream = stream(parameters, mapper.settings().deskew != Some(Deskew::Off))?;
+        if mapper.settings().keep_frames == Some(true) {
+            stream.follow_jumps();
+        }
         stream.idle_options().into_iter().for_each(|warning| log.say(Level::Warning, warning));
         let first = Snapshot {
             field: mapper.update(),
@@ -86,6 +91,7 @@ impl Node {
             mapper,
             awaits_voxel: resume.is_none() && settings.voxel.is_none(),
             stream,
+            following: Following::default(),
             sweep_awaited: None,
             pending: None,
             sensor: None,
@@ -120,7 +126,11 @@ impl Node {
         let (mut reported, mut arrived) = (Instant::now(), Instant::now());
         let mut is_unheard = true;
         while !stop.load(Ordering::Relaxed) {
-            let (item, losses) = self.handle.inbox().pop(Duration::from_millis(50));
+            let patience = Duration::from_millis(if self.mapper.is_correcting() { 1 } else { 50 });
+            let (item, losses) = self.handle.inbox().pop(patience);
+            if item.is_none() && self.mapper.is_correcting() {
+                self.go_on_correcting();
+            }
             self.note_losses(&losses);
             if matches!(item, Some(Item::Message(Role::Range(_), _))) {
                 (arrived, is_unheard) = (Instant::now(), false);
@@ -145,7 +155,7 @@ impl Node {
         }
         self.stream.flush();
         self.map_frames();
-        match &self.parameters.save_on_exit {
+        match &self.parameters.save_on_exit.clone() {
             Some(_) if self.mapper.statistics().observed_voxels == 0 => {
                 self.log.say(Level::Note, "the map is empty, so nothing is saved");
             }
@@ -178,6 +188,17 @@ impl Node {
 
     fn take(&mut self, item: Item) {
         match item {
+            Item::Message(Role::Corrections, message) => {
+                let path = self.stream.corrections(&message).map_err(fiesta_map::Error::from);
+                if let Err(error) =
+                    path.and_then(|path| self.following.correct(&mut self.mapper, path))
+                {
+                    self.problem(
+                        "correction",
+                        Message::from("a correction is refused: ") + error.message(),
+                    );
+                }
+            }
             Item::Message(role, message) => {
                 match self.stream.push(role, message) {
                     Err(Skipped { reason, detail, .. }) if matches!(role, Role::Range(_)) => {
@@ -226,6 +247,10 @@ impl Node {
             (self.mapper, self.awaits_voxel) = (self.builder.build()?, false);
             dropped.iter().for_each(|(reason, count)| self.mapper.note_dropped(reason, *count));
         }
+        if self.mapper.settings().keep_frames == Some(true) {
+            self.mapper.set_mounting(frame.sensor(), self.stream.mounting(frame.sensor()));
+            self.following.meet(&mut self.mapper, frame, self.stream.jump_before(frame))?;
+        }
         self.mapper.integrate(frame)?;
         let position = frame.world_from_sensor().translation.vector.into();
         self.sensor = Some((position, self.mapper.ranges_for(frame)));
@@ -241,6 +266,15 @@ impl Node {
         }
         self.share_pulse();
         Ok(())
+    }
+
+    /// While no message waits. Its end is shown even if no frame comes.
+    fn go_on_correcting(&mut self) {
+        self.mapper.continue_correcting();
+        if !self.mapper.is_correcting() {
+            self.pending.get_or_insert(self.handle.change(|latest| latest.time));
+            self.update();
+        }
     }
 
     fn update(&mut self) {
@@ -262,7 +296,11 @@ impl Node {
         });
     }
 
-    fn save(&self, path: &Path) -> Result<String, Error> {
+    fn save(&mut self, path: &Path) -> Result<String, Error> {
+        while self.mapper.is_correcting() {
+            self.go_on_correcting();
+            std::thread::yield_now();
+        }
         self.mapper.save(path).map_err(|error| Error::from(error).about("cannot save"))?;
         self.log.say(Level::Note, format!("saved {}", path.display()));
         Ok(path.display().to_string())
@@ -272,7 +310,7 @@ impl Node {
         self.stream.flush();
         while self.stream.pop().is_some() {}
         (self.mapper, self.pending) = (self.builder.build()?, None);
-        (self.problems, self.vehicle, self.trouble) = Default::default();
+        (self.problems, self.vehicle, self.trouble, self.following) = Default::default();
         self.pulse = Pulse::new(self.parameters.sensor_timeout);
         self.share_pulse();
         self.mapper.update();

@@ -54,10 +54,12 @@ pub fn run(Arguments { path, config, flags }: Arguments) -> Result<Report> {
     let readings = check.readings.iter().map(|it| {
         json!({ "suspect": it.suspect, "flags": it.arguments, "agreement": it.agreement, "better": it.is_better })
     });
+    let size = |it: fiesta_map::PoseError| json!({ "metres": it.metres, "degrees": it.degrees });
     let json = json!({
         "verdict": match check.verdict {
             Verdict::Right => "right",
             Verdict::Misread => "misread",
+            Verdict::PoorPoses => "poor poses",
             _ => "cannot tell",
         },
         "summary": check.summary,
@@ -66,6 +68,8 @@ pub fn run(Arguments { path, config, flags }: Arguments) -> Result<Report> {
         "agreement": check.agreement.map(|[given, _]| given),
         "agreement_with_flags": check.agreement.map(|[_, best]| best),
         "readings": Vec::from_iter(readings),
+        "drift": check.drift.map(size),
+        "jitter": check.jitter.map(size),
         "frames": check.frames,
         "frames_compared": check.frames_compared,
         "warnings": warnings,

@@ -5,7 +5,9 @@ use crate::options::{EveryFlag, Outputs};
 use crate::{Exit, Report, console, progress};
 use anyhow::{Result, anyhow, bail};
 use fiesta_io::{ErrorKind, FileKind, Notice, Obstacles, RangeKind};
-use fiesta_map::{Config, Description, Error, Frame, Key, Mapper, MapperBuilder, Part};
+use fiesta_map::{
+    Config, Corrected, Correction, Description, Error, Frame, Key, Mapper, MapperBuilder, Part,
+};
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -17,7 +19,7 @@ pub struct Arguments {
     #[arg(value_name = "INPUT")]
     path: PathBuf,
 
-    /// A file to write: .fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm or .yaml, .obj, .glb, .mcap, .html or .png; repeatable
+    /// A file to write: .fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm or .yaml, .obj, .glb, .mcap, .html, .png, or .tum for the poses that were used; repeatable
     #[arg(short, long, value_name = "OUT", required = true)]
     output: Vec<PathBuf>,
 
@@ -35,11 +37,15 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Report> {
     let Arguments { path, output, config, resume, flags } = arguments;
-    let config = flags.0.or(&config.map(Config::read).transpose()?.unwrap_or_default());
+    let mut config = flags.0.or(&config.map(Config::read).transpose()?.unwrap_or_default());
+    if config.input.corrections.is_some() {
+        config.settings.keep_frames.get_or_insert(true);
+    }
     config.check()?;
     config.notes().iter().for_each(console::note);
-    let outputs = Outputs::new(&output, config.output.clone(), Some(&path))?;
-    let mut job = Job { path: &path, resume, config, outputs, warnings: Vec::new() };
+    let outputs = Outputs::with_poses(&output, config.output.clone(), Some(&path))?;
+    let mut job =
+        Job { path: &path, resume, config, outputs, warnings: Vec::new(), corrected: None };
     job.config.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
 
     let started = Instant::now();
@@ -50,6 +56,10 @@ pub fn run(arguments: Arguments) -> Result<Report> {
     mapper.warnings().iter().for_each(|warning| job.warn(warning.to_string()));
 
     let (mut json, mut lines) = mapping::summarise(&mapper, started.elapsed());
+    if let Some(corrected) = &job.corrected {
+        job.outputs.poses = mapper.kept_poses();
+        json["corrected"] = mapping::describe_correction(corrected, &mut lines);
+    }
     let written = job.outputs.write(&mapper);
     written.describe(&mut lines);
     json["outputs"] = json!(written.names());
@@ -83,6 +93,7 @@ fn is_for_rays(option: &Description) -> bool {
         "start-free",
         "decay",
         "subvoxel",
+        "refine-poses",
     ];
     names.contains(&option.key().name())
 }
@@ -100,6 +111,7 @@ struct Job<'a> {
     config: Config,
     outputs: Outputs,
     warnings: Vec<String>,
+    corrected: Option<Corrected>,
 }
 
 impl Job<'_> {
@@ -169,6 +181,9 @@ impl Job<'_> {
         let spare = usize::from(ahead && depth);
         self.config.settings.threads.get_or_insert_with(|| mapping::cores() - spare);
         let mut mapper = self.mapper(|builder| builder.defaults_for_depth(depth))?;
+        let topic = self.config.input.corrections.as_deref();
+        let is_wanted = topic.is_some() || mapper.settings().keep_frames == Some(true);
+        let corrections = if is_wanted { recording.corrections(topic)? } else { None };
 
         let first = self.config.input.skip_frames.unwrap_or(0);
         let bar = progress::bar(recording.frame_count(), "frames");
@@ -194,6 +209,7 @@ impl Job<'_> {
                     if read == first {
                         mapping::announce(&mapper, &frame);
                     }
+                    mapper.set_mounting(frame.sensor(), delivery.mounting);
                     let taken = self.take(&mut mapper, &frame);
                     let place = || self.place(&frame, read);
                     match taken {
@@ -226,6 +242,11 @@ impl Job<'_> {
                 bail!("{}: no frame could be used; the warnings say why", self.path.display())
             }
             (_, stop) => {
+                match corrections.map(|path| mapper.correct(&Correction::new(path))).transpose() {
+                    Ok(corrected) => self.corrected = corrected,
+                    Err(error) => self.warn(format!("the bag's corrections are refused, so the map has the poses as they came: {error}")),
+                }
+                mapper.finish_correcting();
                 Ok((mapper, stop.map(|(status, cause)| Stop { status, cause, frames_read: read })))
             }
         }

@@ -1,10 +1,11 @@
 //! `fiesta merge`.
 
+use super::align;
 use crate::options::{DrawingFlags, LoadingFlags, Outputs};
 use crate::report::Lines;
 use crate::{Report, console, maps, usage};
 use anyhow::{Context, Result, bail};
-use fiesta_map::{ChangeSender, Field, MapCopy, Mapper, Settings};
+use fiesta_map::{ChangeSender, Field, Isometry3, MapCopy, Mapper, Settings};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,10 @@ pub struct Arguments {
     #[arg(long)]
     partial: bool,
 
+    /// Fit each input to the first, from up to about 1 m and 10 degrees away
+    #[arg(long)]
+    align: bool,
+
     #[command(flatten)]
     settings: LoadingFlags,
 
@@ -31,8 +36,11 @@ pub struct Arguments {
     drawing: DrawingFlags,
 }
 
-pub fn run(Arguments { inputs, output, partial, settings, drawing }: Arguments) -> Result<Report> {
+pub fn run(
+    Arguments { inputs, output, partial, align, settings, drawing }: Arguments,
+) -> Result<Report> {
     let outputs = Outputs::new(&output, drawing.0.output, Some(&inputs[0]))?;
+    let first = &inputs[0];
     // In an order and under names that do not depend on the order of the arguments.
     let inputs: BTreeMap<_, _> =
         inputs.iter().map(|path| (path.canonicalize().unwrap_or(path.clone()), path)).collect();
@@ -45,8 +53,37 @@ pub fn run(Arguments { inputs, output, partial, settings, drawing }: Arguments) 
     settings.threads.get_or_insert_with(crate::mapping::cores);
     maps::warn_of_other_engine(&settings);
     let (mut merged, mut warnings) = (MapCopy::with_settings(&settings)?, Vec::new());
-    for (number, path) in inputs.values().enumerate() {
-        let (field, frame) = open(path, partial.then_some(&mut warnings))?;
+    let (reference, own_frame) = open(first, partial.then_some(&mut warnings))?;
+    for (number, (whole, path)) in inputs.iter().enumerate() {
+        let (mut field, mut frame) = (reference.clone(), own_frame.clone());
+        if *whole != first.canonicalize().unwrap_or(first.clone()) {
+            (field, frame) = open(path, partial.then_some(&mut warnings))?;
+            let both = format!("{} and {}", first.display(), path.display());
+            let doubt = if align {
+                let found = reference.align_map(&field, &Isometry3::identity())?;
+                if let Some(why) = align::failure(&found) {
+                    bail!("{both} {why}");
+                }
+                console::note(format_args!(
+                    "{} is moved by {}",
+                    path.display(),
+                    align::size(&found.pose)
+                ));
+                (field, frame) = (field.moved(&found.pose)?, own_frame.clone());
+                align::looseness(&found).map(|doubt| format!("{both}: {doubt}"))
+            } else {
+                reference.disagreement_with(&field).map(|found| match found.is_good() {
+                    true => format!(
+                        "{both} disagree by {}, so surfaces are doubled; fit them with --align",
+                        align::size(&found.pose)
+                    ),
+                    false => format!(
+                        "{both} disagree where they overlap, so they may not have one world frame"
+                    ),
+                })
+            };
+            warnings.extend(doubt.inspect(|it| console::warn(it)));
+        }
         let title: String = maps::title_of(path).chars().take(50).collect();
         let is_taken = merged.senders().any(|name| name == title);
         let mut sender =

@@ -1,7 +1,9 @@
 //! One module a command. Each has its `Arguments`, and a `run` that gives a report.
 
+mod align;
 mod check;
 mod completions;
+mod correct;
 mod demo;
 mod export;
 mod fly;
@@ -30,6 +32,10 @@ pub enum Command {
     Info(info::Arguments),
     /// Write a map in another format
     Export(export::Arguments),
+    /// Make a map that kept its frames that of corrected poses
+    Correct(correct::Arguments),
+    /// Find how one map lies in another
+    Align(align::Arguments),
     /// Make one map of several maps or streams of changes
     Merge(merge::Arguments),
     /// Measure a map's distance error against a k-d tree
@@ -53,6 +59,8 @@ impl Command {
             Self::Query(arguments) => query::run(arguments, json),
             Self::Info(arguments) => info::run(arguments),
             Self::Export(arguments) => export::run(arguments),
+            Self::Correct(arguments) => correct::run(arguments),
+            Self::Align(arguments) => align::run(arguments),
             Self::Merge(arguments) => merge::run(arguments),
             Self::Verify(arguments) => verify::run(arguments),
             Self::View(arguments) => view::run(arguments),

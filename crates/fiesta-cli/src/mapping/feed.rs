@@ -2,7 +2,7 @@
 
 use super::Interrupt;
 use fiesta_io::{Error, Notice, Recording};
-use fiesta_map::Frame;
+use fiesta_map::{Frame, Isometry3};
 use std::collections::BTreeMap;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
@@ -15,6 +15,8 @@ const QUEUE: usize = 4;
 pub struct Delivery {
     /// `None` at the end.
     pub frame: Option<Result<Frame<'static>, Error>>,
+    /// Where that frame's sensor is on its body.
+    pub mounting: Isometry3<f64>,
     pub notices: Vec<Notice>,
     /// The frames that the reader has passed over so far, by reason.
     pub dropped: BTreeMap<String, u64>,
@@ -69,5 +71,11 @@ impl Feed {
 
 fn step(recording: &mut Recording) -> Delivery {
     let frame = recording.next();
-    Delivery { frame, notices: recording.take_notices(), dropped: recording.dropped().clone() }
+    let mounting = recording.mounting(frame.iter().flatten().next().map_or(0, Frame::sensor));
+    Delivery {
+        frame,
+        mounting,
+        notices: recording.take_notices(),
+        dropped: recording.dropped().clone(),
+    }
 }

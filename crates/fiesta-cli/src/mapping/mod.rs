@@ -10,7 +10,7 @@ pub use feed::Feed;
 pub use interrupt::Interrupt;
 pub use recorder::Recorder;
 pub use run::{Log, Replay, Timeline};
-pub use summary::{announce, summarise};
+pub use summary::{announce, describe_correction, summarise};
 
 /// The cores to use by default. Past eight, a frame has too little work to share.
 pub fn cores() -> usize {

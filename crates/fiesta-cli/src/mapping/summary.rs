@@ -79,3 +79,10 @@ pub fn summarise(mapper: &Mapper, elapsed: Duration) -> (Value, Lines) {
     json["settings"] = json!(mapper.settings());
     (json, lines)
 }
+
+pub fn describe_correction(corrected: &fiesta_map::Corrected, lines: &mut Lines) -> Value {
+    let &fiesta_map::Corrected { key_poses, kept_frames, moved_frames, largest_shift, .. } =
+        corrected;
+    lines.add("Corrected", format!("{moved_frames} of {kept_frames} kept frames moved, by up to {largest_shift:.2} m, to follow {key_poses} poses"));
+    json!({ "key_poses": key_poses, "kept_frames": kept_frames, "moved_frames": moved_frames, "largest_shift": largest_shift })
+}

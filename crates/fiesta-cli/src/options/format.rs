@@ -13,6 +13,7 @@ pub enum Format {
     Picture,
     Mesh,
     Mcap,
+    Poses,
     Export(ExportFormat),
 }
 
@@ -26,6 +27,7 @@ impl Format {
             Some("png") => Self::Picture,
             Some("obj" | "glb") => Self::Mesh,
             Some("mcap") => Self::Mcap,
+            Some("tum") => Self::Poses,
             _ => Self::Export(ExportFormat::of(path).map_err(|_| {
                 let known = ".fiesta, .changes, .npz, .ply, .pcd, .bt, .pgm, .yaml, .obj, .glb, .mcap, .html or .png";
                 usage(format!("{}: the extension names no format; use {known}", path.display()))

@@ -7,7 +7,7 @@ use crate::report::{self, Lines};
 use crate::{console, output, usage};
 use anyhow::Result;
 use fiesta_io::{Export, ExportFormat};
-use fiesta_map::{Field, Frame, Mapper, OutputSettings, Slice, Vector3};
+use fiesta_map::{Field, Frame, Isometry3, Mapper, OutputSettings, Slice, Vector3};
 use fiesta_view::{Axis, Mcap, Page, SliceImage, Up};
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
@@ -22,6 +22,8 @@ pub struct Outputs {
     replay: Option<Replay>,
     /// For each MCAP file, once a run has begun.
     logs: Vec<Log>,
+    /// For a TUM file.
+    pub poses: Vec<(f64, Isometry3<f64>)>,
 }
 
 /// What came of writing the outputs.
@@ -33,6 +35,19 @@ pub struct Written {
 impl Outputs {
     /// Checks what can be checked before there is a map. No output may replace `input`.
     pub fn new(paths: &[PathBuf], drawing: OutputSettings, input: Option<&Path>) -> Result<Self> {
+        if let Some(path) = paths.iter().find(|path| matches!(Format::of(path), Ok(Format::Poses)))
+        {
+            return Err(usage(format!("{}: only `map` and `correct` write poses", path.display())));
+        }
+        Self::with_poses(paths, drawing, input)
+    }
+
+    /// The same, for a command that has poses to write.
+    pub fn with_poses(
+        paths: &[PathBuf],
+        drawing: OutputSettings,
+        input: Option<&Path>,
+    ) -> Result<Self> {
         let title = input.map_or("Demo".into(), crate::maps::title_of);
         let input = input.and_then(|path| path.canonicalize().ok());
         let mut outputs = Self {
@@ -43,6 +58,7 @@ impl Outputs {
             timeline: Timeline::default(),
             replay: None,
             logs: Vec::new(),
+            poses: Vec::new(),
         };
         for path in paths {
             let format = match Format::of(path)? {
@@ -95,6 +111,10 @@ impl Outputs {
             let time = self.timeline.advance(frame.sensor(), frame.time());
             self.replay.iter_mut().for_each(|replay| replay.note_frame(time, frame));
             self.logs.iter_mut().for_each(|log| log.note_pose(time, frame.world_from_sensor()));
+            if self.files.iter().any(|(_, format)| *format == Format::Poses) {
+                let pose = mapper.last_pose().unwrap_or(*frame.world_from_sensor());
+                self.poses.push((frame.time().unwrap_or(time), pose));
+            }
         }
         if let Some(recorder) = &mut self.recorder {
             recorder.note(update, frame.and_then(Frame::time));
@@ -198,6 +218,16 @@ impl Outputs {
                 Ok(())
             }
             Format::Export(format) => Ok(self.export(format)?.write(&field, path)?),
+            Format::Poses => output::write(path, |file| {
+                for (time, Isometry3 { translation: at, rotation: turn }) in &self.poses {
+                    writeln!(
+                        file,
+                        "{time:.6} {} {} {} {} {} {} {}",
+                        at.x, at.y, at.z, turn.i, turn.j, turn.k, turn.w
+                    )?;
+                }
+                Ok(())
+            }),
             Format::Mesh => Ok(fiesta_io::write_mesh(&field.mesh()?, path)?),
             Format::Mcap => {
                 let without_a_run = || {

@@ -7,6 +7,7 @@ mod config;
 mod flying;
 mod large_maps;
 mod moving_things;
+mod poses;
 mod real_data;
 mod real_sweeps;
 mod sandbox;

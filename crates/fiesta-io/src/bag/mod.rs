@@ -10,6 +10,7 @@
 )]
 
 mod container;
+mod corrections;
 mod describe;
 mod excerpt;
 mod feed;

@@ -1,5 +1,6 @@
 //! A bag as a source of frames.
 
+use super::corrections;
 use super::feed::Feed;
 use super::plan::{Plan, Poses};
 use super::replay::{Message, Replay};
@@ -329,5 +330,24 @@ impl Source for BagSource {
 
     fn frame_count(&self) -> Option<u64> {
         Some(self.frame_count)
+    }
+
+    fn mounting(&self, sensor: usize) -> Option<Isometry3<f64>> {
+        Some(match &self.poser {
+            Poser::Bag { assembler, .. } => assembler.sensors.get(sensor)?.mounting,
+            Poser::File { sensors, .. } => sensors.get(sensor)?.0.mounting,
+        })
+    }
+
+    fn corrections(&self, name: Option<&str>) -> Result<Option<ros::Stamped>> {
+        let Some(topic) = corrections::topic(&self.survey, name)? else { return Ok(None) };
+        let poses =
+            corrections::last_path(&self.survey, topic).and_then(|path| match &self.poser {
+                Poser::Bag { assembler, .. } => {
+                    path.in_world(&assembler.world, &assembler.transforms, |_| false)
+                }
+                Poser::File { .. } => Ok(path.poses),
+            });
+        poses.map(Some).map_err(|error| error.at(&self.survey.topics[topic].name))
     }
 }

@@ -158,7 +158,13 @@ impl Survey {
                     let topic = &mut self.topics[index];
                     topic.count += 1;
                     widen(&mut topic.logged, logged);
-                    runs.add(container.mark(), logged, used.map(|_| (index, topic.is_range())));
+                    let may_be_wanted =
+                        used.is_some() || crate::ros::PosePath::is_type(&topic.type_name);
+                    runs.add(
+                        container.mark(),
+                        logged,
+                        may_be_wanted.then(|| (index, topic.is_range())),
+                    );
                     if topic.is_range() && self.deadline.is_some_and(|end| Instant::now() > end) {
                         self.is_partial = true;
                         break;

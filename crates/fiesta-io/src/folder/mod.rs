@@ -242,4 +242,8 @@ impl Source for Folder {
     fn frame_count(&self) -> Option<u64> {
         Some(self.frames.files.len() as u64)
     }
+
+    fn mounting(&self, _: usize) -> Option<fiesta_core::Isometry3<f64>> {
+        Some(self.placing.frame_change[1])
+    }
 }

@@ -10,7 +10,7 @@ use crate::poses::{
     NoPose, PoseTrack, Trajectory, in_order, matrix_or_lost, no_overlap, read_kitti_calibration,
     read_matrix,
 };
-use crate::source::{Log, Mending, Pairing, RangeKind, RecordingOptions};
+use crate::source::{Log, Mending, Pairing, RangeKind, RecordingOptions, doubts};
 use crate::sweep::{self, Mounted, PointTimes};
 use crate::time;
 use fiesta_core::{Isometry3, Key, Message, PoseAxes};
@@ -30,7 +30,7 @@ pub(super) struct Placing {
     poses: Poses,
     pub pairing: Pairing,
     /// A given pose goes between these two to become the sensor's.
-    frame_change: [Isometry3<f64>; 2],
+    pub frame_change: [Isometry3<f64>; 2],
     mending: Mending,
     /// In nanoseconds, and in places.
     offsets: (i64, f64),
@@ -58,8 +58,9 @@ impl Poses {
                     None => {
                         let cause =
                             format!("there are {} frames, but no poses", frames.files.len());
-                        let remedy =
-                            Message::from("give a TUM, KITTI or EuRoC file with ") + Key::POSES;
+                        let remedy = Message::from("give a TUM, KITTI or EuRoC file with ")
+                            + Key::POSES
+                            + doubts::POSE_MAKERS;
                         return Err(Error::new(ErrorKind::Options, cause).advising(remedy));
                     }
                 },

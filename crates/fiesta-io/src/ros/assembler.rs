@@ -2,7 +2,7 @@
 
 use super::sensor::{Decoded, Placement, Sensor};
 use super::tf::{LookUp, TransformBuffer};
-use super::{Encoding, Timing, Transform, Unplaced, header};
+use super::{Encoding, Timing, Transform, Unplaced, header, is_world_name};
 use crate::cloud::seen_from;
 use crate::error::{Error, Result};
 use crate::sweep::{self, PointTimes, PoseSource};
@@ -72,6 +72,15 @@ impl Carried<'_> {
         let LookUp { pose, is_final } =
             self.transforms.look_up(self.frames[0], self.frames[1], time);
         LookUp { pose: pose.map(|pose| pose * self.mount), is_final }
+    }
+
+    /// The body is the frame nearest to the sensor that hangs from a world.
+    fn mounting(&self, time: i64) -> Option<Isometry3<f64>> {
+        let links = self.transforms.moving_links(self.frames, time)?;
+        let [_, body] = links
+            .into_iter()
+            .find(|[parent, _]| *parent == self.frames[0] || is_world_name(parent))?;
+        Some(self.transforms.look_up(body, self.frames[1], time).pose.ok()? * self.mount)
     }
 }
 
@@ -274,8 +283,10 @@ impl Assembler {
     }
 
     fn build(&mut self, waiting: Waiting, poses: Poses) -> Result<Frame<'static>> {
+        let mounting = self.carried(&waiting).mounting(waiting.stamp.saturating_add(self.offset));
         let Waiting { sensor, stamp, content, frame: own, .. } = waiting;
         let source = &mut self.sensors[sensor];
+        source.mounting = mounting.unwrap_or(source.placement.mount);
         let Decoded { mut data, mut times, offset } = match content {
             Content::Image(encoding, message) => source.decode((encoding, message), stamp, false),
             Content::Cloud(decoded) => decoded,

@@ -48,11 +48,15 @@ impl LinkWatch {
         Some(ignored.text(topic, invalid.child).into())
     }
 
-    /// `name` is what to call the child.
-    pub fn warning(&self, child: &str, name: &str) -> Option<Message> {
+    pub fn is_still(&self, child: &str) -> bool {
+        self.links.get(child).is_some_and(|link| link.steps.is_still())
+    }
+
+    /// `name` is what to call the child. A jump that the map follows needs no warning.
+    pub fn warning(&self, child: &str, name: &str, is_followed: bool) -> Option<Message> {
         let Watched { parents: [now, before], changes, steps, .. } = self.links.get(child)?;
         if *changes <= MOST_CHANGES {
-            return steps.warning(now, name);
+            return steps.warning(now, name).filter(|_| !is_followed || steps.has_two_publishers());
         }
         let seconds = time::seconds(steps.stamp()?);
         Some(Message::from(format!(

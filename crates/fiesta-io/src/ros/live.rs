@@ -11,6 +11,7 @@ pub use crate::export::{FloorPlan, storey};
 pub use crate::octomap::octree;
 
 use super::link_watch::LinkWatch;
+use super::world_jumps::WorldJumps;
 use super::{
     Assembler, Decoder, Dropped, Encoding, MessageType, Placement, PoseType, Sensor, StuckStamps,
     Timing, TransformBuffer, UNREADABLE, Unplaced, camera_info, frame_name, header, is_world_name,
@@ -36,6 +37,8 @@ pub enum Role {
     StaticTf,
     /// The pose topic.
     Poses,
+    /// Corrected poses, for [`Stream::corrections`].
+    Corrections,
 }
 
 /// A message that gave no frame.
@@ -55,6 +58,8 @@ pub struct Stream {
     sensors: Vec<Heard>,
     poses: Option<PoseTopic>,
     links: LinkWatch,
+    /// Where the map follows them.
+    jumps: Option<WorldJumps>,
     warnings: Vec<(&'static str, Message)>,
 }
 
@@ -116,6 +121,7 @@ impl Stream {
             sensors: kinds,
             poses: poses.transpose()?,
             links: LinkWatch::default(),
+            jumps: None,
             warnings: Vec::new(),
         })
     }
@@ -124,6 +130,35 @@ impl Stream {
     #[must_use]
     pub fn of_ros1(self) -> Self {
         Self { encoding: Encoding::Ros1, ..self }
+    }
+
+    /// Has [`jump_before`](Self::jump_before) tell of the world's jumps, in place of a warning.
+    pub fn follow_jumps(&mut self) {
+        self.jumps = Some(WorldJumps::default());
+    }
+
+    /// What takes the world of the earlier frames to this one's, if the poses' source has told of a jump.
+    pub fn jump_before(&mut self, frame: &Frame<'_>) -> Option<Isometry3<f64>> {
+        let (tree, frames) = (&self.assembler.transforms, self.frames(frame.sensor()));
+        let time = ((frame.time()? * 1e9) as i64).min(tree.newest(frames).unwrap_or(i64::MAX));
+        let lower =
+            tree.moving_links(frames, time)?.into_iter().find(|[_, child]| is_world_name(child));
+        let link = lower.and_then(|[_, lower]| tree.look_up(frames[0], lower, time).pose.ok());
+        // The frame's seconds are rounded.
+        self.jumps.as_mut()?.before(time.saturating_add(1000), frame.world_from_sensor(), link)
+    }
+
+    /// The poses in a `nav_msgs/Path`, in the world.
+    pub fn corrections(&self, message: &[u8]) -> Result<super::Stamped> {
+        let path = super::PosePath::read(self.encoding, message)?;
+        path.in_world(self.world_frame(), &self.assembler.transforms, |child| {
+            self.links.is_still(child)
+        })
+    }
+
+    /// From a sensor to the body that moves it.
+    pub fn mounting(&self, sensor: usize) -> Isometry3<f64> {
+        self.assembler.sensors[sensor].mounting
     }
 
     /// Changes the type of the pose topic, if there is one and this is a type of pose.
@@ -214,10 +249,12 @@ impl Stream {
         let links = self.assembler.transforms.moving_links(self.frames(frame.sensor()), i64::MAX);
         let name =
             |child| self.poses.as_ref().filter(|_| child == BODY).map_or(child, |it| &*it.child);
-        let odd = links
-            .into_iter()
-            .flatten()
-            .find_map(|[_, child]| self.links.warning(child, name(child)));
+        let is_told = |child| {
+            is_world_name(child) || self.poses.as_ref().is_some_and(|it| it.kind == PoseType::Px4)
+        };
+        let odd = links.into_iter().flatten().find_map(|[_, child]| {
+            self.links.warning(child, name(child), self.jumps.is_some() && is_told(child))
+        });
         self.warn("link", odd);
     }
 
@@ -311,7 +348,7 @@ impl Stream {
                 self.assembler.push_range(sensor, (self.encoding, message), stamp)
             }
             (Role::CameraInfo(sensor), _) => self.take_calibration(sensor, &message),
-            (Role::Poses, None) | (Role::Tf, Some(_)) => Ok(()),
+            (Role::Poses, None) | (Role::Tf, Some(_)) | (Role::Corrections, _) => Ok(()),
             (Role::Poses, Some(poses)) => self.take_transforms(role, poses.kind, &message),
             (Role::Tf | Role::StaticTf, _) => self.take_transforms(role, PoseType::Tf, &message),
         }
@@ -357,6 +394,10 @@ impl Stream {
                 transform.parent_from_child =
                     self.options.mending.apply(transform.parent_from_child);
                 self.links.note(&transform);
+            }
+            if let (PoseType::Px4, Some(jumps)) = (kind, &mut self.jumps) {
+                let count = super::poses::px4_resets(self.encoding, message).unwrap_or(0);
+                jumps.note_count(count, transform.stamp, transform.parent_from_child);
             }
             self.assembler.push_transform(&transform, role == Role::StaticTf)?;
         }

@@ -10,6 +10,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 /// PX4 names no frames. This is what its world is called here, once it has z up.
 const PX4_WORLD: &str = "px4_odom";
 
+/// Until PX4 1.13 its message was longer than this, and counted its worlds from 0.
+const OLD_PX4_BYTES: usize = 200;
+
 /// Where one frame was in another.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Transform<'a> {
@@ -64,8 +67,7 @@ const NOT_RIGID: &str = "it holds NaN, or a quaternion that is not of length 1";
 /// PX4 poses a body with x forward, y right and z down, in a world that has north, east and down or
 /// the same axes as that body. Both are turned to have z up: east, north and up, as ROS has it.
 fn px4(wire: &mut Wire<'_>) -> Result<Result<Transform<'static>, Invalid<'static>>> {
-    // Until PX4 1.13 the message had two covariance matrices, and counted its worlds from 0.
-    let is_old = wire.remaining() > 200;
+    let is_old = wire.remaining() > OLD_PX4_BYTES;
     let (sent, sampled, world) =
         (wire.u64()?, wire.u64()?, wire.u8()?.saturating_add(is_old.into()));
     let micros = if sampled == 0 { sent } else { sampled };
@@ -90,6 +92,19 @@ fn px4(wire: &mut Wire<'_>) -> Result<Result<Transform<'static>, Invalid<'static
         child: "",
         parent_from_child: upright * pose * flip,
     }))
+}
+
+/// How often PX4's estimator has started again. Before PX4 1.13 the message does not say.
+pub(super) fn px4_resets(encoding: Encoding, message: &[u8]) -> Result<u8> {
+    let mut wire = Wire::new(encoding, message)?;
+    let floats = if wire.remaining() > OLD_PX4_BYTES { [32, 27] } else { [7, 15] };
+    wire.doubles::<2>()?;
+    // Each run of numbers follows a byte that names its frame.
+    for count in floats {
+        wire.u8()?;
+        (0..count).try_for_each(|_| wire.f32().map(drop))?;
+    }
+    wire.u8()
 }
 
 /// The transforms of one topic, or for one frame, that were ignored.

@@ -12,6 +12,8 @@ pub(crate) struct Sensor {
     pub topic: String,
     pub decoder: Decoder,
     pub placement: Placement,
+    /// From the sensor to the body that moves it, as of its last frame.
+    pub mounting: Isometry3<f64>,
     /// What was odd about the axes of its first frame, once there has been one.
     axes: Option<Option<Message>>,
 }
@@ -38,7 +40,7 @@ pub(crate) struct Decoded {
 
 impl Sensor {
     pub fn new(topic: &str, decoder: Decoder, placement: Placement) -> Self {
-        Self { topic: topic.into(), decoder, placement, axes: None }
+        Self { topic: topic.into(), decoder, mounting: placement.mount, placement, axes: None }
     }
 
     /// What errors call the message with this stamp.

@@ -97,6 +97,10 @@ impl Steps {
         self.zigzags.count >= LEAST_ZIGZAGS.max(self.count / 100)
     }
 
+    pub fn is_still(&self) -> bool {
+        self.count == 0
+    }
+
     pub fn jumps(&self) -> bool {
         self.jumps.count > 0
     }

@@ -2,6 +2,9 @@
 
 use fiesta_core::{DepthImage, Frame, Intrinsics, Key, Message, RangeData, Vector3};
 
+/// Ends the advice for a recording that has no poses.
+pub(crate) const POSE_MAKERS: &str = "; an odometry makes poses: KISS-ICP or FAST-LIO from a lidar, RTAB-Map or ORB-SLAM3 from a depth camera";
+
 /// A calibration that was made for images of another size has its centre in the wrong place.
 pub(crate) fn about_centre(camera: Intrinsics, [width, height]: [usize; 2]) -> Option<Message> {
     let Intrinsics { cx, cy, .. } = camera;

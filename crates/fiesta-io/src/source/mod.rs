@@ -13,8 +13,8 @@ pub use log::{Notice, Remark};
 pub(crate) use options::Mending;
 pub use options::RecordingOptions;
 
-use crate::error::Result;
-use fiesta_core::Frame;
+use crate::error::{Error, ErrorKind, Result};
+use fiesta_core::{Frame, Isometry3};
 
 /// What each family of recordings implements.
 pub(crate) trait Source: Send {
@@ -25,4 +25,14 @@ pub(crate) trait Source: Send {
 
     /// All frames, those that will be dropped among them.
     fn frame_count(&self) -> Option<u64>;
+
+    /// From a sensor to the body that its poses were of, as of its last frame.
+    fn mounting(&self, sensor: usize) -> Option<Isometry3<f64>>;
+
+    fn corrections(&self, topic: Option<&str>) -> Result<Option<crate::ros::Stamped>> {
+        let refuse = |topic| {
+            Err(Error::new(ErrorKind::Options, format!("only a bag can have the topic {topic}")))
+        };
+        topic.map_or(Ok(None), refuse)
+    }
 }

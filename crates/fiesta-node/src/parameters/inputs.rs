@@ -50,6 +50,11 @@ impl Input {
         matches!(self.role, Role::Tf | Role::StaticTf)
     }
 
+    /// Whether each message is large and rare, so that a lost one is missed.
+    pub(crate) fn is_path(&self) -> bool {
+        self.role == Role::Corrections
+    }
+
     /// Whether its messages are sent once, and must reach a subscriber that joins later.
     pub fn is_latched(&self) -> bool {
         self.role == Role::StaticTf
@@ -57,7 +62,12 @@ impl Input {
 }
 
 /// The sensors come in the order of their numbers.
-pub fn inputs(given: &Values, topics: &dyn Topics, pose_topic: &str) -> Result<Vec<Input>, Error> {
+pub fn inputs(
+    given: &Values,
+    topics: &dyn Topics,
+    pose_topic: &str,
+    keeps_frames: bool,
+) -> Result<Vec<Input>, Error> {
     let (mut inputs, mut sensors) = (Vec::<Input>::new(), 0..);
     let mut add = |topic: &str, type_name, role| {
         // The original takes either images or clouds on one topic.
@@ -93,6 +103,9 @@ pub fn inputs(given: &Values, topics: &dyn Topics, pose_topic: &str) -> Result<V
         Some(type_name) => add(pose_topic, type_name, Role::Poses)?,
         None => add("/tf", TF, Role::Tf)?,
     };
+    if keeps_frames {
+        add("corrections", "nav_msgs/Path", Role::Corrections)?;
+    }
     Ok(inputs)
 }
 

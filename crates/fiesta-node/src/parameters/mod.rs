@@ -128,7 +128,12 @@ impl Parameters {
             sensor_timeout: timeout.transpose()?.map(duration),
             body_frame: own::BODY_FRAME.text(&given)?.unwrap_or(own::BODY_FRAME.default[0].into()),
             ranges_height: own::RANGES_HEIGHT.number(&given, "a number", 0.0..=10.0)?,
-            inputs: inputs::inputs(&given, topics, pose_topic)?,
+            inputs: inputs::inputs(
+                &given,
+                topics,
+                pose_topic,
+                config.settings.keep_frames == Some(true),
+            )?,
             publish_period: Duration::from_secs_f64(period),
             options: config.recording_options()?,
             remarks: shared::remarks(&file),

@@ -4,6 +4,7 @@ mod cameras;
 mod choosing;
 mod clocks;
 mod containers;
+mod corrections;
 mod links;
 mod meanings;
 mod messages;

@@ -48,7 +48,7 @@ impl Config {
     pub fn subscriptions(&self, handle: &Handle) -> Result<Vec<Subscription>> {
         let mut all = Vec::new();
         for input in self.parameters.inputs().to_vec() {
-            let qos = match input.is_tf() || self.reliable {
+            let qos = match input.is_tf() || input.is_path() || self.reliable {
                 _ if input.is_latched() => Qos::latched(100),
                 true => Qos::reliable(100),
                 false => Qos::SENSOR_DATA,

@@ -113,7 +113,11 @@ impl Frames {
             let cause = format!(
                 "the bag has no poses for the frame `{sensor}`: no link leads from a world frame to `{top}`"
             );
-            let remedy = give_poses + ", or use " + still.mention() + " if the sensor stood still";
+            let remedy = give_poses
+                + ", or use "
+                + still.mention()
+                + " if the sensor stood still"
+                + crate::source::doubts::POSE_MAKERS;
             return Refusal::new(cause, remedy).offering(vec![still]);
         }
         let links = list(ends.iter().map(|end| format!("`{end}` → `{top}`")), "or");
