@@ -129,6 +129,23 @@ fn while_frames_come_a_wall_is_always_in_its_old_place_or_its_new_one() {
 }
 
 #[test]
+fn a_correction_brings_back_nothing_that_is_outside_the_window() {
+    let frames = lap(&furnished(), 20);
+    let mut mapper = mapped(&keeping().window(4.0), &frames);
+    let before = mapper.field().blocks();
+    mapper.move_world(&Isometry3::translation(0.0, 0.0, 0.8)).unwrap();
+    mapper.finish_correcting();
+    let span = |blocks: &[BlockIndex]| {
+        blocks
+            .iter()
+            .map(|it| it.to_array())
+            .map(|[x, y, _]| [x, y])
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    assert!(span(&mapper.update().blocks()) == span(&before));
+}
+
+#[test]
 fn hovering_keeps_no_more() {
     let (frames, mut mapper) = (lap(&furnished(), 1), keeping().build().unwrap());
     let mut hover = |from: u32| {

@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::replay::{Rebuilt, Signals, Step, Task};
 use crate::occupancy::{Occupancy, Rule};
-use crate::{BlockIndex, BlockMask, Isometry3, State};
+use crate::{BlockIndex, BlockMask, Isometry3, State, VoxelIndex};
 use fiesta_core::Marks;
 use hashbrown::HashMap;
 use std::sync::atomic::Ordering::Relaxed;
@@ -55,11 +55,22 @@ impl Job {
 
     /// Takes up to so many of the steps that are ready; with `None` it waits for them all. Says whether
     /// it is done.
-    pub fn advance(&mut self, live: &mut Occupancy, now: f64, mut most: Option<usize>) -> bool {
+    pub fn advance(
+        &mut self,
+        live: &mut Occupancy,
+        (sensor, now): (VoxelIndex, f64),
+        mut most: Option<usize>,
+    ) -> bool {
         self.signals.is_awaited.fetch_or(most.is_none(), Relaxed);
         let results = self.results.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let window = live.window_round(sensor);
         while most != Some(0) {
             match self.rebuilt.as_mut().and_then(|it| Some((it.steps.pop()?, &it.occupancy))) {
+                Some(((_, _, block), _))
+                    if window.is_some_and(|it| !it.contains(block.origin())) =>
+                {
+                    live.forget_blocks(&[block]);
+                }
                 Some(((_, step, block), new)) => {
                     take_step(
                         live,

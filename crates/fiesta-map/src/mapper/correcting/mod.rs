@@ -249,8 +249,7 @@ impl Mapper {
             return;
         };
         let (entries, cleared) = (kept.entries.clone(), ledger.cleared.clone());
-        let sensor =
-            self.path.latest().and_then(|it| self.lattice.voxel_at(&it)).unwrap_or_default();
+        let sensor = self.sensor_voxel();
         // The kept frames have been filtered, placed and chosen already.
         let (keep_frames, refine_poses, depth_margin, depth_tolerance, window, decay, memory_limit) =
             Default::default();
@@ -277,13 +276,21 @@ impl Mapper {
         }));
     }
 
+    fn sensor_voxel(&self) -> crate::VoxelIndex {
+        self.path.latest().and_then(|it| self.lattice.voxel_at(&it)).unwrap_or_default()
+    }
+
     pub(super) fn advance_correction(&mut self, most_steps: Option<usize>) {
+        let sensor = self.sensor_voxel();
         let (occupancy, now) = (&mut self.occupancy, self.clock.now());
-        let Some((job, kept)) =
-            self.job.take_if(|job| job.advance(occupancy, now, most_steps)).zip(self.kept.as_mut())
+        let Some((job, kept)) = self
+            .job
+            .take_if(|job| job.advance(occupancy, (sensor, now), most_steps))
+            .zip(self.kept.as_mut())
         else {
             return;
         };
+        self.occupancy.evict_excess(sensor);
         for (number, pose) in &job.moves {
             if let Ok(at) = kept.entries.binary_search_by_key(number, |entry| entry.number) {
                 kept.entries[at].fused = *pose;

@@ -124,7 +124,13 @@ impl Occupancy {
         self.forget_blocks(&blocks);
     }
 
-    fn forget_blocks(&mut self, blocks: &[BlockIndex]) {
+    /// For a map that has grown other than by a frame.
+    pub fn evict_excess(&mut self, robot: VoxelIndex) {
+        let excess = self.held.as_ref().and_then(|held| self.budget.excess(held.len()).ok());
+        self.evict(excess.unwrap_or(0), robot, std::iter::empty());
+    }
+
+    pub fn forget_blocks(&mut self, blocks: &[BlockIndex]) {
         let bounds = self.grid.bounds();
         blocks.iter().for_each(|&block| self.set(block, bounds.mask_in(block), State::Unknown));
     }
