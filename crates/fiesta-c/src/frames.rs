@@ -14,6 +14,13 @@ pub struct fiesta_pose {
     pub(crate) rows: [[f64; 4]; 3],
 }
 
+impl From<fiesta_map::Isometry3<f64>> for fiesta_pose {
+    fn from(pose: fiesta_map::Isometry3<f64>) -> Self {
+        let [a, b, c, _] = pose.to_homogeneous().transpose().into();
+        Self { rows: [a, b, c] }
+    }
+}
+
 /// A pinhole camera, in pixels, with x to the right, y down and z forward.
 #[repr(C)]
 pub struct fiesta_camera {
@@ -48,8 +55,7 @@ pub unsafe extern "C" fn fiesta_pose_from_quaternion(
     guard(|| unsafe {
         let rotation = *shared("xyzw", xyzw.cast::<[f64; 4]>())?;
         let matrix = pose_from_quaternion(point("position", position)?.into(), rotation)?;
-        let [a, b, c, _]: [[f64; 4]; 4] = matrix.to_homogeneous().transpose().into();
-        output("pose", pose)?.write(fiesta_pose { rows: [a, b, c] });
+        output("pose", pose)?.write(matrix.into());
         Ok(())
     })
 }
@@ -98,7 +104,7 @@ where
     Ok(image?.with_scale(units_per_metre)?.into())
 }
 
-unsafe fn cloud<'a, T>(
+pub(crate) unsafe fn cloud<'a, T>(
     xyz: *const T,
     count: usize,
     stride: usize,

@@ -11,6 +11,7 @@ mod field;
 mod frames;
 mod mapper;
 mod pointers;
+mod poses;
 mod saved;
 mod settings;
 /// cbindgen:ignore

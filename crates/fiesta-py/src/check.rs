@@ -15,6 +15,7 @@ pub fn check(py: Python<'_>, path: PathBuf, config: &Config) -> PyResult<Found> 
     let verdict = match check.verdict {
         Verdict::Right => "right",
         Verdict::Misread => "misread",
+        Verdict::PoorPoses => "poor poses",
         _ => "cannot tell",
     };
     let changes = check.changes().map(|(key, text)| (key.keyword(), text.into())).collect();

@@ -13,6 +13,11 @@ pub fn pose(rows: &Rows) -> PyResult<Isometry3<f64>> {
     pose_from_matrix(rows).map_err(raise)
 }
 
+pub fn rows(pose: &Isometry3<f64>) -> Rows {
+    let [a, b, c, _] = pose.to_homogeneous().transpose().into();
+    [a, b, c]
+}
+
 pub fn intrinsics([fx, fy, cx, cy]: [f64; 4]) -> PyResult<Intrinsics> {
     Intrinsics::new(fx, fy, cx, cy).map_err(raise)
 }
@@ -22,6 +27,8 @@ pub fn intrinsics([fx, fy, cx, cy]: [f64; 4]) -> PyResult<Intrinsics> {
 pub struct Handling {
     pub as_obstacles: bool,
     pub drop_if_bad: bool,
+    /// Where the sensor is on its body.
+    pub mounting: Rows,
 }
 
 #[pyclass(frozen, module = "fiesta_esdf._native")]

@@ -1,6 +1,7 @@
 //! `fiesta_esdf._native`. The Python half checks shapes, holds the docstrings and is the public
 //! interface. Every call here that does real work releases the GIL.
 
+mod aligning;
 mod batch;
 mod changes;
 mod check;
@@ -39,6 +40,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(exploring::inflated, module)?)?;
     module.add_function(wrap_pyfunction!(exploring::nearest_free, module)?)?;
     module.add_function(wrap_pyfunction!(exploring::seen_from, module)?)?;
+    module.add_function(wrap_pyfunction!(aligning::align, module)?)?;
     module.add_function(wrap_pyfunction!(check::check, module)?)?;
     module.add_function(wrap_pyfunction!(plan::plan, module)?)
 }

@@ -9,8 +9,8 @@ use crate::picture::Sensors;
 use crate::snapshot::Field;
 use fiesta_map::io::Obstacles;
 use fiesta_map::{
-    CloudLayout, Coordinate, DepthImage, DepthPixels, MapperBuilder, Point3, PointCloud, RangeData,
-    Shape, State, Sweep, WarningKind,
+    CloudLayout, Coordinate, Correction, DepthImage, DepthPixels, MapperBuilder, Point3,
+    PointCloud, RangeData, Shape, State, Sweep, WarningKind,
 };
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -59,7 +59,7 @@ impl Inherit for Run {
 
     /// A copy starts threads of its own.
     fn replacement(&self) -> PyResult<Option<Self>> {
-        if self.mapper.settings().threads.unwrap_or(1) == 1 {
+        if self.mapper.settings().threads.unwrap_or(1) == 1 && !self.mapper.is_correcting() {
             return Ok(None);
         }
         let mapper = fiesta_map::Mapper::from_bytes(&self.mapper.to_bytes()).map_err(raise)?;
@@ -157,6 +157,11 @@ impl Mapper {
 
     /// Gives the reason if the frame is dropped.
     fn integrate(&self, py: Python<'_>, frame: &Frame) -> PyResult<Option<String>> {
+        let mounting = frame::pose(&frame.1.mounting)?;
+        self.with(py, |mapper| {
+            mapper.set_mounting(frame.0.sensor(), mounting);
+            Ok(())
+        })?;
         match self.feed(py, &frame.0, frame.1.as_obstacles)? {
             Err(error) if frame.1.drop_if_bad && error.concerns_one_frame() => {
                 Ok(Some(spelled(&error.message())))
@@ -240,6 +245,49 @@ impl Mapper {
             mapper.drop_sightings();
             Ok(())
         })
+    }
+
+    /// Gives the key poses, the kept and the moved frames, and the largest shift.
+    fn correct(
+        &self,
+        py: Python<'_>,
+        path: Vec<(f64, Rows)>,
+        mount: Option<Rows>,
+        is_anchored: bool,
+    ) -> PyResult<(usize, usize, usize, f64)> {
+        let pose = |(number, (time, rows)): (usize, &(f64, Rows))| {
+            match fiesta_map::pose_from_matrix(rows) {
+                Ok(pose) => Ok((*time, pose)),
+                Err(error) => Err(invalid(format!("pose {number}: {error}"))),
+            }
+        };
+        let correction =
+            Correction::new(path.iter().enumerate().map(pose).collect::<PyResult<Vec<_>>>()?);
+        let mount = mount.as_ref().map(frame::pose).transpose()?;
+        let correction =
+            mount.into_iter().fold(correction.anchored(is_anchored), Correction::body_from_sensor);
+        let done = self.with(py, |mapper| mapper.correct(&correction))?;
+        Ok((done.key_poses, done.kept_frames, done.moved_frames, done.largest_shift))
+    }
+
+    fn move_world(&self, py: Python<'_>, rows: Rows) -> PyResult<()> {
+        let pose = frame::pose(&rows)?;
+        self.with(py, |mapper| mapper.move_world(&pose).map(drop))
+    }
+
+    fn finish_correcting(&self, py: Python<'_>) -> PyResult<()> {
+        self.with(py, |mapper| {
+            mapper.finish_correcting();
+            Ok(())
+        })
+    }
+
+    fn is_correcting(&self, py: Python<'_>) -> PyResult<bool> {
+        self.with(py, |mapper| Ok(mapper.is_correcting()))
+    }
+
+    fn last_pose(&self, py: Python<'_>) -> PyResult<Option<Rows>> {
+        self.with(py, |mapper| Ok(mapper.last_pose().as_ref().map(frame::rows)))
     }
 
     fn update(&self, py: Python<'_>) -> PyResult<Field> {

@@ -1,7 +1,7 @@
 //! One pass through a folder or a bag.
 
 use crate::errors::{invalid, raise, spelled};
-use crate::frame::{Frame, Handling};
+use crate::frame::{Frame, Handling, Rows, rows};
 use crate::guarded::{Guarded, Inherit};
 use crate::options::Config;
 use fiesta_map::io::FileKind;
@@ -56,11 +56,13 @@ impl Recording {
         self.0.with(py, |pass| {
             let Some(item) = pass.recording.next() else { return Ok(None) };
             pass.items += 1;
+            let item = item.map_err(raise)?;
             let handling = Handling {
+                mounting: rows(&pass.recording.mounting(item.sensor())),
                 as_obstacles: pass.config.input.obstacles == Some(true),
                 drop_if_bad: pass.config.input.drop_bad_frames == Some(true),
             };
-            Ok(Some(Frame(item.map_err(raise)?, handling)))
+            Ok(Some(Frame(item, handling)))
         })
     }
 
@@ -77,6 +79,13 @@ impl Recording {
     fn take_warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         let remarks = self.0.with(py, |pass| Ok(pass.recording.take_remarks()))?;
         Ok(remarks.iter().filter(|it| it.is_warning()).map(|it| spelled(it.message())).collect())
+    }
+
+    fn corrections(&self, py: Python<'_>) -> PyResult<Option<Vec<(f64, Rows)>>> {
+        let path = self.0.with(py, |pass| {
+            pass.recording.corrections(pass.config.input.corrections.as_deref()).map_err(raise)
+        })?;
+        Ok(path.map(|path| path.iter().map(|(time, pose)| (*time, rows(pose))).collect()))
     }
 
     fn frame_count(&self, py: Python<'_>) -> PyResult<Option<u64>> {

@@ -133,6 +133,22 @@ typedef struct fiesta_sweep {
   size_t pose_count;
 } fiesta_sweep;
 
+// How points, or another map, lie in a map.
+typedef struct fiesta_alignment {
+  // Takes them into the map.
+  struct fiesta_pose pose;
+  // The share of them that then lie where the map has been observed.
+  double overlap;
+  // The share of those that lie at an obstacle, or right beside one.
+  double fit;
+  // Whether they overlap and fit well enough to believe it.
+  bool is_good;
+  // How many motions the scene does not fix. They keep the guess.
+  size_t unfixed_count;
+  // Each is a slide along the first three numbers, or a turn about the last three.
+  double unfixed[6][6];
+} fiesta_alignment;
+
 // A mesh's arrays, which last as long as it does.
 typedef struct fiesta_mesh_arrays {
   // x, y and z of each vertex.
@@ -532,6 +548,42 @@ fiesta_status fiesta_mapper_update(struct fiesta_mapper *mapper, struct fiesta_f
 
 // Null is allowed. Its fields stay valid.
 void fiesta_mapper_free(struct fiesta_mapper *mapper);
+
+// Starts to make the map that of `count` corrected poses, each with its time on the frames' clock.
+// It needs the setting keep-frames. Those of key frames are enough. `body_from_sensor` is null unless
+// they are of the body. Later frames must come in the corrected world, unless `is_anchored` leaves the
+// newest frame in place. It returns at once, and the result joins the map as frames come.
+fiesta_status fiesta_mapper_correct(struct fiesta_mapper *mapper,
+                                    const double *times,
+                                    const struct fiesta_pose *poses,
+                                    size_t count,
+                                    const struct fiesta_pose *body_from_sensor,
+                                    bool is_anchored);
+
+// A correction in which the whole world jumps, as when a localiser starts again.
+fiesta_status fiesta_mapper_move_world(struct fiesta_mapper *mapper,
+                                       const struct fiesta_pose *new_from_old);
+
+// Whether a correction is under way.
+bool fiesta_mapper_is_correcting(const struct fiesta_mapper *mapper);
+
+// Waits for its end. Distances follow at the next update.
+fiesta_status fiesta_mapper_finish_correcting(struct fiesta_mapper *mapper);
+
+// Fits `count` points in a sensor's frame, each three floats and `point_bytes` apart (0: packed), to
+// the obstacles. The guess of world_from_sensor should be right to about ten voxels and a few degrees.
+fiesta_status fiesta_field_align(const struct fiesta_field *field,
+                                 const float *xyz,
+                                 size_t count,
+                                 size_t point_bytes,
+                                 const struct fiesta_pose *guess,
+                                 struct fiesta_alignment *alignment);
+
+// Fits another map's obstacles. The guess of map_from_other should be right to about 1 m and 10 degrees.
+fiesta_status fiesta_field_align_map(const struct fiesta_field *field,
+                                     const struct fiesta_field *other,
+                                     const struct fiesta_pose *guess,
+                                     struct fiesta_alignment *alignment);
 
 // Opens a saved map, perhaps with another unknown or max-distance. Settings may be null.
 fiesta_status fiesta_saved_map_open(const char *path,

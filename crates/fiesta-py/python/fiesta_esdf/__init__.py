@@ -17,6 +17,7 @@ from ._mapper import Mapper
 from ._mesh import Mesh, Mesher
 from ._native import VERSION as _VERSION
 from ._planning import PlanError, Trajectory, plan
+from ._poses import Alignment, Corrected
 from ._queries import Contact, Contacts
 from ._recording import Recording
 from ._tracks import Encounter, Encounters, Track
@@ -24,10 +25,12 @@ from ._warnings import MappingWarning
 
 __version__: str = _VERSION
 __all__ = [
+    "Alignment",
     "ChangeSender",
     "Check",
     "Contact",
     "Contacts",
+    "Corrected",
     "Dense",
     "Encounter",
     "Encounters",

@@ -20,7 +20,7 @@ class Check(NamedTuple):
     """What `check` has found."""
 
     verdict: str
-    """`right`, `misread` or `cannot tell`."""
+    """`right`, `misread`, `poor poses` or `cannot tell`."""
     summary: str
     """The reason, as a sentence."""
     agreement: tuple[float, float] | None

@@ -15,8 +15,10 @@ from . import _arguments as check
 from . import _keywords, _mesh, _native
 from . import _queries as query
 from ._ages import SensorAge
+from ._frame import Frame
 from ._mesh import Mesh
 from ._outputs import Arrays, Layout, Part
+from ._poses import Alignment, matrix
 from ._queries import Contact, Contacts, Point, Points
 from ._tracks import Encounter, Encounters, Track
 
@@ -144,6 +146,21 @@ class Field:
         It is an estimate, which the guarantees of the voxel field do not cover.
         """
         return self._sample(points, True, out)
+
+    def align(self, seen: Frame | Field | ArrayLike, guess: ArrayLike | None = None) -> Alignment:
+        """Fits a frame, N×3 points in a sensor's frame, or another map to the obstacles.
+
+        `guess` is a 4×4 matrix; by default a frame's own pose, or the identity. It should be right to
+        about ten voxels and a few degrees, or for a map to 1 m and 10°.
+        """
+        if isinstance(seen, (Frame, Field)):
+            data: _native.Frame | _native.Field | NDArray[np.float64] = seen._native
+        else:
+            data = np.require(check.points(seen), np.float64, "A").ravel()
+        rows = None if guess is None else check.pose("guess", guess)
+        pose, overlap, fit, is_good, unfixed = _native.align(self._native, data, rows)
+        slides, turns = (np.array(axes, np.float64).reshape(-1, 3) for axes in unfixed)
+        return Alignment(matrix(pose), overlap, fit, is_good, slides, turns)
 
     def mesh(self) -> Mesh:
         """A mesh of the obstacles: of their true surface with `subvoxel`, and else of their voxels, smoothed."""

@@ -8,12 +8,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as check
 from . import _keywords, _native
 from ._field import Field, State
 from ._frame import Frame
+from ._poses import Corrected, matrix
 from ._warnings import tell
 
 if TYPE_CHECKING:
@@ -154,6 +155,48 @@ class Mapper:
         It is for a map to keep. A map to fly by needs its sightings and tracks.
         """
         self._native.drop_sightings()
+
+    def correct(
+        self,
+        poses: Iterable[tuple[float, ArrayLike]],
+        *,
+        mount: ArrayLike | None = None,
+        anchored: bool = False,
+        wait: bool = True,
+    ) -> Corrected:
+        """Makes the map that of corrected poses: pairs of a time and a 4×4 matrix. It needs `keep_frames`.
+
+        Those of key frames are enough. If they are of the body, `mount` is body_from_sensor. Later
+        frames must come in the corrected world, unless `anchored` leaves the newest frame in place.
+        Without `wait` it returns at once, and the result joins the map as frames come. Distances
+        follow at the next `update`.
+        """
+        path = [(time, check.pose(f"pose {number}", pose)) for number, (time, pose) in enumerate(poses)]
+        done = self._native.correct(path, None if mount is None else check.pose("mount", mount), anchored)
+        if wait:
+            self.finish_correcting()
+        return Corrected(*done)
+
+    def move_world(self, new_from_old: ArrayLike, *, wait: bool = True) -> None:
+        """A correction in which the whole world jumps, as when a localiser starts again."""
+        self._native.move_world(check.pose("new_from_old", new_from_old))
+        if wait:
+            self.finish_correcting()
+
+    @property
+    def is_correcting(self) -> bool:
+        """Whether a correction is under way."""
+        return self._native.is_correcting()
+
+    def finish_correcting(self) -> None:
+        """Waits for its end."""
+        self._native.finish_correcting()
+
+    @property
+    def last_pose(self) -> NDArray[np.float64] | None:
+        """The pose with which the newest frame was mapped, which `refine_poses` may have bettered."""
+        rows = self._native.last_pose()
+        return None if rows is None else matrix(rows)
 
     def update(self) -> Field:
         """Brings the distances up to date, and gives a snapshot of them."""

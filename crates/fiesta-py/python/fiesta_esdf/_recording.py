@@ -7,9 +7,13 @@ import weakref
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _arguments as check
 from . import _keywords, _native
 from ._frame import Frame
+from ._poses import matrix
 from ._warnings import tell
 
 if TYPE_CHECKING:
@@ -154,6 +158,11 @@ class Recording:
     def dropped(self) -> dict[str, int]:
         """How many frames have been passed over since the first one, by reason."""
         return self._pass.native.dropped()
+
+    def corrections(self) -> list[tuple[float, NDArray[np.float64]]] | None:
+        """A bag's last path on the topic that `corrections` names, or on one called so, for `Mapper.correct`."""
+        path = self._pass.native.corrections()
+        return None if path is None else [(time, matrix(rows)) for time, rows in path]
 
     def _note_length(self) -> None:
         if self._pass.has_ended and not self._pass.has_failed:
