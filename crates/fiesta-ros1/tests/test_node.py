@@ -17,6 +17,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from fiesta_ros.srv import Query, Save
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
+from nav_msgs.msg import Path as PosePath
 from sensor_msgs.msg import (
     CameraInfo,
     Image,
@@ -266,3 +267,29 @@ def test_ready_settings_put_a_wall_ahead(start, name):
         feed(["/mavros/local_position/pose", *camera], lambda at: (PoseStamped(header(at, "map"), odometry(at, level).pose.pose), *seen(at)))
     reply = rospy.ServiceProxy("/fiesta/query", Query)([Point(1.05, 0.05, 0.65)])
     assert reply.distances[0] == pytest.approx(1.1 if name == "realsense_px4" else 1)
+
+
+def test_a_path_corrects_the_map_live_and_in_a_bag(start, tmp_path):
+    points = np.array([[2.05, y / 20, z / 20] for y in range(-10, 11) for z in range(-10, 11)])
+
+    def posed(x):
+        return [PoseStamped(header(stamp, "odom"), Pose(Point(x, 0, 1), Quaternion(0, 0, 0, 1))) for stamp in (10, 10.5)]
+
+    messages = [("/pose", pose) for pose in posed(0)] + [("/cloud", cloud(stamp, "lidar", points)) for stamp in (10, 10.5)]
+    path = PosePath(header(11, "odom"), posed(-0.5))
+    with rosbag.Bag(str(tmp_path / "loop.bag"), "w") as bag:
+        for topic, message in [*messages, ("/corrections", path)]:
+            bag.write(topic, message, message.header.stamp)
+    program("map", tmp_path / "loop.bag", "--keep-frames", "-o", tmp_path / "loop.fiesta")
+    assert ",free,0.5," in program("query", tmp_path / "loop.fiesta", "--at", "1.05,0.05,1.05")
+
+    rospy.set_param("/fiesta", {})
+    start("rosrun", "fiesta_ros", "fiesta_node", "_pose_source:=pose", "_keep_frames:=true", "_sensor_timeout:=600")
+    rospy.wait_for_service("/fiesta/query", 60)
+    query = rospy.ServiceProxy("/fiesta/query", Query)
+    for batch, metres in [(messages, 1), ([("/corrections", path)], 0.5)]:
+        publishers = {topic: rospy.Publisher(topic, type(message), queue_size=9) for topic, message in batch}
+        until(lambda: all(it.get_num_connections() for it in publishers.values()), "connection")  # noqa: B023
+        for topic, message in batch:
+            publishers[topic].publish(message)
+        until(lambda: query([Point(1.05, 0.05, 1.05)]).distances[0] == pytest.approx(metres), "wall")  # noqa: B023
